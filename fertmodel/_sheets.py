@@ -1,0 +1,213 @@
+"""Read `name,value` sheets as people save them from Excel, Numbers or Notepad."""
+
+import codecs
+import csv
+import io
+import math
+import re
+import unicodedata
+import zipfile
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from fertmodel._errors import InputError, unknown
+from fertmodel._files import StrPath
+
+FORMAT_VERSION = 1
+VERSION_ROW = "format_version"
+MAX_BYTES = 5_000_000  # a real sheet is about a thousand times smaller
+
+_NAME_HEADERS = ("name", "parameter", "moment")
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+Row = tuple[int, list[str]]  # line number, cells
+
+
+class Entry(NamedTuple):
+    """One value of a sheet, and where it stands, for messages."""
+
+    value: float
+    place: str
+
+
+def read_sheet(
+    path: StrPath, known: Collection[str], kind: str, columns: Sequence[str] = ("value",)
+) -> dict[str, Entry]:
+    """Read the number beside each name, from the first of `columns` that the header has.
+
+    The header is optional. Titles above it, empty rows, `#` comments and other named columns
+    are passed over. An unknown or repeated name, or a bad number, is refused with its line.
+    """
+    rows, delimiter = _rows(Path(path).expanduser(), known)
+    cells = _named_cells(rows, known, columns, str(path))
+    mark = _decimal_mark([text for _, _, text in cells], delimiter)
+    entries: dict[str, Entry] = {}
+    lines: dict[str, int] = {}
+    for line, name, text in cells:
+        place = f"{path}, line {line}"
+        if name not in known and name != VERSION_ROW:
+            raise InputError(f"{place}: {unknown(kind, name, known)}")
+        if name in entries:
+            raise InputError(f"{place}: {name} is given twice, first on line {lines[name]}")
+        entries[name] = Entry(parse_number(text, f"{place}: {name}", mark), place)
+        lines[name] = line
+        if name == VERSION_ROW and entries[name].value != FORMAT_VERSION:
+            raise InputError(
+                f"{place}: this file has format {text}, and this fertmodel reads format "
+                f"{FORMAT_VERSION}; upgrade fertmodel"
+            )
+    entries.pop(VERSION_ROW, None)
+    if not entries:
+        raise InputError(f"{path} has no {kind} in it; expected rows of name,{columns[0]}")
+    return entries
+
+
+def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float:
+    """Read one finite number. `decimal_mark` is the one that the rest of its file uses."""
+    text = _clean(text).translate(_MINUS_SIGNS)
+    if not text:
+        raise InputError(f"{what} has no value")
+    digits = re.sub(r"^([+-])\s+", r"\1", text.removesuffix("%").strip())
+    if _MAYBE_THOUSANDS.fullmatch(digits) and (decimal_mark or ".") not in digits:
+        whole, decimal = re.sub("[.,]", "", digits), digits.replace(",", decimal_mark or ".")
+        decimal = decimal.replace(".", decimal_mark or ".")
+        raise InputError(f"{what} is {text!r}, which is ambiguous; write {decimal} or {whole}")
+    digits = digits.replace(",", ".")
+    if not _NUMBER.fullmatch(digits) or not math.isfinite(float(digits)):
+        raise InputError(f"{what} must be a finite number, not {text!r:.60}")
+    return float(digits) / 100 if text.endswith("%") else float(digits)
+
+
+def _clean(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).translate(_INVISIBLE).strip().strip("'\"").strip()
+
+
+def _decimal_mark(texts: list[str], delimiter: str) -> str | None:
+    """The decimal mark that the sheet's unambiguous numbers use, if they agree."""
+    clear = "".join(t for t in texts if not _MAYBE_THOUSANDS.fullmatch(t.translate(_MINUS_SIGNS)))
+    marks = [mark for mark in ".," if mark in clear]
+    if not marks and delimiter == ";" and not any("." in text for text in texts):
+        return ","
+    return marks[0] if len(marks) == 1 else None
+
+
+def _named_cells(
+    rows: list[Row], known: Collection[str], columns: Sequence[str], path: str
+) -> list[tuple[int, str, str]]:
+    """Find the name and value columns, and return (line, name, value's text) for each entry."""
+    name_at = min((next(i for i, c in enumerate(cells) if c) for _, cells in rows), default=0)
+    value_at, width, start = name_at + 1, name_at + 2, 0
+    for number, (line, cells) in enumerate(rows):
+        titles = [cell.lower() for cell in cells]
+        if any(title in known for title in titles):
+            break
+        if len(titles) > 1 and (names := [t for t in titles if t in _NAME_HEADERS]):
+            wanted = next((column for column in columns if column in titles), None)
+            if wanted is None or titles.count(wanted) > 1:
+                raise InputError(f"{path}, line {line}: the header needs one {columns[0]!r} column")
+            name_at, value_at = titles.index(names[0]), titles.index(wanted)
+            width, start = len(titles), number + 1
+            break
+    if start == 0:  # no header: a title is a lone cell of several words above the first entry
+        while start < len(rows) and len(rows[start][1]) == 1 and _is_title(rows[start][1][0]):
+            start += 1
+    found = []
+    for line, cells in rows[start:]:
+        cells = cells + [""] * (width - len(cells))
+        if len(cells) > width and not cells[width].startswith("#"):
+            raise InputError(
+                f"{path}, line {line}: {cells[name_at]!r:.60} has more cells than the sheet has "
+                "columns; write decimals with a point, and give a column of notes a header"
+            )
+        found.append((line, cells[name_at].lower(), cells[value_at]))
+    return found
+
+
+def _is_title(cell: str) -> bool:
+    return " " in cell and not re.fullmatch(r"\w+[\s=:]+[-+.,\deE]+", cell)
+
+
+def _rows(path: Path, known: Collection[str]) -> tuple[list[Row], str]:
+    """The rows that say something, under the delimiter that uncovers the most known names."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a list of values")
+    if raw.startswith(b"PK\x03\x04"):
+        return _tidy(_workbook_rows(raw, path)), ","
+    text = _decode(raw, path)
+    readings = {mark: _tidy(_text_rows(text, mark, path)) for mark in ",;\t|"}
+
+    def hits(mark: str) -> int:
+        cells = (c.lower() for _, row in readings[mark] if len(row) > 1 for c in row)
+        return sum(cell in known or cell in _NAME_HEADERS for cell in cells)
+
+    delimiter = max(readings, key=hits)
+    return readings[delimiter], delimiter
+
+
+def _tidy(rows: list[Row]) -> list[Row]:
+    kept = []
+    for line, raw in rows:
+        cells = [_clean(cell) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].startswith(("#", "sep=")):
+            kept.append((line, cells))
+    return kept
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = raw.decode("utf-32", errors="replace")
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", errors="replace")
+    elif raw.count(0) > len(raw) / 3:  # UTF-16 with no mark: every other byte is zero
+        order = "le" if raw[1::2].count(0) > raw[::2].count(0) else "be"
+        text = raw.decode(f"utf-16-{order}", errors="replace")
+    else:
+        try:
+            text = raw.decode("utf-8-sig")
+        except UnicodeDecodeError:  # names and digits are the same in every legacy code page
+            text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file; save it as .csv or .xlsx")
+    return text
+
+
+def _text_rows(text: str, delimiter: str, path: Path) -> list[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [(reader.line_num, cells) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: not a CSV file ({error})") from None
+
+
+def _workbook_rows(raw: bytes, path: Path) -> list[Row]:
+    import openpyxl  # slow to import, and rarely needed
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > 4 * MAX_BYTES:
+                raise InputError(f"{path} unpacks to over {4 * MAX_BYTES // 10**6} MB")
+        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        sheets = [list(sheet.iter_rows(max_col=50, values_only=True)) for sheet in book.worksheets]
+    except InputError:
+        raise
+    except Exception:  # openpyxl has no one error for a damaged or foreign archive
+        raise InputError(f"{path} is not a readable .xlsx workbook; save it as .csv") from None
+    filled = [rows for rows in sheets if any(cell is not None for row in rows for cell in row)]
+    if len(filled) > 1:
+        raise InputError(f"{path} has {len(filled)} sheets with content; keep only one")
+    return [
+        (line, ["" if cell is None else str(cell) for cell in row])
+        for rows in filled
+        for line, row in enumerate(rows, start=1)
+    ]

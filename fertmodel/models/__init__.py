@@ -1,0 +1,1 @@
+"""The models. Each offers `Params` and `solve`: `from fertmodel.models import timing`."""

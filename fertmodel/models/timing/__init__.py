@@ -1,0 +1,30 @@
+"""Díaz Casanueva (2026): how cognitive skill shapes the timing of a first birth.
+
+Read `states`, `primitives`, `household`, `contraception`, `backward`, `forward` and `moments`,
+in that order. `reference` is the same model by the paper's slower method, in one file.
+"""
+
+from fertmodel.models.timing.experiments import (
+    college_risk,
+    compare,
+    consumption_equivalent,
+    top_control,
+    top_opportunity,
+)
+from fertmodel.models.timing.lives import panel_moments
+from fertmodel.models.timing.params import Params
+from fertmodel.models.timing.reference import reference_moments
+from fertmodel.models.timing.solution import Solution, solve
+
+__all__ = [
+    "Params",
+    "Solution",
+    "college_risk",
+    "compare",
+    "consumption_equivalent",
+    "panel_moments",
+    "reference_moments",
+    "solve",
+    "top_control",
+    "top_opportunity",
+]

@@ -1,0 +1,51 @@
+"""The exact distribution of women over states and assets, pushed forward from age 14."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fertmodel.models.timing.backward import Solved
+from fertmodel.models.timing.household import Policies
+from fertmodel.models.timing.states import PERIODS, QUARTILES, TURNS, WORK
+from fertmodel.numerics.grids import split_mass
+from fertmodel.numerics.jit import Floats, Ints, kernel
+
+
+class Distribution(NamedTuple):
+    """Shares of all women. Each period's states sum to one."""
+
+    mass: Floats  # [state, assets], after the period's turns
+    facing: dict[tuple[str, int], Floats]  # [state facing a turn, assets], just before it
+
+
+@kernel
+def grow_older(
+    first: int, stop: int, grid: Floats, following: Ints, policy: Policies, mass: Floats
+) -> None:
+    """Carry one period's women into the next: by the work choice, then to the assets they save."""
+    for s in range(first, stop):
+        for work in range(2):
+            j, arriving = 0, mass[following[work, s]]
+            for k in range(grid.size):
+                share = policy.work[s, k] if work == WORK else 1.0 - policy.work[s, k]
+                if mass[s, k] > 0.0:
+                    j = split_mass(grid, policy.savings[work, s, k], share * mass[s, k], arriving, j)
+
+
+def push_forward(solved: Solved) -> Distribution:
+    """Start equal quartiles with no assets, and follow every branch with its probability."""
+    space = solved.space
+    mass = np.zeros_like(solved.policy.work)
+    mass[space.start, 0] = 1 / QUARTILES
+    facing = {}
+    for t in range(PERIODS):
+        for name in TURNS:
+            if turn := space.turns.get((name, t)):
+                facing[name, t] = mass[turn.source]
+                moving = facing[name, t] * solved.chance[name, t]
+                mass[turn.source] -= moving
+                mass[turn.target] += moving
+        if t < PERIODS - 1:
+            rows = space.periods[t]
+            grow_older(rows.start, rows.stop, solved.grid, space.following, solved.policy, mass)
+    return Distribution(mass, facing)

@@ -1,0 +1,86 @@
+"""Simulated lives: their fixed draws, their tidy panel, and the 111 moments of a sample."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fertmodel._errors import InputError, whole_number
+from fertmodel.models.timing.moments import NAMES, PROFILES
+from fertmodel.models.timing.states import AGES, COLLEGE, DROPOUT, EDUCATIONS, HS, PERIODS, QUARTILES
+from fertmodel.numerics.jit import Floats
+
+MAX_WOMEN = 1_000_000
+Lives = dict[str, NDArray[Any]]  # each array is [period, woman]
+# What the moments need. `education` is final education, and `attended` is college entry.
+MOMENT_COLUMNS = (
+    "quartile", "education", "attended", "married", "birth", "contraception", "work", "investment",
+)  # fmt: skip
+
+
+class Draws:
+    """Uniform draws, one stream for each decision and period.
+
+    A woman keeps her luck when the parameters change, and when more women are simulated.
+    """
+
+    _STREAMS = ("enter", "marry", "birth", "quit", "taste", "work")
+
+    def __init__(self, n: int, seed: int) -> None:
+        self.n = whole_number("n", n, 1, MAX_WOMEN)
+        self.seed = whole_number("seed", seed, 0, 2**63 - 1)
+
+    def __call__(self, decision: str, t: int) -> Floats:
+        return np.random.default_rng([self.seed, self._STREAMS.index(decision), t]).random(self.n)
+
+
+def tidy(lives: Lives) -> pd.DataFrame:
+    """One row for each woman and period."""
+    n = lives["quartile"].shape[1]
+    columns: dict[str, Any] = {"id": np.repeat(np.arange(n), PERIODS), "age": np.tile(AGES, n)}
+    columns |= {name: history.T.ravel() for name, history in lives.items()}
+    columns["education"] = pd.Categorical.from_codes(columns["education"], pd.Index(EDUCATIONS))
+    return pd.DataFrame(columns, copy=False)
+
+
+def panel_moments(panel: pd.DataFrame) -> pd.Series:
+    """The 111 moments of a panel like that of `Solution.simulate`. An empty group gives NaN."""
+    if missing := [name for name in ("id", "age", *MOMENT_COLUMNS) if name not in panel]:
+        raise InputError(f"the panel has no column {missing[0]!r}")
+    panel = panel.sort_values(["id", "age"])
+    n = panel["id"].nunique()
+    if n == 0 or not np.array_equal(panel["age"], np.tile(AGES, n)):
+        raise InputError(f"the panel needs one row for each id and each age {AGES[0]}, {AGES[1]}, ..., {AGES[-1]}")
+    panel = panel.assign(education=pd.Index(EDUCATIONS).get_indexer(pd.Index(panel["education"])))
+    if (panel["education"] < 0).any():
+        raise InputError(f"the panel's education must be one of {', '.join(EDUCATIONS)}")
+    return sample_moments({name: panel[name].to_numpy().reshape(n, -1).T for name in MOMENT_COLUMNS})
+
+
+def sample_moments(lives: Lives) -> pd.Series:
+    """The moments as plain sample means, as the paper computes them."""
+
+    def mean(outcome: NDArray[Any], among: NDArray[np.bool_]) -> float:
+        return float(outcome[among].mean()) if among.any() else np.nan
+
+    birth, attended = lives["birth"].astype(bool), lives["attended"][0].astype(bool)
+    mother = np.logical_or.accumulate(birth)
+    has = [lives["education"][0] == e for e in range(len(EDUCATIONS))]
+    found = {}
+    for name, had in (("no_birth", ~birth), ("birth", birth)):
+        found[f"dropout_{name}"] = mean(has[DROPOUT], had[0])
+        found[f"attend_{name}"] = mean(attended, had[0])
+        found[f"graduate_{name}"] = mean(has[COLLEGE], attended & had[1])
+    invested = [mean(lives["investment"], birth & group) for group in has]
+    for e in (HS, COLLEGE):
+        found[f"invest_ratio_{EDUCATIONS[e]}"] = invested[e] / (invested[DROPOUT] or np.nan)
+    for q in range(1, QUARTILES + 1):
+        group = lives["quartile"][0] == q
+        found[f"attend_q{q}"] = mean(attended, group)
+        found |= {f"mother_q{q}_{age}": mean(mother[t], group) for t, age in enumerate(AGES)}
+    for name, cells in PROFILES.items():
+        for e, t in cells:
+            among = has[e] & ~mother[t - 1] if name == "contraception" else has[e]
+            found[f"{name}_{EDUCATIONS[e]}_{AGES[t]}"] = mean(lives[name][t], among)
+    return pd.Series(found, name="model")[list(NAMES)].rename_axis("name")

@@ -1,0 +1,143 @@
+"""The paper's 111 moments (Tables A1 to A5), from the exact distribution.
+
+Education is final education: a woman who leaves college counts as a high-school graduate, also
+for her effort at 18 and her investment at 14. Outcomes are those after a period's choices.
+"""
+
+import numpy as np
+
+from fertmodel.models.timing.backward import Solved
+from fertmodel.models.timing.forward import Distribution
+from fertmodel.models.timing.states import (
+    AGES,
+    COLLEGE,
+    DROPOUT,
+    EDUCATIONS,
+    HAS_NEWBORN,
+    HOME,
+    HS,
+    IS_CHILDLESS,
+    IS_MARRIED,
+    PERIODS,
+    QUARTILES,
+    SINGLE,
+    SINGLE_MOTHER,
+    SINGLE_NEWBORN,
+    WORK,
+    States,
+    period_of,
+)
+from fertmodel.numerics.jit import Floats, Ints
+
+_FERTILE, _WORKING = period_of(38) + 1, period_of(62) + 1  # periods that the tables cover
+# The (education, period) cells of each age profile. Students neither marry nor work.
+PROFILES = {
+    "married": [(e, t) for e in range(3) for t in range(max(e, 1), _FERTILE)],
+    "work": [(e, t) for e in range(3) for t in range(e, _WORKING)],
+    "contraception": [(e, t) for e in range(3) for t in range(1, _FERTILE)],
+}
+NAMES = (
+    "dropout_no_birth", "dropout_birth", "attend_no_birth", "attend_birth",
+    *(f"attend_q{q + 1}" for q in range(QUARTILES)),
+    "graduate_no_birth", "graduate_birth", "invest_ratio_hs", "invest_ratio_college",
+    *(f"mother_q{q + 1}_{age}" for q in range(QUARTILES) for age in AGES[:_FERTILE]),
+    *(f"{name}_{EDUCATIONS[e]}_{AGES[t]}" for name, cells in PROFILES.items() for e, t in cells),
+)  # fmt: skip
+
+
+def exact_moments(solved: Solved, women: Distribution) -> Floats:
+    """The moments in the order of NAMES. A moment of an empty group is NaN."""
+    s = solved.space.states
+    mass = women.mass.sum(axis=1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        everyone = by_age(s, s.education, mass)
+        profiles = {
+            "married": by_age(s, s.education, mass * IS_MARRIED[s.family]) / everyone,
+            "work": by_age(s, s.education, total(women.mass, solved.policy.work)) / everyone,
+            "contraception": contraception_use(solved, women),
+        }
+        investment = investment_per_birth(solved, women)
+        mothers = np.cumsum(by_age(s, s.quartile, mass * HAS_NEWBORN[s.family]), axis=1)
+        return np.concatenate([
+            _schooling(solved, women),
+            investment[[HS, COLLEGE]] / investment[DROPOUT],
+            QUARTILES * mothers[:, :_FERTILE].ravel(),
+            [profiles[name][cell] for name, cells in PROFILES.items() for cell in cells],
+        ])  # fmt: skip
+
+
+def by_age(s: States, group: Ints, amount: Floats) -> Floats:
+    """Sum an amount over states, into an array [group, period]."""
+    size = (group.max() + 1) * PERIODS
+    return np.bincount(group * PERIODS + s.period, amount, size).reshape(-1, PERIODS)
+
+
+def total(mass: Floats, outcome: Floats) -> Floats:
+    """Each state's outcome, summed over assets."""
+    return np.einsum("sk,sk->s", mass, outcome)
+
+
+def flows(solved: Solved, women: Distribution, name: str, t: int) -> tuple[States, Floats, Floats]:
+    """The states that face a turn, the mass in each, and the mass that takes it."""
+    facing = women.facing[name, t]
+    states = solved.space.states.take(solved.space.turns[name, t].source)
+    return states, facing.sum(axis=1), total(facing, solved.chance[name, t])
+
+
+def _schooling(solved: Solved, women: Distribution) -> Floats:
+    s, pupils, dropping = flows(solved, women, "quit", 0)
+    teen_mother = HAS_NEWBORN[s.family]
+    by_teen_birth = np.bincount(teen_mother, pupils)
+    dropout = np.bincount(teen_mother, dropping) / by_teen_birth
+
+    s, _, entering = flows(solved, women, "enter", 1)
+    attend = np.bincount(~IS_CHILDLESS[s.family], entering) / by_teen_birth
+    attend_by_quartile = QUARTILES * np.bincount(s.quartile, entering)
+
+    s, students, leaving = flows(solved, women, "quit", 1)
+    birth = HAS_NEWBORN[s.family]
+    graduate = 1 - np.bincount(birth, leaving) / np.bincount(birth, students)
+    return np.concatenate([dropout, attend, attend_by_quartile, graduate])
+
+
+def contraception_use(solved: Solved, women: Distribution) -> Floats:
+    """The share of childless women who make an effort, [education, period]. Zero once infertile."""
+    space = solved.space
+    share = np.zeros((len(EDUCATIONS), PERIODS))
+    share[:, 0] = np.nan  # not a target, and final education is two periods away
+    for t in range(1, len(solved.contraception)):
+        (tech, _, choice), facing = solved.contraception[t], women.facing["birth", t]
+        education = space.states.education[space.turns["birth", t].source]
+        childless = np.bincount(education, facing.sum(axis=1))
+        users = np.bincount(education, total(facing, choice.use))
+        if t == 1:  # a student's effort sways the birth, and the birth sways whether she leaves
+            students = education == COLLEGE
+            family = space.states.family[space.turns["quit", t].source]
+            leave = solved.chance["quit", t]
+            calm, after_birth = leave[family == SINGLE], leave[family == SINGLE_NEWBORN]
+            birth, use = solved.chance["birth", t][students], choice.use[students]
+            birth_and_use = birth - (1 - use) * tech.ceiling * tech.natural[students, None]
+            for count, part, births in ((childless, 1, birth), (users, use, birth_and_use)):
+                leavers = np.sum(facing[students] * ((part - births) * calm + births * after_birth))
+                count[[HS, COLLEGE]] += leavers, -leavers
+        share[:, t] = users / childless
+    return np.clip(share, 0, 1)
+
+
+def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
+    """Mean investment in a newborn, by the mother's final education."""
+    space, policy = solved.space, solved.policy
+    rows = np.flatnonzero(HAS_NEWBORN[space.states.family])
+    s, mass, work = space.states.take(rows), women.mass[rows], policy.work[rows]
+    spent = (1 - work) * policy.investment[HOME, rows] + work * policy.investment[WORK, rows]
+    births, invested = mass.sum(axis=1), total(mass, spent)
+
+    # Some mothers who stay in school at 14 go on to graduate. In a quartile, all invest alike.
+    entrants, students, leaving = flows(solved, women, "quit", 1)
+    graduates = (students - leaving)[entrants.family == SINGLE_MOTHER]
+    in_school = (s.period == 0) & (s.education == HS)
+    moved = np.array([0, -1, 1])
+    births_moved, invested_moved = moved * graduates.sum(), moved * (graduates @ spent[in_school, 0])
+    return (np.bincount(s.education, invested) + invested_moved) / (
+        np.bincount(s.education, births) + births_moved
+    )

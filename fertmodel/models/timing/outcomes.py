@@ -1,0 +1,119 @@
+"""What the distribution says beyond the 111 targets: timing, intentions and life-cycle means."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from fertmodel.models.timing.backward import Solved
+from fertmodel.models.timing.forward import Distribution
+from fertmodel.models.timing.moments import by_age, flows, total
+from fertmodel.models.timing.states import (
+    AGES,
+    HAS_NEWBORN,
+    HOME,
+    IS_MARRIED,
+    QUARTILES,
+    WORK,
+    YEARS,
+)
+from fertmodel.numerics.jit import Floats
+
+QUARTILE_INDEX = pd.RangeIndex(1, QUARTILES + 1, name="quartile")
+AGE_BINS = {"14-17": (0, 1), "18-21": (1, 2), "22-29": (2, 4), "14-29": (0, 4)}  # as periods
+
+
+def first_births(solved: Solved, women: Distribution) -> Floats:
+    """The share of each quartile that has its first birth in each period, [quartile, period]."""
+    s = solved.space.states
+    births = by_age(s, s.quartile, women.mass.sum(axis=1) * HAS_NEWBORN[s.family])
+    return QUARTILES * births[:, : len(solved.contraception)]
+
+
+def unintended_births(solved: Solved, women: Distribution, shock: float) -> Floats:
+    """Like `first_births`, for births to women who preferred none (L + ε > 0).
+
+    A woman who prefers a birth makes no effort, so intended births are p(0) P(L + ε ≤ 0).
+    """
+    found = np.zeros((QUARTILES, len(solved.contraception)))
+    for t, (tech, loss, choice) in solved.contraception.items():
+        wants = expit(-loss / shock) if shock > 0 else loss <= 0
+        chance = np.maximum(choice.birth - tech.ceiling * tech.natural[:, None] * wants, 0)
+        quartile = solved.space.states.quartile[solved.space.turns["birth", t].source]
+        found[:, t] = QUARTILES * np.bincount(quartile, total(women.facing["birth", t], chance))
+    return found
+
+
+def headline(solved: Solved, women: Distribution, shock: float) -> pd.DataFrame:
+    """The outcomes of `Solution.outcomes`, for each quartile and for all women."""
+
+    def taking(turn: str, t: int) -> Floats:
+        s, _, moving = flows(solved, women, turn, t)
+        return QUARTILES * np.bincount(s.quartile, moving)
+
+    births = first_births(solved, women)
+    shares = pd.DataFrame(
+        {
+            "dropout": taking("quit", 0),
+            "attendance": taking("enter", 1),
+            "college_degree": taking("enter", 1) - taking("quit", 1),
+            "births_by_18": births[:, 0],
+            "births_by_22": births[:, :2].sum(axis=1),
+            "ever_mother": births.sum(axis=1),
+            "age_at_first_birth": births @ (AGES[: births.shape[1]] + YEARS / 2),
+            "unintended_share": unintended_births(solved, women, shock).sum(axis=1),
+        },
+        index=[f"q{q}" for q in QUARTILE_INDEX],
+    )
+    shares.loc["all"] = shares.mean()
+    for per_birth in ("age_at_first_birth", "unintended_share"):
+        shares[per_birth] /= shares["ever_mother"].where(shares["ever_mother"] > 0)
+    return shares.T.rename_axis("outcome")
+
+
+def hazards(births: Floats) -> pd.DataFrame:
+    """First births [quartile, period] as shares of the women still childless, [age, quartile]."""
+    at_risk = 1 - (np.cumsum(births, axis=1) - births)
+    hazard = np.minimum(births / np.where(at_risk > 1e-12, at_risk, np.nan), 1)
+    ages = pd.Index(AGES[: births.shape[1]], name="age")
+    return pd.DataFrame(hazard.T, ages, [f"q{q}" for q in QUARTILE_INDEX])
+
+
+def ability_correlations(births: Floats) -> pd.Series:
+    """Correlate the quartile with a first birth in each age bin, among women childless at its start."""
+    found = {}
+    for name, (first, stop) in AGE_BINS.items():
+        mothers, at_risk = births[:, first:stop].sum(axis=1), 1 - births[:, :first].sum(axis=1)
+        weights = np.maximum(np.concatenate([mothers, at_risk - mothers]), 0)
+        pairs = [np.tile(QUARTILE_INDEX, 2), np.repeat([1, 0], QUARTILES)]
+        found[name] = np.nan
+        if weights.sum() > 0:
+            (var_q, cov), (_, var_birth) = np.cov(pairs, aweights=weights, ddof=0)
+            if var_q * var_birth > 0:
+                found[name] = cov / np.sqrt(var_q * var_birth)
+    return pd.Series(found, name="correlation").rename_axis("ages")
+
+
+def consumption(solved: Solved) -> Floats:
+    """Effective consumption from the budget, c = (R a + y - a' - i) / φ, [work, state, assets]."""
+    cash = solved.tastes.gross_return * solved.grid + solved.offer.income[:, :, None]
+    outlay = cash - solved.policy.savings - solved.policy.investment
+    return outlay / solved.offer.needs[:, None]
+
+
+def life_cycle_totals(solved: Solved, women: Distribution) -> dict[str, Floats]:
+    """Each outcome of `Solution.profiles`, summed over the women in each state."""
+    s, policy, mass = solved.space.states, solved.policy, women.mass.sum(axis=1)
+
+    def over_work(outcome: Floats) -> Floats:
+        return total(women.mass, (1 - policy.work) * outcome[HOME] + policy.work * outcome[WORK])
+
+    return {
+        "share": mass,
+        "birth": mass * HAS_NEWBORN[s.family],
+        "married": mass * IS_MARRIED[s.family],
+        "work": total(women.mass, policy.work),
+        "income": over_work(solved.offer.income[:, :, None]),
+        "consumption": over_work(consumption(solved)),
+        "investment": over_work(policy.investment),
+        "assets": women.mass @ solved.grid,
+    }

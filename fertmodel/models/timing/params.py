@@ -1,0 +1,156 @@
+"""The timing model's parameters. Money is in thousands of 2016 dollars.
+
+Every utility term is added to utility, so a cost is negative. An age in a name is where its
+age group starts.
+"""
+
+from typing import ClassVar
+
+from fertmodel._errors import InputError
+from fertmodel.models._params import SHARE, Parameter, ParameterSet, Range
+from fertmodel.models.timing.states import EDUCATIONS
+
+FERTILITY_AGES = (14, 22, 30)
+WORK_AGES = (14, 30, 54)
+WORK_SHIFTS = {14: (14, 18), 50: (50,), 58: (58,), 62: (62,)}  # name's age: the periods it moves
+
+_UTILITY = Range(-100, 100)
+_SCALE = Range(0, 100)
+_MONEY = Range(0, 10_000)
+_SIGNED_MONEY = Range(-10_000, 10_000)
+_ODDS = Range(0, 1e6)
+_WHO = dict(zip(EDUCATIONS, ("dropouts", "high-school graduates", "college graduates"), strict=True))
+
+
+def _each(name: str, meaning: str, symbol: str, allowed: Range) -> dict[str, Parameter]:
+    """One parameter for each education, which replaces the `*` in its name."""
+    return {
+        name.replace("*", education): Parameter(f"{meaning}, {who}", symbol, allowed)
+        for education, who in _WHO.items()
+    }
+
+
+def _conception() -> dict[str, Parameter]:
+    odds = {
+        "college": "conception odds without effort, college",
+        "hs_step": "high school's conception odds above college's",
+        "dropout_step": "dropouts' conception odds above high school's",
+    }
+    return {
+        f"risk_{name}_{age}": Parameter(f"{meaning}, from age {age}", r"\lambda_h", _ODDS)
+        for name, meaning in odds.items()
+        for age in FERTILITY_AGES
+    } | {
+        f"control_q{q}_step_{age}": Parameter(
+            f"effectiveness of effort in quartile {q} above quartile {q - 1}, from age {age}",
+            r"\delta_{q,g}",
+            Range(0, 1e6),
+        )
+        for age in FERTILITY_AGES
+        for q in (2, 3, 4)
+    }
+
+
+def _earnings() -> dict[str, Parameter]:
+    terms = {
+        "earn_age": Parameter("her annual earnings per year of age", r"\beta_1", _SIGNED_MONEY),
+        "earn_age_squared": Parameter("her annual earnings per age²", r"\beta_2", _SIGNED_MONEY),
+    }
+    for q in (1, 2, 3, 4):
+        level, slope = "intercept of her earnings", "her earnings per year of experience"
+        terms |= _each(f"earn_level_*_q{q}", f"{level}, quartile {q}", r"\gamma_{eq}", _SIGNED_MONEY)
+        terms |= _each(f"earn_slope_*_q{q}", f"{slope}, quartile {q}", r"\delta_{eq}", _SIGNED_MONEY)
+    return terms
+
+
+# The 50 that the paper estimates (its Table A6).
+PAPER = {
+    **_conception(),
+    "child_utility": Parameter("utility of a birth", r"\omega_0", _UTILITY),
+    "invest_scale": Parameter("weight on investment in the child", r"\omega_1", _SCALE),
+    "invest_curve": Parameter("curvature of that investment", r"\omega_2", Range(0.001, 0.95)),
+    "newborn_in_school": Parameter("utility of school with a newborn", r"-\kappa_{HS}", _UTILITY),
+    "mother_at_entry": Parameter("utility of college entry as a mother", r"-\phi_{kbac}", _UTILITY),
+    "newborn_in_college": Parameter("utility of graduating with a newborn", r"-\kappa_{k,C}", _UTILITY),
+    "college_taste": Parameter("utility of college entry in quartile 1", r"-\xi_c", _UTILITY),
+    "college_taste_curve": Parameter("how fast it fades with ability", r"\omega_c", Range(-10, 10)),
+    **_each("meet_*", "probability of meeting a partner", r"\mu(e)", SHARE),
+    "allowance_school": Parameter("allowance in high school, per period", "w_{HS}", _MONEY),
+    "allowance_college": Parameter("allowance in college, per period", "w_C", _MONEY),
+    **_each("work_*_14", "utility of work from age 14", r"\psi_l", _UTILITY),
+    **_each("work_*_30", "utility of work from age 30", r"\psi_l", _UTILITY),
+    **_each("work_*_54", "utility of work from age 54", r"\psi_l", _UTILITY),
+    **_each("work_newborn_*", "added utility of work with a newborn", r"\psi_{lk}", _UTILITY),
+    **_each("childless_*", "utility of never having a child", r"\mu_0(e)", _UTILITY),
+    "shock_work": Parameter("scale of the taste shock to work", r"\sigma_l", _SCALE),
+    "shock_entry": Parameter("scale of the taste shock to college entry", r"\sigma_C", _SCALE),
+    "shock_graduation": Parameter("scale of the taste shock to graduation", r"\sigma_{CD}", _SCALE),
+    "shock_school": Parameter("scale of the taste shock to high school", r"\sigma_{HS}", _SCALE),
+}  # fmt: skip
+
+# Ours. With all of them at zero, the model is the paper's.
+ADDED = {
+    "shock_birth": Parameter("scale of the taste shock to a birth", "", _SCALE),
+    "school_taste": Parameter("utility of staying in high school", "", _UTILITY),
+    "college_taste_base": Parameter("utility of college entry in every quartile", "", _UTILITY),
+    **{
+        f"work_shift_{age}": Parameter(
+            f"added utility of work at {' and '.join(map(str, ages))}", "", _UTILITY
+        )
+        for age, ages in WORK_SHIFTS.items()
+    },
+}
+
+# Set outside the estimation. data/README.md says which are printed and which are assumed.
+EXTERNAL = {
+    "discount": Parameter("annual discount factor", r"\beta_a", Range(0.1, 1.2)),
+    "interest": Parameter("annual interest rate", "r_a", Range(-0.5, 0.5)),
+    "risk_aversion": Parameter("relative risk aversion", r"\rho", Range(0.1, 10)),
+    "tuition": Parameter("annual college tuition", "TC", _SIGNED_MONEY),
+    "tax_level": Parameter("share kept of the first thousand", r"\lambda", Range(0, 10)),
+    "tax_progressivity": Parameter("progressivity of taxes", r"\tau", Range(-0.5, 0.99)),
+    "transfer_single": Parameter("annual transfer to a single woman", "T_S", _MONEY),
+    "transfer_married": Parameter("annual transfer to a couple", "T_C", _MONEY),
+    "needs_partner": Parameter("needs that a husband adds", r"\omega_m", Range(0, 10)),
+    "needs_child": Parameter("needs that a newborn adds", r"\omega_{ch}", Range(0, 10)),
+    "conception_floor": Parameter("lowest probability of a birth", r"\lambda_{\min}", SHARE),
+    "conception_ceiling": Parameter("highest probability of a birth", r"\lambda_{\max}", SHARE),
+    "effort_cost": Parameter("utility cost of a unit of effort", r"\phi_s", _SCALE),
+    **{
+        f"control_q1_{age}": Parameter(
+            f"effectiveness of effort in quartile 1, from age {age}", r"\eta_{1,g}", Range(1e-6, 1e7)
+        )
+        for age in FERTILITY_AGES
+    },
+    "last_fertile_age": Parameter("last period of births and weddings", "T_F", Range(22, 46, 4)),
+    "last_work_age": Parameter("last period of work", "", Range(50, 74, 4)),
+    **_earnings(),
+    "earn_floor": Parameter("least annual earnings of a worker", "", _MONEY),
+    **_each("husband_*", "husbands' mean annual earnings", "w^h", _MONEY),
+    **_each("husband_lone_birth_*", "the same after a birth while single", "w^h", _MONEY),
+    "husband_shape_level": Parameter("intercept of husbands' age profile", "", _SIGNED_MONEY),
+    "husband_shape_age": Parameter("that profile per year of age", "", _SIGNED_MONEY),
+    "husband_shape_age_squared": Parameter("that profile per age²", "", _SIGNED_MONEY),
+    **_each("replacement_*", "pension as a share of final earnings", r"\phi_e", Range(0, 10)),
+    **_each("pension_earnings_*", "her final earnings, for the pension", r"\bar w_e", _MONEY),
+}  # fmt: skip
+
+
+class Params(ParameterSet):
+    """The timing model's parameters: `Params.load("extended").replace(tuition=5.0)`."""
+
+    _folder = "timing"
+    _declared = PAPER | ADDED | EXTERNAL
+    _inputs = ("external", "earnings")
+    _sets: ClassVar[dict[str, str]] = {
+        "extended": "provisional fit of the paper's 50 parameters and 6 of ours",
+        "reestimated": "provisional fit of the paper's 50 parameters",
+        "published": "the paper's Table A6",
+    }
+
+    def _check_together(self) -> None:
+        if self.conception_floor > self.conception_ceiling:
+            raise InputError(
+                f"conception_floor ({self.conception_floor:g}) cannot exceed "
+                f"conception_ceiling ({self.conception_ceiling:g})"
+            )

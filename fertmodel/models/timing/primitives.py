@@ -1,0 +1,133 @@
+"""The model's economics that needs no solving: incomes, needs, tastes and conception odds.
+
+Each function takes the parameters and an array of states, and returns a number for each state.
+Money is in thousands of 2016 dollars.
+"""
+
+import numpy as np
+
+from fertmodel.models.timing.params import FERTILITY_AGES, WORK_AGES, WORK_SHIFTS, Params
+from fertmodel.models.timing.states import (
+    AGES,
+    DROPOUT,
+    EDUCATIONS,
+    HAS_NEWBORN,
+    IS_CHILDLESS,
+    IS_MARRIED,
+    MARRIED_AFTER_LONE_BIRTH,
+    YEARS,
+    States,
+    period_of,
+)
+from fertmodel.numerics.jit import Floats, Ints
+
+HUSBAND_PEAK_AGE = 38  # his earnings stay flat from here
+HUSBAND_MEAN_AGES = np.arange(22, 59, YEARS)  # the ages over which `husband_*` is his mean
+LEAST_INCOME = 1e-6  # keeps utility finite for a woman with no earnings and no transfer
+
+
+def by_education(p: Params, name: str) -> Floats:
+    """The three parameters whose names have an education in place of the `*`."""
+    return np.array([p[name.replace("*", education)] for education in EDUCATIONS])
+
+
+def _age_group(starts: tuple[int, ...], s: States) -> Ints:
+    return (np.searchsorted(starts, AGES, side="right") - 1)[s.period]
+
+
+def earnings(p: Params, s: States) -> Floats:
+    """Her annual earnings if she works: β₁ age + β₂ age² + γ + δ × years worked (Appendix B.2)."""
+    level, slope = (
+        np.array([by_education(p, f"earn_{term}_*_q{q}") for q in (1, 2, 3, 4)])
+        for term in ("level", "slope")
+    )
+    age_profile = p.earn_age * AGES + p.earn_age_squared * AGES**2
+    own = level[s.quartile, s.education] + slope[s.quartile, s.education] * YEARS * s.experience
+    return np.maximum(age_profile[s.period] + own, p.earn_floor)
+
+
+def husband_earnings(p: Params, s: States) -> Floats:
+    """His annual earnings: a level set by her history, times an age profile with mean one."""
+
+    def shape(ages: Ints) -> Floats:
+        age = np.minimum(ages, HUSBAND_PEAK_AGE)
+        quadratic = p.husband_shape_age * age + p.husband_shape_age_squared * age**2
+        return np.maximum(p.husband_shape_level + quadratic, max(p.earn_floor, LEAST_INCOME))
+
+    profile = shape(np.minimum(AGES, int(p.last_work_age))) / shape(HUSBAND_MEAN_AGES).mean()
+    level = np.where(
+        s.family == MARRIED_AFTER_LONE_BIRTH,
+        by_education(p, "husband_lone_birth_*")[s.education],
+        by_education(p, "husband_*")[s.education],
+    )
+    return IS_MARRIED[s.family] * level * profile[s.period]
+
+
+def income(p: Params, s: States) -> Floats:
+    """Disposable income per period, at home and at work: y = 4 (λ gross^(1-τ) + T).
+
+    The first axis is HOME, WORK. Students and the retired have the same income under both.
+    """
+    his = husband_earnings(p, s)
+    her_final = by_education(p, "pension_earnings_*")[s.education]
+    pension = by_education(p, "replacement_*")[s.education] * (her_final + his)
+    in_college = max(p.allowance_college / YEARS - p.tuition, 0.0)
+    allowance = np.where(s.period == 0, p.allowance_school / YEARS, in_college)
+    studying, retired = s.studying, s.period > period_of(p.last_work_age)
+
+    at_home = np.where(studying, allowance, np.where(retired, pension, his))
+    at_work = np.where(studying | retired, at_home, at_home + earnings(p, s))
+    transfer = np.where(IS_MARRIED[s.family], p.transfer_married, p.transfer_single)
+    net = [p.tax_level * gross ** (1 - p.tax_progressivity) + transfer for gross in (at_home, at_work)]
+    return np.maximum(YEARS * np.stack(net), LEAST_INCOME)
+
+
+def needs(p: Params, s: States) -> Floats:
+    """Spending per unit of effective consumption: φ = 1 + ω_m [married] + ω_ch [newborn]."""
+    return (1 + p.needs_partner * IS_MARRIED + p.needs_child * HAS_NEWBORN)[s.family]
+
+
+def work_taste(p: Params, s: States) -> Floats:
+    """The utility of working: ψ_l by education and age, plus ψ_lk with a newborn."""
+    by_age = np.array([by_education(p, f"work_*_{age}") for age in WORK_AGES])
+    shift = np.zeros(AGES.size)
+    for name, ages in WORK_SHIFTS.items():
+        shift[[period_of(age) for age in ages]] = p[f"work_shift_{name}"]
+    with_newborn = HAS_NEWBORN[s.family] * by_education(p, "work_newborn_*")[s.education]
+    return by_age[_age_group(WORK_AGES, s), s.education] + shift[s.period] + with_newborn
+
+
+def state_taste(p: Params, s: States) -> Floats:
+    """The utility of being in a state, whatever she does there: of a birth, school, no child."""
+    newborn = HAS_NEWBORN[s.family]
+    in_school = p.school_taste + p.newborn_in_school * newborn
+    of_study = s.studying * np.where(s.period == 0, in_school, p.newborn_in_college * newborn)
+    never_mother = IS_CHILDLESS[s.family] & (s.period == period_of(p.last_fertile_age))
+    of_no_child = never_mother * by_education(p, "childless_*")[s.education]
+    return p.child_utility * newborn + of_study + of_no_child
+
+
+def entry_taste(p: Params, s: States) -> Floats:
+    """The utility of entering college: -κ_c = base + ξ / quartile^ω + φ [mother]."""
+    by_ability = p.college_taste / (s.quartile + 1.0) ** p.college_taste_curve
+    return p.college_taste_base + by_ability + p.mother_at_entry * ~IS_CHILDLESS[s.family]
+
+
+def meeting_rate(p: Params, s: States) -> Floats:
+    """The probability μ(e) that a single woman meets a partner."""
+    return by_education(p, "meet_*")[s.education]
+
+
+def conception_odds(p: Params, s: States) -> Floats:
+    """The odds λ of conceiving without effort. At 14, everyone has the dropouts' odds."""
+    names = ("college", "hs_step", "dropout_step")
+    steps = [[p[f"risk_{name}_{age}"] for age in FERTILITY_AGES] for name in names]
+    odds = np.cumsum(steps, axis=0)[::-1]
+    return odds[np.where(s.period == 0, DROPOUT, s.education), _age_group(FERTILITY_AGES, s)]
+
+
+def control(p: Params, s: States) -> Floats:
+    """The effectiveness η of contraceptive effort, which rises in steps with ability."""
+    names = ("q1", "q2_step", "q3_step", "q4_step")
+    steps = [[p[f"control_{name}_{age}"] for age in FERTILITY_AGES] for name in names]
+    return np.cumsum(steps, axis=0)[s.quartile, _age_group(FERTILITY_AGES, s)]

@@ -1,0 +1,165 @@
+"""The paper's own method (Appendix E): grid search, bisection, and simulated women.
+
+It is slow and plain, and shares only `primitives` with the fast solver, so each checks the other.
+Arrays are [quartile, education, family, experience, assets], with the period in front.
+"""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from fertmodel.models.timing import primitives as given
+from fertmodel.models.timing import states as st
+from fertmodel.models.timing.backward import asset_grid, period_tastes
+from fertmodel.models.timing.household import Tastes
+from fertmodel.models.timing.lives import Draws, Lives, sample_moments
+from fertmodel.models.timing.params import Params
+from fertmodel.numerics.jit import Floats, Ints, kernel
+
+SHAPE = (st.PERIODS, st.QUARTILES, len(st.EDUCATIONS), len(st.FAMILIES), st.PERIODS)
+MAX_POINTS = 400  # time grows with the square
+BIRTHS = {st.SINGLE: st.SINGLE_NEWBORN, st.MARRIED: st.MARRIED_NEWBORN}
+WEDDINGS = {st.SINGLE: st.MARRIED, st.SINGLE_MOTHER: st.MARRIED_AFTER_LONE_BIRTH}
+NEXT_FAMILY = np.array([0, 1, 2, 3, 4, st.SINGLE_MOTHER, st.MARRIED_MOTHER])
+SHOCKS = logit((np.arange(64) + 0.5) / 64)  # equally likely values of a standard logistic
+
+
+@kernel
+def bisect_investment(outlay: float, needs: float, h: Tastes) -> float:
+    """The i at which ω₁ ω₂ i^(ω₂ - 1) = u'((outlay - i) / φ) / φ, bisecting on log i."""
+    high = math.log(outlay)
+    low, scale = high - 25.0, math.log(needs * h.invest_scale * h.invest_curve)
+    for _ in range(14):
+        middle = (low + high) / 2
+        log_c = math.log((outlay - math.exp(middle)) / needs)
+        worth_more = scale + (h.invest_curve - 1.0) * middle > -h.risk_aversion * log_c
+        low, high = (middle, high) if worth_more else (low, middle)
+    return math.exp((low + high) / 2)
+
+
+@kernel
+def grid_search(
+    grid: Floats, income: Floats, needs: Floats, invests: Floats, future: Floats, h: Tastes,
+    value: Floats, saved: Ints, invested: Floats,
+) -> None:  # fmt: skip
+    """v(a) = max over a' of u(c) + ω₁ i^ω₂ + β V'(a'), trying every a' that she can afford."""
+    rho = h.risk_aversion
+    for s in range(income.size):
+        for k in range(grid.size):
+            value[s, k] = -np.inf
+            for j in range(grid.size):
+                outlay = h.gross_return * grid[k] + income[s] - grid[j]
+                if outlay <= 0.0:
+                    break
+                i = bisect_investment(outlay, needs[s], h) if invests[s] else 0.0
+                c = (outlay - i) / needs[s]
+                v = math.log(c) if rho == 1.0 else c ** (1.0 - rho) / (1.0 - rho)
+                v += h.discount * future[s, j] + (h.invest_scale * i**h.invest_curve if i else 0.0)
+                if v > value[s, k]:
+                    value[s, k], saved[s, k], invested[s, k] = v, j, i
+
+
+def choose(first: Floats, second: Floats, scale: float) -> tuple[Floats, Floats]:
+    """The logit's value, and its probability of the second option."""
+    scale = max(scale, 1e-12)
+    return scale * np.logaddexp(first / scale, second / scale), expit((second - first) / scale)
+
+
+def effort_choice(loss: Floats, odds: Floats, eta: Floats, p: Params) -> tuple[Floats, Floats, Floats]:
+    """Compare no effort with the root of the first-order condition: effort, p and p L + φ s."""
+    ceiling, floor = p.conception_ceiling, max(p.conception_floor, 1e-12)
+    natural = np.maximum(ceiling * odds / (1 + odds), floor)
+    ratio = p.effort_cost / (eta * ceiling * np.maximum(loss, 1e-300))
+    root = np.clip(ceiling * (0.5 - np.sqrt(np.maximum(0.25 - ratio, 0))), floor, natural)
+    effort = (logit(natural / ceiling) - logit(root / ceiling)) / eta
+    pays = root * loss + p.effort_cost * effort < natural * loss
+    effort, birth = np.where(pays, effort, 0), np.where(pays, root, natural)
+    return effort, birth, birth * loss + p.effort_cost * effort
+
+
+def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
+    """Backward induction over every combination of the state variables."""
+    h, last_fertile = period_tastes(p), st.period_of(p.last_fertile_age)
+    found: dict[str, Floats] = {}
+    for name in ("enter", "marry", "loss", "quit", "work"):
+        found[name] = np.zeros((*SHAPE, grid.size))
+    saved, invested = np.zeros((2, *SHAPE, grid.size), np.int64), np.zeros((2, *SHAPE, grid.size))
+    following = np.zeros((*SHAPE[1:-1], st.PERIODS + 1, grid.size))
+    for t in reversed(range(st.PERIODS)):
+        q, e, f, x = np.indices((*SHAPE[1:-1], t + 1))
+        s = st.States(np.full_like(q, t), q, e, f, x)
+        exists = ~st.HAS_NEWBORN[f] | (t <= last_fertile)
+        options = np.zeros((2, *q.shape, grid.size))
+        for work in (st.HOME, st.WORK):
+            future = following[q, e, NEXT_FAMILY[f], x + work][exists]
+            v, j, i = np.empty_like(future), np.empty(future.shape, np.int64), np.empty_like(future)
+            invests = st.HAS_NEWBORN[f] * p.invest_scale
+            flat = given.income(p, s)[work][exists], given.needs(p, s)[exists], invests[exists]
+            grid_search(grid, *flat, future, h, v, j, i)
+            where = (work, t, q[exists], e[exists], f[exists], x[exists])
+            options[work, exists], saved[where], invested[where] = v, j, i
+        can_work = ~s.studying & (t <= st.period_of(p.last_work_age))
+        options[st.WORK] += np.where(can_work, given.work_taste(p, s), -np.inf)[..., None]
+        now = {name: array[t, :, :, :, : t + 1] for name, array in found.items()}
+        value, now["work"][:] = choose(*options, p.shock_work)
+        value += given.state_taste(p, s)[..., None]
+
+        if t <= 1:  # a student, on track t + 1, may quit for track t
+            scale = p.shock_school if t == 0 else p.shock_graduation
+            value[:, t + 1], now["quit"][:, t + 1] = choose(value[:, t + 1], value[:, t], scale)
+        for old, new in BIRTHS.items() if t <= last_fertile else ():
+            now["loss"][:, :, old] = loss = value[:, :, old] - value[:, :, new]
+            odds, eta = (of(p, s)[:, :, old, :, None, None] for of in (given.conception_odds, given.control))
+            felt = loss[..., None] + p.shock_birth * SHOCKS
+            value[:, :, old] -= effort_choice(felt, odds, eta, p)[2].mean(axis=-1)
+        for old, new in WEDDINGS.items() if 1 <= t <= last_fertile else ():
+            meets = (given.meeting_rate(p, s) * ~s.studying)[:, :, old, :, None]
+            gain = value[:, :, new] - value[:, :, old]
+            now["marry"][:, :, old] = meets * (gain > 0)
+            value[:, :, old] += meets * np.maximum(gain, 0)
+        if t == 1:
+            college = value[:, st.COLLEGE] + given.entry_taste(p, s)[:, st.HS, ..., None]
+            value[:, st.HS], now["enter"][:, st.HS] = choose(value[:, st.HS], college, p.shock_entry)
+        following = value
+    return found | {"saved": saved, "invested": invested}  # type: ignore[dict-item]
+
+
+def simulate_on_grid(p: Params, found: dict[str, Floats], draw: Draws) -> Lives:
+    """Draw each woman's life. Her assets are always a point of the grid."""
+    q, e, f, x, k = np.zeros((5, draw.n), np.int64)
+    q, e = np.arange(draw.n) % st.QUARTILES, e + st.HS
+    lives: Lives = {name: np.zeros((st.PERIODS, draw.n)) for name in ("married", "birth", "contraception", "work", "investment", "attended")}
+
+    def happens(name: str, t: int) -> np.ndarray:
+        return draw(name, t) < found[name][t, q, e, f, x, k]
+
+    for t in range(st.PERIODS):
+        if t <= st.period_of(p.last_fertile_age):
+            e = e + happens("enter", t)
+            lives["attended"][:, e == st.COLLEGE] = True
+            weds = happens("marry", t)
+            f = np.select([weds & (f == old) for old in WEDDINGS], list(WEDDINGS.values()), f)
+            s = st.States(np.full_like(q, t), q, e, f, x)
+            felt = found["loss"][t, q, e, f, x, k] + p.shock_birth * logit(draw("taste", t))
+            effort, chance, _ = effort_choice(felt, given.conception_odds(p, s), given.control(p, s), p)
+            lives["contraception"][t] = st.IS_CHILDLESS[f] & (effort > 0)
+            bears = draw("birth", t) < chance
+            f = np.select([bears & (f == old) for old in BIRTHS], list(BIRTHS.values()), f)
+            e = e - happens("quit", t)
+        work = happens("work", t).astype(int)
+        lives["married"][t], lives["birth"][t] = st.IS_MARRIED[f], st.HAS_NEWBORN[f]
+        lives["work"][t], lives["investment"][t] = work, found["invested"][work, t, q, e, f, x, k]
+        f, x, k = NEXT_FAMILY[f], x + work, found["saved"][work, t, q, e, f, x, k]
+    return lives | {"quartile": q[None] + 1, "education": e[None]}
+
+
+def reference_moments(
+    params: Params, *, asset_points: int = 30, n: int = 10_000, seed: int = 4546
+) -> pd.Series:
+    """The 111 moments by the paper's method. They carry grid error and simulation noise."""
+    draw, grid = Draws(n, seed), asset_grid(asset_points, most=MAX_POINTS)
+    p = Params._required(params)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return sample_moments(simulate_on_grid(p, solve_by_search(p, grid), draw))

@@ -1,0 +1,124 @@
+"""`solve`, and the labelled results that its `Solution` gives."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError, unknown, warn, warn_if_missing
+from fertmodel.models.timing import outcomes, tables
+from fertmodel.models.timing.backward import ASSET_TOP, Solved, asset_grid, solve_backward
+from fertmodel.models.timing.forward import Distribution, push_forward
+from fertmodel.models.timing.lives import Draws, tidy
+from fertmodel.models.timing.moments import NAMES, by_age, exact_moments
+from fertmodel.models.timing.params import Params
+from fertmodel.models.timing.simulate import simulate_lives
+from fertmodel.models.timing.states import AGES, EDUCATIONS, YEARS
+
+_INDEX = pd.Index(NAMES, name="name")
+_CROWDED = 0.005  # the share of an age at the top of the grid that draws a warning
+
+
+def solve(params: Params, *, asset_points: int = 30, asset_top: float = ASSET_TOP) -> "Solution":
+    """Solve the model on a cubic grid of assets from zero to `asset_top` thousand dollars."""
+    params = Params._required(params)
+    return Solution(params, solve_backward(params, asset_grid(asset_points, asset_top)))
+
+
+class Solution:
+    """The solved timing model. Money is in thousands of 2016 dollars per four-year period."""
+
+    def __init__(self, params: Params, solved: Solved) -> None:
+        self.params = params
+        self._solved = solved
+
+    def __repr__(self) -> str:
+        states, points = self._solved.policy.work.shape
+        return f"<timing solution: {states:,} states, {points} asset points>"
+
+    @cached_property
+    def _women(self) -> Distribution:
+        women, grid = push_forward(self._solved), self._solved.grid
+        crowded = np.bincount(self._solved.space.states.period, women.mass[:, -1])
+        if crowded.max() > _CROWDED:
+            warn(
+                f"{crowded.max():.1%} of women aged {AGES[crowded.argmax()]} are at the top of the "
+                f"asset grid, {grid[-1]:g}; solve with a higher asset_top"
+            )
+        return women
+
+    def moments(self) -> pd.Series:
+        """The paper's 111 moments, from the exact distribution: they carry no simulation noise."""
+        found = pd.Series(exact_moments(self._solved, self._women), _INDEX, name="model")
+        return warn_if_missing(found)
+
+    def outcomes(self) -> pd.DataFrame:
+        """Schooling and the timing of births, for each ability quartile and for all women.
+
+        Rows are shares of women, except `age_at_first_birth` (dated mid-period) and
+        `unintended_share`, the share of first births to women who preferred none.
+        """
+        found = outcomes.headline(self._solved, self._women, self.params.shock_birth)
+        return warn_if_missing(found)
+
+    def hazards(self) -> pd.DataFrame:
+        """The chance of a first birth in each period if still childless, by quartile."""
+        return warn_if_missing(outcomes.hazards(outcomes.first_births(self._solved, self._women)))
+
+    def ability_correlations(self) -> pd.Series:
+        """Table 10's correlations of ability with a first birth, among women still childless."""
+        births = outcomes.first_births(self._solved, self._women)
+        return warn_if_missing(outcomes.ability_correlations(births))
+
+    def profiles(self, by: str = "education") -> pd.DataFrame:
+        """Means by age and group, so that `profiles()["work"]` has a column for each education.
+
+        `by` is "education" (her track at that age) or "quartile". The outcomes are share (of all
+        women), birth, married, work, experience (years at the end of the period), income,
+        consumption, investment and assets.
+        """
+        s = self._solved.space.states
+        groups = {
+            "education": (s.education, EDUCATIONS),
+            "quartile": (s.quartile, ("q1", "q2", "q3", "q4")),
+        }
+        if by not in groups:
+            raise InputError(unknown("grouping", by, groups))
+        group, names = groups[by]
+        sums = {
+            outcome: pd.DataFrame(by_age(s, group, amount).T, pd.Index(AGES, name="age"), names)
+            for outcome, amount in outcomes.life_cycle_totals(self._solved, self._women).items()
+        }
+        share = sums.pop("share")
+        means = {name: total / share.where(share > 0) for name, total in sums.items()}
+        means["experience"] = YEARS * means["work"].cumsum()
+        return pd.concat({"share": share, **means}, axis=1, names=["outcome", by])
+
+    def policy(self, **where: Any) -> pd.DataFrame:
+        """Her choices at each level of assets: `policy(age=26, quartile=1, family="single")`.
+
+        Select by age, quartile, education, family and experience (years), with one value or a
+        list. `enter`, `marry`, `birth`, `quit` and `work` are probabilities; a choice that the
+        state does not face is NaN. `birth_loss` is V(no birth) - V(birth). `mass` is the share
+        of all women who are in the state when they choose work and savings.
+        """
+        columns = tables.policy_columns(self._solved, self._women)
+        return tables.labelled(self._solved, columns, where)
+
+    def values(self, **where: Any) -> pd.DataFrame:
+        """The value of arriving in a state, and its slope in assets. Select as in `policy`."""
+        level, slope = self._solved.value
+        return tables.labelled(self._solved, {"value": level, "marginal_value": slope}, where)
+
+    def euler_errors(self) -> pd.DataFrame:
+        """By age: the share of women who save, and their relative errors in consumption."""
+        return tables.euler_errors(self._solved, self._women)
+
+    def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:
+        """A synthetic panel, with a row for each woman and period.
+
+        The draws depend only on the seed, so the same women can be compared across parameters.
+        `education` is final education, and `attended` is college entry.
+        """
+        return tidy(simulate_lives(self.params, self._solved, Draws(n, seed)))

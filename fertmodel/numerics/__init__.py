@@ -1,0 +1,1 @@
+"""Numba kernels on plain arrays. Internal: read them freely, but their signatures may change."""

@@ -1,0 +1,34 @@
+"""Discrete choice under extreme-value taste shocks."""
+
+import numpy as np
+
+from fertmodel.numerics.grids import Value
+from fertmodel.numerics.jit import Floats, kernel
+from fertmodel.numerics.simd import exp, log
+
+
+@kernel
+def log_sum(first: float, second: float, scale: float) -> tuple[float, float]:
+    """The value of choosing between two options, and the probability of taking the second.
+
+        V = σ log(exp(v₁/σ) + exp(v₂/σ)),    P = 1 / (1 + exp((v₁ - v₂)/σ))
+
+    The shocks have mean zero, so V has no Euler's constant. At σ = 0 she takes the better one.
+    """
+    gap = abs(second - first)
+    odds = exp(-gap / scale) if gap < 200.0 * scale else 0.0  # of taking the worse one
+    chance = (1.0 if second > first else odds) / (1.0 + odds)
+    return max(first, second) + scale * log(1.0 + odds), chance
+
+
+def logit_choice(first: Value, second: Value, scale: float, best: Value, chance: Floats) -> None:
+    """`log_sum` for whole value functions, written into the contiguous `best` and `chance`."""
+    _logit_choice(first.flat(), second.flat(), scale, best.flat(), np.ravel(chance))
+
+
+@kernel
+def _logit_choice(first: Value, second: Value, scale: float, best: Value, chance: Floats) -> None:
+    for i in range(chance.size):
+        best.level[i], p = log_sum(first.level[i], second.level[i], scale)
+        best.slope[i] = (1.0 - p) * first.slope[i] + p * second.slope[i]  # the envelope theorem
+        chance[i] = p

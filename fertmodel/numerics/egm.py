@@ -1,0 +1,74 @@
+"""The endogenous grid method: utility, the inverted Euler equation, and the upper envelope."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fertmodel.numerics.grids import linear
+from fertmodel.numerics.jit import Floats, Ints, kernel
+from fertmodel.numerics.simd import exp, log
+
+NO_SEGMENT = -1
+
+
+class Envelope(NamedTuple):
+    """For each level of cash: the best segment of EGM points, the weight along it, its value."""
+
+    segment: Ints
+    weight: Floats
+    value: Floats
+
+
+def empty_envelope(size: int) -> Envelope:
+    """Room for `upper_envelope` to write in."""
+    return Envelope(np.empty(size, np.int64), np.empty(size), np.empty(size))
+
+
+@kernel
+def crra(consumption: float, risk_aversion: float) -> tuple[float, float]:
+    """Utility u(c) = c^(1-ρ) / (1-ρ), or log c at ρ = 1, and marginal utility c^(-ρ)."""
+    if risk_aversion == 1.0:
+        return math.log(consumption), 1.0 / consumption
+    marginal = consumption**-risk_aversion
+    return consumption * marginal / (1.0 - risk_aversion), marginal
+
+
+@kernel
+def invert_euler(marginal: Floats, risk_aversion: float, spent: Floats, utility: Floats) -> None:
+    """For each marginal utility, the consumption c at which u'(c) equals it, and u(c)."""
+    power, factor = -1.0 / risk_aversion, 1.0 / (1.0 - risk_aversion)
+    for i in range(marginal.size):
+        log_c = power * log(marginal[i])
+        spent[i] = c = exp(log_c)
+        utility[i] = log_c if risk_aversion == 1.0 else factor * c * marginal[i]
+
+
+@kernel
+def upper_envelope(cash: Floats, value: Floats, queries: Floats, best: Envelope) -> None:
+    """For each query, find the best of the segments that join neighbouring EGM points.
+
+    A later discrete choice makes the value of saving non-concave. The EGM points (cash, value)
+    then fold back, and several segments satisfy the Euler equation at one level of cash. Only
+    the highest is optimal (Iskhakov, Jørgensen, Rust and Schjerning, 2017).
+
+    `queries` must ascend. The last segment is extended to the right. A query that no segment
+    covers gets NO_SEGMENT. Wherever a query is below cash[0], saving nothing is a candidate
+    too, and the caller must compare it.
+    """
+    for k in range(queries.size):
+        best.segment[k], best.value[k] = NO_SEGMENT, -np.inf
+    k = 0
+    for j in range(cash.size - 1):
+        low, high = min(cash[j], cash[j + 1]), max(cash[j], cash[j + 1])
+        if j == cash.size - 2 and cash[j] < high:
+            high = np.inf
+        while k > 0 and queries[k - 1] >= low:  # the points have folded back
+            k -= 1
+        while k < queries.size and queries[k] <= high:
+            if queries[k] >= low:
+                w = (queries[k] - cash[j]) / (cash[j + 1] - cash[j])
+                candidate = linear(value, j, w)
+                if candidate > best.value[k]:
+                    best.segment[k], best.weight[k], best.value[k] = j, w, candidate
+            k += 1

@@ -1,0 +1,106 @@
+"""Grids, interpolation between their points, and splitting mass onto them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fertmodel.numerics.jit import Floats, Ints, kernel
+
+
+class Value(NamedTuple):
+    """Value functions on a grid: their levels and their slopes. Arrays are [state, point]."""
+
+    level: Floats
+    slope: Floats
+
+    def at(self, states: Ints | slice) -> "Value":
+        return Value(self.level[states], self.slope[states])
+
+    def plus(self, taste: Floats) -> "Value":
+        """Add to each state a utility term that does not depend on the grid."""
+        return Value(self.level + taste[:, None], self.slope)
+
+    def put(self, states: Ints | slice, new: "Value") -> None:
+        self.level[states], self.slope[states] = new
+
+    def flat(self) -> "Value":
+        """The same numbers in one row: the compiler vectorises a long loop, but not short ones."""
+        return Value(self.level.ravel(), self.slope.ravel())
+
+
+def empty_value(*shape: int) -> Value:
+    """Room for value functions."""
+    return Value(np.empty(shape), np.empty(shape))
+
+
+def cubic_grid(top: float, points: int) -> Floats:
+    """Points on [0, top] that crowd near zero, where the borrowing limit bends the policies."""
+    return top * np.linspace(0.0, 1.0, points) ** 3
+
+
+def zeros_together(*shapes: tuple[int, ...]) -> list[Floats]:
+    """Arrays of zeros, cut from one block of memory.
+
+    The allocator hands one large block out again on the next solve. Several smaller ones go
+    back to the operating system each time, and fetching them again costs a sixth of a solve.
+    """
+    ends = np.cumsum([math.prod(shape) for shape in shapes])
+    parts = np.split(np.zeros(ends[-1]), ends[:-1])
+    return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
+
+
+def interpolate_rows(grid: Floats, table: Floats, rows: Ints, x: Floats) -> Floats:
+    """Read each x off its own row of a table [row, point], linearly. Flat outside the grid."""
+    j = np.clip(np.searchsorted(grid, x, side="right") - 1, 0, grid.size - 2)
+    w = np.clip((x - grid[j]) / (grid[j + 1] - grid[j]), 0, 1)
+    return (1 - w) * table[rows, j] + w * table[rows, j + 1]
+
+
+@kernel
+def locate(grid: Floats, x: float, guess: int) -> tuple[int, float]:
+    """Find j and w with x = (1 - w) grid[j] + w grid[j + 1], walking from segment `guess`.
+
+    Outside the grid, w is held at 0 or 1.
+    """
+    j = guess
+    while j < grid.size - 2 and x >= grid[j + 1]:
+        j += 1
+    while j > 0 and x < grid[j]:
+        j -= 1
+    return j, min(max((x - grid[j]) / (grid[j + 1] - grid[j]), 0.0), 1.0)
+
+
+@kernel
+def linear(values: Floats, j: int, w: float) -> float:
+    """The value a share w of the way from point j to point j + 1."""
+    return values[j] + w * (values[j + 1] - values[j])
+
+
+@kernel
+def hermite(grid: Floats, levels: Floats, slopes: Floats, j: int, w: float) -> tuple[float, float]:
+    """Like `linear`, along the cubic that matches a rising function's levels and slopes.
+
+    Returns the level and the slope. The envelope theorem gives a value function's slopes for
+    free, and they cut the error from order h² to h⁴. Near a kink a cubic could overshoot, so
+    its end slopes are capped at three times the chord's, and its slope stays between theirs.
+    """
+    width = grid[j + 1] - grid[j]
+    chord = (levels[j + 1] - levels[j]) / width
+    left, right = slopes[j], slopes[j + 1]
+    a, b = min(left, 3.0 * chord) - chord, min(right, 3.0 * chord) - chord
+    level = levels[j] + w * width * (chord + (1.0 - w) * ((1.0 - w) * a - w * b))
+    slope = chord + (1.0 - w) * (1.0 - 3.0 * w) * a + w * (3.0 * w - 2.0) * b
+    return level, min(max(slope, min(left, right)), max(left, right))
+
+
+@kernel
+def split_mass(grid: Floats, destination: float, mass: float, out: Floats, guess: int) -> int:
+    """Add mass to the two grid points around its destination, so that the mean is kept.
+
+    Returns the segment, a good `guess` for the next call.
+    """
+    j, w = locate(grid, destination, guess)
+    out[j] += (1.0 - w) * mass
+    out[j + 1] += w * mass
+    return j
