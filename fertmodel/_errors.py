@@ -49,7 +49,9 @@ def real_number(name: str, value: object, low: float, high: float) -> float:
 def warn(message: str) -> None:
     """Issue a `ModelWarning` that points at the user's own line."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("fertmodel", "functools")):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        ("fertmodel", "functools")
+    ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)
 
@@ -60,5 +62,8 @@ def warn_if_missing(results: Labelled) -> Labelled:
     if len(missing):
         named = ", ".join(map(str, missing[:3]))
         more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
-        warn(f"no value for {named}{more}: at these parameters the group is empty, or its base is zero")
+        warn(
+            f"no value for {named}{more}: at these parameters the group is empty, "
+            "or its base is zero"
+        )
     return results

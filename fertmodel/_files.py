@@ -1,9 +1,19 @@
 """Where the shipped data lives, and how results reach the disk."""
 
+import json
 import os
+import platform
+import sys
 import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+import filelock
+
+from fertmodel import __version__
 from fertmodel._errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -11,6 +21,7 @@ _PACKAGE = Path(__file__).resolve().parent
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 
 StrPath = str | os.PathLike[str]
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "statsmodels", "matplotlib")
 
 
 def write_atomically(path: StrPath, content: str | bytes) -> None:
@@ -28,15 +39,42 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def output_folder(path: StrPath) -> Path:
-    """Make the folder for a run's results, so that a bad path fails before the work does."""
+def write_json(path: StrPath, content: Mapping[str, Any]) -> None:
+    """Write a JSON file atomically."""
+    write_atomically(path, json.dumps(content, indent=1, ensure_ascii=False, default=float) + "\n")
+
+
+def versions() -> dict[str, str]:
+    """The software that a result depends on."""
+    ours = {"fertmodel": __version__, "python": platform.python_version(), "platform": sys.platform}
+    return ours | {name: version(name) for name in _LIBRARIES}
+
+
+def write_run(folder: Path, details: Mapping[str, Any]) -> None:
+    """Record in `run.json` what made a folder of results."""
+    write_json(folder / "run.json", {"format_version": 1, "versions": versions(), **details})
+
+
+@contextmanager
+def claimed_folder(path: StrPath) -> Iterator[Path]:
+    """Make the folder for a run's results, and keep other runs out of it meanwhile.
+
+    A bad path then fails before the work does. The system releases the lock if the run is killed.
+    """
     folder = Path(path).expanduser()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write to {folder}: it is a file, not a folder")
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"another run is writing to {folder}; wait, or use another folder"
+        ) from None
     except OSError as error:
-        raise InputError(f"cannot create the folder {folder}: {error.strerror}") from None
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write to {folder}: permission denied")
-    return folder
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+    try:
+        yield folder
+    finally:
+        lock.release()

@@ -7,7 +7,8 @@ import math
 import re
 import unicodedata
 import zipfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,16 +35,30 @@ class Entry(NamedTuple):
     place: str
 
 
+def sheet_text(values: Mapping[str, float]) -> str:
+    """A `name,value` sheet that `read_sheet` reads back exactly."""
+    rows = [f"{name},{float(value)!r}" for name, value in values.items()]
+    return "\n".join(["name,value", f"{VERSION_ROW},{FORMAT_VERSION}", *rows]) + "\n"
+
+
 def read_sheet(
-    path: StrPath, known: Collection[str], kind: str, columns: Sequence[str] = ("value",)
+    path: StrPath,
+    known: Collection[str],
+    kind: str,
+    columns: Sequence[str] = ("value",),
+    *,
+    optional: bool = False,
 ) -> dict[str, Entry]:
     """Read the number beside each name, from the first of `columns` that the header has.
 
     The header is optional. Titles above it, empty rows, `#` comments and other named columns
     are passed over. An unknown or repeated name, or a bad number, is refused with its line.
+    An `optional` column may be absent or have empty cells.
     """
     rows, delimiter = _rows(Path(path).expanduser(), known)
-    cells = _named_cells(rows, known, columns, str(path))
+    if optional and not any(cell.lower() in columns for _, row in rows for cell in row):
+        return {}
+    cells = [c for c in _named_cells(rows, known, columns, str(path)) if c[2] or not optional]
     mark = _decimal_mark([text for _, _, text in cells], delimiter)
     entries: dict[str, Entry] = {}
     lines: dict[str, int] = {}
@@ -61,9 +76,26 @@ def read_sheet(
                 f"{FORMAT_VERSION}; upgrade fertmodel"
             )
     entries.pop(VERSION_ROW, None)
-    if not entries:
+    if not entries and not optional:
         raise InputError(f"{path} has no {kind} in it; expected rows of name,{columns[0]}")
     return entries
+
+
+def read_square(path: StrPath) -> dict[str, dict[str, float]]:
+    """Read a matrix with `name` in its corner, and names along its top row and first column."""
+    rows, delimiter = _rows(Path(path).expanduser(), ())
+    rows = list(dropwhile(lambda row: len(row[1]) == 1, rows))  # titles
+    if len(rows) < 2:
+        raise InputError(f"{path} has no matrix in it; expected names along the top and the side")
+    names, found = [name.lower() for name in rows[0][1][1:]], {}
+    mark = _decimal_mark([cell for _, cells in rows[1:] for cell in cells[1:]], delimiter)
+    for line, (name, *cells) in rows[1:]:
+        place = f"{path}, line {line}: {name}"
+        if len(cells) != len(names) or name.lower() in found:
+            raise InputError(f"{place} must appear once, with {len(names)} numbers")
+        numbers = (parse_number(cell, place, mark) for cell in cells)
+        found[name.lower()] = dict(zip(names, numbers, strict=True))
+    return found
 
 
 def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float:

@@ -1,1 +1,18 @@
-"""The models. Each offers `Params` and `solve`: `from fertmodel.models import timing`."""
+"""The models. Import one by name: `from fertmodel.models import timing`.
+
+Each paper's model offers `Params`, `solve`, `estimate` and `paper_moments`. `retirement` is a
+small teaching model with no data to fit.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from fertmodel._errors import InputError, unknown
+
+_PAPERS = ("timing", "transfers", "careers", "marriage", "mobility", "family_policy")
+
+
+def _named(name: str) -> ModuleType:
+    if name not in _PAPERS:
+        raise InputError(unknown("model", name, _PAPERS))
+    return import_module(f"{__name__}.{name}")

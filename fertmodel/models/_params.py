@@ -11,7 +11,7 @@ import pandas as pd
 
 from fertmodel._errors import InputError, unknown
 from fertmodel._files import DATA, StrPath, write_atomically
-from fertmodel._sheets import FORMAT_VERSION, VERSION_ROW, read_sheet
+from fertmodel._sheets import read_sheet, sheet_text
 
 
 class Range(NamedTuple):
@@ -71,13 +71,13 @@ class ParameterSet(Mapping[str, float]):
 
     def save(self, path: StrPath) -> None:
         """Write every value to a `name,value` file that `load` reads back exactly."""
-        rows = [f"{name},{value!r}" for name, value in self.items()]
-        lines = ["name,value", f"{VERSION_ROW},{FORMAT_VERSION}", *rows]
-        write_atomically(path, "\n".join(lines) + "\n")
+        write_atomically(Path(path).expanduser(), sheet_text(self))
 
     def describe(self) -> pd.DataFrame:
         """Tabulate each parameter's value, meaning, symbol and allowed range."""
-        rows = [(n, self[n], p.meaning, p.symbol, str(p.allowed)) for n, p in self._declared.items()]
+        rows = [
+            (n, self[n], p.meaning, p.symbol, str(p.allowed)) for n, p in self._declared.items()
+        ]
         columns = ["name", "value", "meaning", "symbol", "allowed"]
         return pd.DataFrame(rows, columns=columns).set_index("name")
 
@@ -122,7 +122,7 @@ class ParameterSet(Mapping[str, float]):
         if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
             raise InputError(f"{name} must be a number, not {value!r:.60}")
         meaning, _, allowed = cls._declared[name]
-        if not allowed.allows(value):  # also false for NaN
+        if not allowed.allows(float(value)):  # also false for NaN
             problem = f"must be {allowed}" if math.isfinite(value) else "must be a finite number"
             raise InputError(f"{place}{name} ({meaning}) {problem}, not {value:.12g}")
         return float(value)

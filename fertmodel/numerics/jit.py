@@ -22,8 +22,14 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CONFIG: Any = numba.config
 _NUMERICS = Path(__file__).parent
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "fastmath": {"contract"}, "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "forceinline": True,
+    "fastmath": {"contract"},
+    "_nrt": False,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -34,11 +40,11 @@ def kernel(function: Function) -> Function:
     zero gives inf or NaN, as in NumPy.
     """
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
     try:
         compiled = numba.njit(function, cache=folder is not None, **_OPTIONS)
     finally:
-        numba.config.CACHE_DIR = usual
+        _CONFIG.CACHE_DIR = usual
     return cast(Function, compiled)
 
 
@@ -47,7 +53,7 @@ def _cache_folder(source: Path) -> Path | None:
     digest = hashlib.sha256()
     for file in sorted({*source.glob("*.py"), *_NUMERICS.glob("*.py")}):
         digest.update(file.read_bytes())
-    chosen = [numba.config.CACHE_DIR] if numba.config.CACHE_DIR else []
+    chosen = [_CONFIG.CACHE_DIR] if _CONFIG.CACHE_DIR else []
     for root in (*chosen, _NUMERICS / "__pycache__", os.path.expanduser("~/.cache/fertmodel")):
         folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"
         try:
@@ -66,7 +72,7 @@ class _CompilationNotice(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
-        if not self.said and module.startswith("fertmodel."):
+        if not self.said and module.startswith("fertmodel.") and not os.getenv("FERTMODEL_QUIET"):
             self.said = True
             print("fertmodel: compiling kernels; later runs will reuse them.", file=sys.stderr)
 

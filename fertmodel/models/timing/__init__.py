@@ -13,6 +13,7 @@ from fertmodel.models.timing.experiments import (
 )
 from fertmodel.models.timing.lives import panel_moments
 from fertmodel.models.timing.params import Params
+from fertmodel.models.timing.recipe import estimate, paper_moments
 from fertmodel.models.timing.reference import reference_moments
 from fertmodel.models.timing.solution import Solution, solve
 
@@ -22,7 +23,9 @@ __all__ = [
     "college_risk",
     "compare",
     "consumption_equivalent",
+    "estimate",
     "panel_moments",
+    "paper_moments",
     "reference_moments",
     "solve",
     "top_control",

@@ -64,7 +64,9 @@ def choose_marriage(turn: Turn, meeting_rate: Floats, value: Value) -> Floats:
     """V = μ max(V(married), V(single)) + (1 - μ) V(single) (section 4.4.3)."""
     single, married = value.at(turn.source), value.at(turn.target)
     chance = meeting_rate[:, None] * (married.level > single.level)
-    value.put(turn.source, Value(*(s + chance * (m - s) for s, m in zip(single, married, strict=True))))
+    value.put(
+        turn.source, Value(*(s + chance * (m - s) for s, m in zip(single, married, strict=True)))
+    )
     return chance
 
 

@@ -139,7 +139,9 @@ def _sum_over_users(loss: Floats, tech: Technology, shock: float, out: Floats) -
     for n in range(_NODES.size):
         for i in range(loss.size):
             between = use[i] - full[i]
-            felt = loss[i] - shock * _logit(min(max(full[i] + _NODES[n] * between, _EDGE), 1 - _EDGE))
+            felt = loss[i] - shock * _logit(
+                min(max(full[i] + _NODES[n] * between, _EDGE), 1 - _EDGE)
+            )
             z, weight = _interior(felt, tech.kappa[i], tech.lowest), _WEIGHTS[n] * between
             averted[i] += weight * (tech.natural[i] - z)
             saved[i] += weight * (tech.natural[i] - z) * felt

@@ -85,4 +85,6 @@ def consumption_equivalent(
             f"quartile {', '.join(map(str, everyone[~root.success] + 1))}, so the value is missing"
         )
     percent = 100 * np.expm1(np.where(root.success, root.x, np.nan))
-    return pd.Series(percent, pd.Index([f"q{q + 1}" for q in everyone], name="quartile"), name="percent")
+    return pd.Series(
+        percent, pd.Index([f"q{q + 1}" for q in everyone], name="quartile"), name="percent"
+    )

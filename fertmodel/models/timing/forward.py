@@ -29,7 +29,9 @@ def grow_older(
             for k in range(grid.size):
                 share = policy.work[s, k] if work == WORK else 1.0 - policy.work[s, k]
                 if mass[s, k] > 0.0:
-                    j = split_mass(grid, policy.savings[work, s, k], share * mass[s, k], arriving, j)
+                    j = split_mass(
+                        grid, policy.savings[work, s, k], share * mass[s, k], arriving, j
+                    )
 
 
 def push_forward(solved: Solved) -> Distribution:

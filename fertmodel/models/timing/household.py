@@ -67,15 +67,31 @@ def work_and_save(
 ) -> None:  # fmt: skip
     """Solve one period's states: savings at home and at work, then the logit between the two."""
     who = savers.state
-    plans = endogenous_plans(grid, value.at(savers.following), offer.needs[who], offer.invests[who], h)
+    plans = endogenous_plans(
+        grid, value.at(savers.following), offer.needs[who], offer.invests[who], h
+    )
     home, job = (empty_value(rows.stop - rows.start, grid.size) for _ in range(2))
     cash, best = np.empty_like(grid), empty_envelope(grid.size)
     for work, option in ((HOME, home), (WORK, job)):
-        choose_savings(rows.start, work, grid, h, offer, plans, savers.problem[work], cash, best, option, policy)
+        choose_savings(
+            rows.start,
+            work,
+            grid,
+            h,
+            offer,
+            plans,
+            savers.problem[work],
+            cash,
+            best,
+            option,
+            policy,
+        )
     logit_choice(home, job, h.shock_work, value.at(rows), policy.work[rows])
 
 
-def endogenous_plans(grid: Floats, following: Value, needs: Floats, invests: Flags, h: Tastes) -> Plans:
+def endogenous_plans(
+    grid: Floats, following: Value, needs: Floats, invests: Flags, h: Tastes
+) -> Plans:
     """The EGM step: from each level of savings a', find the cash at which it is chosen.
 
         u'(c) / φ = ω₁ ω₂ i^(ω₂ - 1) = β dV'/da',    cash = φ c + i + a'
@@ -84,9 +100,13 @@ def endogenous_plans(grid: Floats, following: Value, needs: Floats, invests: Fla
     """
     marginal, future = h.discount * following.slope, h.discount * following.level
     consumption, utility, investment = np.zeros((3, *marginal.shape))
-    invert_euler((needs[:, None] * marginal).ravel(), h.risk_aversion, consumption.ravel(), utility.ravel())
+    invert_euler(
+        (needs[:, None] * marginal).ravel(), h.risk_aversion, consumption.ravel(), utility.ravel()
+    )
     if invests.any():
-        invested = (h.invest_scale * h.invest_curve / marginal[invests]) ** (1 / (1 - h.invest_curve))
+        invested = (h.invest_scale * h.invest_curve / marginal[invests]) ** (
+            1 / (1 - h.invest_curve)
+        )
         investment[invests] = invested
         utility[invests] += invested * marginal[invests] / h.invest_curve  # equals ω₁ i^ω₂
     cash = needs[:, None] * consumption + investment + grid

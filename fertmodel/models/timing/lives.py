@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 
 from fertmodel._errors import InputError, whole_number
 from fertmodel.models.timing.moments import NAMES, PROFILES
-from fertmodel.models.timing.states import AGES, COLLEGE, DROPOUT, EDUCATIONS, HS, PERIODS, QUARTILES
+from fertmodel.models.timing.states import (
+    AGES,
+    COLLEGE,
+    DROPOUT,
+    EDUCATIONS,
+    HS,
+    PERIODS,
+    QUARTILES,
+)
 from fertmodel.numerics.jit import Floats
 
 MAX_WOMEN = 1_000_000
@@ -51,11 +59,15 @@ def panel_moments(panel: pd.DataFrame) -> pd.Series:
     panel = panel.sort_values(["id", "age"])
     n = panel["id"].nunique()
     if n == 0 or not np.array_equal(panel["age"], np.tile(AGES, n)):
-        raise InputError(f"the panel needs one row for each id and each age {AGES[0]}, {AGES[1]}, ..., {AGES[-1]}")
+        raise InputError(
+            f"the panel needs a row for each id and each age {AGES[0]}, {AGES[1]}, ..., {AGES[-1]}"
+        )
     panel = panel.assign(education=pd.Index(EDUCATIONS).get_indexer(pd.Index(panel["education"])))
     if (panel["education"] < 0).any():
         raise InputError(f"the panel's education must be one of {', '.join(EDUCATIONS)}")
-    return sample_moments({name: panel[name].to_numpy().reshape(n, -1).T for name in MOMENT_COLUMNS})
+    return sample_moments(
+        {name: panel[name].to_numpy().reshape(n, -1).T for name in MOMENT_COLUMNS}
+    )
 
 
 def sample_moments(lives: Lives) -> pd.Series:

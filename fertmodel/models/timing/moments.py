@@ -69,7 +69,7 @@ def exact_moments(solved: Solved, women: Distribution) -> Floats:
 def by_age(s: States, group: Ints, amount: Floats) -> Floats:
     """Sum an amount over states, into an array [group, period]."""
     size = (group.max() + 1) * PERIODS
-    return np.bincount(group * PERIODS + s.period, amount, size).reshape(-1, PERIODS)
+    return np.bincount(group * PERIODS + s.period, amount, size).astype(float).reshape(-1, PERIODS)
 
 
 def total(mass: Floats, outcome: Floats) -> Floats:
@@ -137,7 +137,10 @@ def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
     graduates = (students - leaving)[entrants.family == SINGLE_MOTHER]
     in_school = (s.period == 0) & (s.education == HS)
     moved = np.array([0, -1, 1])
-    births_moved, invested_moved = moved * graduates.sum(), moved * (graduates @ spent[in_school, 0])
+    births_moved, invested_moved = (
+        moved * graduates.sum(),
+        moved * (graduates @ spent[in_school, 0]),
+    )
     return (np.bincount(s.education, invested) + invested_moved) / (
         np.bincount(s.education, births) + births_moved
     )

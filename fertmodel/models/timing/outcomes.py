@@ -48,7 +48,7 @@ def headline(solved: Solved, women: Distribution, shock: float) -> pd.DataFrame:
 
     def taking(turn: str, t: int) -> Floats:
         s, _, moving = flows(solved, women, turn, t)
-        return QUARTILES * np.bincount(s.quartile, moving)
+        return (QUARTILES * np.bincount(s.quartile, moving)).astype(float)
 
     births = first_births(solved, women)
     shares = pd.DataFrame(
@@ -79,7 +79,7 @@ def hazards(births: Floats) -> pd.DataFrame:
 
 
 def ability_correlations(births: Floats) -> pd.Series:
-    """Correlate the quartile with a first birth in each age bin, among women childless at its start."""
+    """Correlate the quartile with a first birth in each age bin, among women still childless."""
     found = {}
     for name, (first, stop) in AGE_BINS.items():
         mothers, at_risk = births[:, first:stop].sum(axis=1), 1 - births[:, :first].sum(axis=1)

@@ -19,7 +19,9 @@ _SCALE = Range(0, 100)
 _MONEY = Range(0, 10_000)
 _SIGNED_MONEY = Range(-10_000, 10_000)
 _ODDS = Range(0, 1e6)
-_WHO = dict(zip(EDUCATIONS, ("dropouts", "high-school graduates", "college graduates"), strict=True))
+_WHO = dict(
+    zip(EDUCATIONS, ("dropouts", "high-school graduates", "college graduates"), strict=True)
+)
 
 
 def _each(name: str, meaning: str, symbol: str, allowed: Range) -> dict[str, Parameter]:
@@ -58,8 +60,12 @@ def _earnings() -> dict[str, Parameter]:
     }
     for q in (1, 2, 3, 4):
         level, slope = "intercept of her earnings", "her earnings per year of experience"
-        terms |= _each(f"earn_level_*_q{q}", f"{level}, quartile {q}", r"\gamma_{eq}", _SIGNED_MONEY)
-        terms |= _each(f"earn_slope_*_q{q}", f"{slope}, quartile {q}", r"\delta_{eq}", _SIGNED_MONEY)
+        terms |= _each(
+            f"earn_level_*_q{q}", f"{level}, quartile {q}", r"\gamma_{eq}", _SIGNED_MONEY
+        )
+        terms |= _each(
+            f"earn_slope_*_q{q}", f"{slope}, quartile {q}", r"\delta_{eq}", _SIGNED_MONEY
+        )
     return terms
 
 
@@ -71,7 +77,7 @@ PAPER = {
     "invest_curve": Parameter("curvature of that investment", r"\omega_2", Range(0.001, 0.95)),
     "newborn_in_school": Parameter("utility of school with a newborn", r"-\kappa_{HS}", _UTILITY),
     "mother_at_entry": Parameter("utility of college entry as a mother", r"-\phi_{kbac}", _UTILITY),
-    "newborn_in_college": Parameter("utility of graduating with a newborn", r"-\kappa_{k,C}", _UTILITY),
+    "newborn_in_college": Parameter("utility of a degree with a baby", r"-\kappa_{k,C}", _UTILITY),
     "college_taste": Parameter("utility of college entry in quartile 1", r"-\xi_c", _UTILITY),
     "college_taste_curve": Parameter("how fast it fades with ability", r"\omega_c", Range(-10, 10)),
     **_each("meet_*", "probability of meeting a partner", r"\mu(e)", SHARE),
@@ -118,7 +124,8 @@ EXTERNAL = {
     "effort_cost": Parameter("utility cost of a unit of effort", r"\phi_s", _SCALE),
     **{
         f"control_q1_{age}": Parameter(
-            f"effectiveness of effort in quartile 1, from age {age}", r"\eta_{1,g}", Range(1e-6, 1e7)
+            f"effectiveness of effort in quartile 1, from age {age}",
+            r"\eta_{1,g}", Range(1e-6, 1e7),
         )
         for age in FERTILITY_AGES
     },

@@ -78,7 +78,9 @@ def income(p: Params, s: States) -> Floats:
     at_home = np.where(studying, allowance, np.where(retired, pension, his))
     at_work = np.where(studying | retired, at_home, at_home + earnings(p, s))
     transfer = np.where(IS_MARRIED[s.family], p.transfer_married, p.transfer_single)
-    net = [p.tax_level * gross ** (1 - p.tax_progressivity) + transfer for gross in (at_home, at_work)]
+    net = [
+        p.tax_level * gross ** (1 - p.tax_progressivity) + transfer for gross in (at_home, at_work)
+    ]
     return np.maximum(YEARS * np.stack(net), LEAST_INCOME)
 
 

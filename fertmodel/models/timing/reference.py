@@ -67,7 +67,9 @@ def choose(first: Floats, second: Floats, scale: float) -> tuple[Floats, Floats]
     return scale * np.logaddexp(first / scale, second / scale), expit((second - first) / scale)
 
 
-def effort_choice(loss: Floats, odds: Floats, eta: Floats, p: Params) -> tuple[Floats, Floats, Floats]:
+def effort_choice(
+    loss: Floats, odds: Floats, eta: Floats, p: Params
+) -> tuple[Floats, Floats, Floats]:
     """Compare no effort with the root of the first-order condition: effort, p and p L + φ s."""
     ceiling, floor = p.conception_ceiling, max(p.conception_floor, 1e-12)
     natural = np.maximum(ceiling * odds / (1 + odds), floor)
@@ -103,7 +105,7 @@ def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
         can_work = ~s.studying & (t <= st.period_of(p.last_work_age))
         options[st.WORK] += np.where(can_work, given.work_taste(p, s), -np.inf)[..., None]
         now = {name: array[t, :, :, :, : t + 1] for name, array in found.items()}
-        value, now["work"][:] = choose(*options, p.shock_work)
+        value, now["work"][:] = choose(options[st.HOME], options[st.WORK], p.shock_work)
         value += given.state_taste(p, s)[..., None]
 
         if t <= 1:  # a student, on track t + 1, may quit for track t
@@ -111,7 +113,9 @@ def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
             value[:, t + 1], now["quit"][:, t + 1] = choose(value[:, t + 1], value[:, t], scale)
         for old, new in BIRTHS.items() if t <= last_fertile else ():
             now["loss"][:, :, old] = loss = value[:, :, old] - value[:, :, new]
-            odds, eta = (of(p, s)[:, :, old, :, None, None] for of in (given.conception_odds, given.control))
+            odds, eta = (
+                of(p, s)[:, :, old, :, None, None] for of in (given.conception_odds, given.control)
+            )
             felt = loss[..., None] + p.shock_birth * SHOCKS
             value[:, :, old] -= effort_choice(felt, odds, eta, p)[2].mean(axis=-1)
         for old, new in WEDDINGS.items() if 1 <= t <= last_fertile else ():
@@ -121,16 +125,21 @@ def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
             value[:, :, old] += meets * np.maximum(gain, 0)
         if t == 1:
             college = value[:, st.COLLEGE] + given.entry_taste(p, s)[:, st.HS, ..., None]
-            value[:, st.HS], now["enter"][:, st.HS] = choose(value[:, st.HS], college, p.shock_entry)
+            value[:, st.HS], now["enter"][:, st.HS] = choose(
+                value[:, st.HS], college, p.shock_entry
+            )
         following = value
-    return found | {"saved": saved, "invested": invested}  # type: ignore[dict-item]
+    return found | {"saved": saved, "invested": invested}  # type: ignore[return-value]
 
 
 def simulate_on_grid(p: Params, found: dict[str, Floats], draw: Draws) -> Lives:
     """Draw each woman's life. Her assets are always a point of the grid."""
     q, e, f, x, k = np.zeros((5, draw.n), np.int64)
     q, e = np.arange(draw.n) % st.QUARTILES, e + st.HS
-    lives: Lives = {name: np.zeros((st.PERIODS, draw.n)) for name in ("married", "birth", "contraception", "work", "investment", "attended")}
+    lives: Lives = {
+        name: np.zeros((st.PERIODS, draw.n))
+        for name in ("married", "birth", "contraception", "work", "investment", "attended")
+    }
 
     def happens(name: str, t: int) -> np.ndarray:
         return draw(name, t) < found[name][t, q, e, f, x, k]
@@ -143,7 +152,9 @@ def simulate_on_grid(p: Params, found: dict[str, Floats], draw: Draws) -> Lives:
             f = np.select([weds & (f == old) for old in WEDDINGS], list(WEDDINGS.values()), f)
             s = st.States(np.full_like(q, t), q, e, f, x)
             felt = found["loss"][t, q, e, f, x, k] + p.shock_birth * logit(draw("taste", t))
-            effort, chance, _ = effort_choice(felt, given.conception_odds(p, s), given.control(p, s), p)
+            effort, chance, _ = effort_choice(
+                felt, given.conception_odds(p, s), given.control(p, s), p
+            )
             lives["contraception"][t] = st.IS_CHILDLESS[f] & (effort > 0)
             bears = draw("birth", t) < chance
             f = np.select([bears & (f == old) for old in BIRTHS], list(BIRTHS.values()), f)

@@ -63,12 +63,17 @@ def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
             "birth": birth, "unintended": birth & (loss > 0), "mother": mother,
             "work": works, "experience": YEARS * worked, "earnings": YEARS * work * wage[state],
             "income": income, "assets": assets, "needs": offer.needs[state],
-            "consumption": spending / offer.needs[state], "investment": investment, "savings": savings,
+            "consumption": spending / offer.needs[state], "investment": investment,
+            "savings": savings,
         }  # fmt: skip
         for name, outcome in this_period.items():
             history[name].append(outcome)
         if t < PERIODS - 1:
             state, assets, worked = space.following[work, state], savings, worked + works
-    for_life = {"quartile": s.quartile[state] + 1, "education": s.education[state], "attended": attended}
+    for_life = {
+        "quartile": s.quartile[state] + 1,
+        "education": s.education[state],
+        "attended": attended,
+    }
     lives = {name: np.broadcast_to(trait, (PERIODS, draw.n)) for name, trait in for_life.items()}
     return lives | {name: np.stack(history.pop(name)) for name in list(history)}

@@ -8,13 +8,20 @@ import pandas as pd
 
 from fertmodel._errors import InputError, unknown, warn, warn_if_missing
 from fertmodel.models.timing import outcomes, tables
-from fertmodel.models.timing.backward import ASSET_TOP, Solved, asset_grid, solve_backward
+from fertmodel.models.timing.backward import (
+    ASSET_TOP,
+    MAX_POINTS,
+    Solved,
+    asset_grid,
+    solve_backward,
+)
 from fertmodel.models.timing.forward import Distribution, push_forward
 from fertmodel.models.timing.lives import Draws, tidy
 from fertmodel.models.timing.moments import NAMES, by_age, exact_moments
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.simulate import simulate_lives
 from fertmodel.models.timing.states import AGES, EDUCATIONS, YEARS
+from fertmodel.numerics.grids import cubic_grid
 
 _INDEX = pd.Index(NAMES, name="name")
 _CROWDED = 0.005  # the share of an age at the top of the grid that draws a warning
@@ -112,8 +119,15 @@ class Solution:
         return tables.labelled(self._solved, {"value": level, "marginal_value": slope}, where)
 
     def euler_errors(self) -> pd.DataFrame:
-        """By age: the share of women who save, and their relative errors in consumption."""
-        return tables.euler_errors(self._solved, self._women)
+        """By age: the share of women who save, and their relative errors in consumption.
+
+        Tomorrow's marginal utility comes from a second solution, on a grid eight times as fine.
+        """
+        grid = self._solved.grid
+        finer = solve_backward(
+            self.params, cubic_grid(grid[-1], min(8 * grid.size, 2 * MAX_POINTS))
+        )
+        return tables.euler_errors(self._solved, self._women, finer)
 
     def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:
         """A synthetic panel, with a row for each woman and period.

@@ -78,31 +78,39 @@ def policy_columns(solved: Solved, women: Distribution) -> dict[str, Floats]:
         columns["birth_loss"][rows], columns["effort"][rows] = loss, choice.effort
         columns["contraception"][rows] = choice.use
     columns["work"] = policy.work
-    choices = {"consumption": consumption(solved), "savings": policy.savings, "investment": policy.investment}
+    choices = {
+        "consumption": consumption(solved),
+        "savings": policy.savings,
+        "investment": policy.investment,
+    }
     for name, both in choices.items():
         columns[f"{name}_home"] = both[HOME]
         columns[f"{name}_work"] = np.where(space.can_work[:, None], both[WORK], np.nan)
     return columns | {"mass": women.mass}
 
 
-def euler_errors(solved: Solved, women: Distribution) -> pd.DataFrame:
-    """|1 - c* / c| by age, over women who save, where u'(c*) / φ = β R E[u'(c') / φ']."""
-    space, grid, h, policy = solved.space, solved.grid, solved.tastes, solved.policy
+def euler_errors(solved: Solved, women: Distribution, finer: Solved) -> pd.DataFrame:
+    """|1 - c* / c| by age, over women who save, where u'(c*) / φ = β dV'/da'.
+
+    The slope comes from a solution on a `finer` grid. EGM satisfies the equation by construction
+    with its own slopes, so those could show no error.
+    """
+    space, h, policy = solved.space, solved.tastes, solved.policy
     spent = consumption(solved)
     found = {}
     for t in range(PERIODS - 1):
-        rows = space.periods[t]
+        rows, later = space.periods[t], space.periods[t + 1]
         savings = policy.savings[:, rows]
         following: Ints = np.broadcast_to(space.following[:, rows, None], savings.shape)
         # The inverse of marginal utility is nearly linear in assets, so interpolate that.
-        inverse = (h.discount * solved.value.slope[space.periods[t + 1]]) ** (-1 / h.risk_aversion)
-        ideal = interpolate_rows(grid, inverse, following - space.periods[t + 1].start, savings)
+        inverse = (h.discount * finer.value.slope[later]) ** (-1 / h.risk_aversion)
+        ideal = interpolate_rows(finer.grid, inverse, following - later.start, savings)
         ideal *= solved.offer.needs[rows, None] ** (-1 / h.risk_aversion)
         error = np.abs(1 - ideal / spent[:, rows])
         weight = women.mass[rows] * np.stack([1 - policy.work[rows], policy.work[rows]])
-        weight *= (savings > 0) & (savings < grid[-1])
+        weight *= (savings > 0) & (savings < solved.grid[-1])
         if weight.sum() > 0:
             tail = np.quantile(error.ravel(), 0.99, weights=weight.ravel(), method="inverted_cdf")
-            found[AGES[t]] = weight.sum(), np.average(error, weights=weight), tail
+            found[AGES[t]] = weight.sum(), np.average(error, weights=weight), float(tail)
     columns = ["savers", "mean", "percentile_99"]
     return pd.DataFrame(list(found.values()), pd.Index(list(found), name="age"), columns)

@@ -1,0 +1,39 @@
+# Every target makes .venv and installs what it needs. README.md has the same steps without make.
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+RUN := .venv/bin/python -m
+
+.PHONY: book test lint lab notebooks bench estimates clean
+
+book: .venv/.book  ## the HTML book, in _build/html
+	$(RUN) tools.build_book
+
+test: lint  ## ruff, mypy, unit tests, nbval and, if Chromium is installed, the book in a browser
+	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+lint: .venv/.test
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+lab: .venv/.book  ## the chapters as notebooks
+	.venv/bin/jupytext-config set-default-viewer markdown myst
+	$(RUN) jupyterlab book
+
+notebooks: .venv/.test  ## store new nbval references, after a deliberate change to a result
+	$(RUN) tools.references
+
+bench: .venv/.bench  ## speed and memory, each beside its baseline
+	$(RUN) benchmarks
+
+estimates: .venv/.book  ## every shipped estimate, from scratch
+	$(RUN) tools.estimates
+
+clean:
+	rm -rf _build
+
+.venv/bin/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.%: pyproject.toml constraints.txt | .venv/bin/python
+	$(RUN) pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
+	touch $@

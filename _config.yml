@@ -1,0 +1,42 @@
+title: Structural Models of Fertility
+author: The fertmodel developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, tests, data, fertmodel, out, dist, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: cache  # tools/build_book.py clears it when the package or its data change
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+# tools/build_book.py adds the repository and its Binder button, once their address is known.
+launch_buttons:
+  binderhub_url: ""
+  notebook_interface: jupyterlab
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  recursive_update: true
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []  # or search appears twice, and the phone menu does not open
+    myst_heading_anchors: 3
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    nb_merge_streams: true
+    # A static page shows an explorer's precomputed sliders, not its ipywidgets.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides:
+      - [html, application/vnd.jupyter.widget-view+json, null]

@@ -1,0 +1,25 @@
+"""Run the benchmarks on one core: `python -m benchmarks [MODEL ...]`."""
+
+import sys
+from importlib import import_module
+
+from threadpoolctl import threadpool_limits
+
+from fertmodel import models
+
+
+def main(names: list[str]) -> None:
+    known = ("retirement", *models._PAPERS)
+    if wrong := set(names) - set(known):
+        sys.exit(f"no benchmark {min(wrong)!r}; choose from {', '.join(known)}")
+    for name in names or known:
+        module = import_module(f"benchmarks.{name}")
+        print(name)
+        with threadpool_limits(1):
+            for what, value, unit, goal in module.run():
+                aim = f"goal {goal}" if goal else ""
+                print(f"  {what:<64}{value:>10,.2f} {unit:<4}{aim}".rstrip(), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,181 @@
+"""The `fertmodel` command. Each subcommand imports what it needs, so that `--help` is quick."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from fertmodel import InputError, ModelWarning, __version__, models
+
+_MODELS = ", ".join(models._PAPERS)
+_MISTAKE, _INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy console may lack a character
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = parser().parse_args(arguments)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", ModelWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        _say(str(error))
+        return _MISTAKE
+    except KeyboardInterrupt:
+        _say("interrupted; run the same command to go on")
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def parser() -> argparse.ArgumentParser:
+    """The command line. The book's reference page prints its help."""
+    top = _Parser(
+        prog="fertmodel", description="Solve, estimate and replicate models of fertility."
+    )
+    top.add_argument("--version", action="version", version=f"fertmodel {__version__}")
+    commands = top.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(run: Any) -> Any:
+        name, summary = run.__name__.lstrip("_"), run.__doc__
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        return sub.add_argument
+
+    add = command(_replicate)
+    add("models", nargs="*", metavar="MODEL", help=f"{_MODELS} (default: all)")
+    add("--out", required=True, metavar="DIR", help="folder for the exhibits and ledger.csv")
+
+    add = command(_moments)
+    _parameter_options(add)
+    add("--csv", action="store_true", help="print CSV with all digits")
+
+    add = command(_estimate)
+    _parameter_options(add)
+    add("--out", required=True, metavar="DIR", help="folder for params.csv and the checkpoint")
+    several = {"action": "extend", "nargs": "+", "default": []}
+    add("--free", **several, metavar="NAME", help="estimate only these names or 'patterns*'")
+    add("--fix", **several, metavar="NAME[=VALUE]", help="hold these names or 'patterns*'")
+    add("--tie", **several, metavar="NAME=OTHER", help="give NAME the value of OTHER")
+    add("--targets", metavar="SET_OR_FILE", help="shipped targets, or a name,value[,se] file")
+    add("--covariance", metavar="FILE", help="the targets' covariance matrix")
+    add("--loss", help="sse, inverse_variance, or one of the model's own, such as paper")
+    add("--method", help="least_squares (default) or differential_evolution")
+    add("--neutral", action="store_true", help="start from neutral values despite --params, --set")
+    add("--starts", type=int, metavar="N", help="number of starts")
+    add("--rounds", type=int, metavar="N", help="most rounds of ten steps for each start")
+    add("--seed", type=int, metavar="N", help="seed of the starts (default: 0)")
+    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run the starts on this Dask cluster")
+
+    add = command(_survey)
+    add("files", nargs="+", metavar="FILE", help="NLS Investigator downloads, or tidy files")
+    add("--out", required=True, metavar="DIR", help="folder for women.csv, aggregates and tables")
+    return top
+
+
+def _parameter_options(add: Any) -> None:
+    add("model", metavar="MODEL", help=_MODELS)
+    add("--params", metavar="SET_OR_FILE", help="a shipped set, or a name,value file")
+    add("--base", default="published", metavar="SET", help="fills in what the file leaves out")
+    add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="change values")
+
+
+def _replicate(options: argparse.Namespace) -> None:
+    """Write each paper's tables and figures beside ours, and the ledger."""
+    for name in options.models:
+        models._named(name)
+    from fertmodel.replication import replicate
+
+    rows = replicate(*options.models, out=options.out, progress=sys.stderr.isatty())
+    counts = rows.groupby("model", sort=False)["status"].value_counts().unstack(fill_value=0)
+    print(counts.rename_axis(index=None, columns=None).to_string())
+    print(f"Wrote the exhibits and ledger.csv to {options.out}")
+
+
+def _moments(options: argparse.Namespace) -> None:
+    """Solve a model, and print its moments beside the data and the paper's."""
+    model = models._named(options.model)
+    moments = model.solve(_parameters(model, options, options.set)).moments()
+    found = model.paper_moments().reindex(moments.index).assign(model=moments).rename_axis("name")
+    if options.csv:
+        print(found.to_csv(lineterminator="\n"), end="")
+    else:
+        width = max(map(len, found.index))
+        named = found.rename(index=lambda name: name.ljust(width)).rename_axis("name".ljust(width))
+        print(named.reset_index().to_string(index=False, float_format="{:.3f}".format, na_rep="-"))
+
+
+def _estimate(options: argparse.Namespace) -> None:
+    """Estimate a model. Run the same command again to resume."""
+    model = models._named(options.model)
+    params = _parameters(model, options, options.set + [f for f in options.fix if "=" in f])
+    passed = (
+        "targets",
+        "covariance",
+        "loss",
+        "method",
+        "starts",
+        "rounds",
+        "seed",
+        "workers",
+        "scheduler",
+    )
+    found = model.estimate(
+        params,
+        free=options.free or None,
+        fixed=[name.partition("=")[0].strip().lower() for name in options.fix],
+        tied={name: other.lower() for name, other in _pairs(options.tie).items()},
+        neutral=options.neutral or not (options.params or options.set),
+        out=options.out,
+        **{name: value for name in passed if (value := getattr(options, name)) is not None},
+    )
+    if len(found.starts):
+        print(found.starts.to_string(float_format="{:.4g}".format))
+    print(f"Loss {found.loss:.6g}. Wrote {os.path.join(options.out, 'params.csv')}")
+
+
+def _survey(options: argparse.Namespace) -> None:
+    """Build the sample, the descriptive tables and estimation targets from NLSY records."""
+    raise NotImplementedError
+
+
+def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> Any:
+    from fertmodel._sheets import parse_number
+
+    model.Params.load(options.base)  # a wrong --base is a mistake even if nothing needs it
+    params, filled = model.Params._load(options.params, options.base)
+    params = params.replace(**{n: parse_number(text, n) for n, text in _pairs(changes).items()})
+    if filled:
+        _say(f"filled in {filled} of {len(params)} parameters from {options.base}")
+    return params
+
+
+def _pairs(words: list[str]) -> dict[str, str]:
+    found = {}
+    for word in words:
+        name, equals, value = (part.strip() for part in word.partition("="))
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, not {word!r}")
+        if name.lower() in found:
+            raise InputError(f"{name} is given twice")
+        found[name.lower()] = value
+    return found
+
+
+def _say(message: str) -> None:
+    print("fertmodel:", *message.splitlines(), file=sys.stderr)

@@ -1,0 +1,7 @@
+"""Tables, figures and slider explorers that look the same in a notebook and in the book."""
+
+from fertmodel.display.charts import heatmap, plot
+from fertmodel.display.explorer import Slider, explore
+from fertmodel.display.tables import table
+
+__all__ = ["Slider", "explore", "heatmap", "plot", "table"]

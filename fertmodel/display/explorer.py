@@ -1,0 +1,281 @@
+"""Sliders over a function: live in JupyterLab, and precomputed in a page with no kernel.
+
+matplotlib draws the axes, the baseline and any data once. The series that move are SVG paths
+laid on top, so a move costs one call of the function, or in a static page one look-up.
+"""
+
+import html
+import itertools
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fertmodel._errors import InputError
+from fertmodel.display import style
+from fertmodel.display.charts import ROW, framed, image, paint, panel_size
+from fertmodel.display.panels import Labels, Line, Panel, read_panels
+from fertmodel.display.tables import rounded
+
+MAX_POSITIONS = 2_000
+_SCRIPT = Path(__file__).with_name("explorer.js")
+_BOX = "border:1px solid #ccc;border-radius:6px;padding:8px;background:#fff;color:#222"
+
+
+class Slider:
+    """The values that one argument can take, and `start`, its baseline (by default the first).
+
+    A static page offers exactly these values. In JupyterLab, a slider over decimal numbers also
+    takes those in between.
+    """
+
+    def __init__(self, values: Iterable[Any], start: Any = None, label: str = "") -> None:
+        try:
+            listed = list(itertools.islice(values, MAX_POSITIONS + 1))
+        except TypeError:
+            raise InputError(f"a slider needs a list of values, not {values!r:.60}") from None
+        listed = [v.item() if isinstance(v, np.generic) else v for v in listed]
+        self.start = listed[0] if start is None and listed else start
+        self.label = label
+        if all(isinstance(value, Real) for value in (*listed, self.start)):
+            if not np.isfinite([*listed, self.start]).all():
+                raise InputError("a slider's values must be finite")
+            listed = sorted({v for v in listed if not math.isclose(v, self.start)} | {self.start})
+        self.values = listed
+        if len(listed) < 2 or self.start not in listed:
+            raise InputError("a slider needs two or more values, and a start that is one of them")
+
+
+def explore(
+    function: Callable[..., Any],
+    sliders: Mapping[str, Slider],
+    *,
+    y: Labels = "",
+    x: Labels | None = None,
+    alt: str = "",
+    kind: Labels = "line",
+    digits: int | str = 3,
+) -> "Explorer":
+    """Plot `function(**values)` with a slider for each argument, beside its baseline.
+
+    The function returns what `plot` takes, and `y`, `x`, `alt` and `kind` are as there. If it
+    returns a dict, entries that are single numbers are printed under the figure, to `digits`.
+    Series named "data..." or "paper..." stay fixed. The function is called once for every
+    combination of the sliders' values, so keep those few.
+    """
+    if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):
+        raise InputError('explore needs a dict of sliders, such as {"tuition": Slider([0, 5, 10])}')
+    if math.prod(len(slider.values) for slider in sliders.values()) > MAX_POSITIONS:
+        raise InputError(f"the sliders have over {MAX_POSITIONS:,} combinations; use fewer values")
+
+    def view(**values: Any) -> View:
+        result, numbers = function(**values), {}
+        if isinstance(result, Mapping):
+            numbers = {str(k): rounded(v, digits) for k, v in result.items() if isinstance(v, Real)}
+            result = {k: v for k, v in result.items() if not isinstance(v, Real)}
+        return View(read_panels(result, x, y, kind, ""), numbers)
+
+    return Explorer(view, dict(sliders), alt)
+
+
+class View(NamedTuple):
+    """What the function gives at one position of the sliders."""
+
+    panels: list[Panel]
+    numbers: dict[str, str]
+
+    @property
+    def layout(self) -> list[Any]:
+        lines = [(p.title, line.source, line.group) for p in self.panels for line in p.lines]
+        return [*lines, *self.numbers]
+
+
+class Stage:
+    """One panel's fixed background, with axes wide enough for every position of the sliders."""
+
+    def __init__(
+        self, base: Panel, others: list[Panel], size: tuple[float, float], alt: str
+    ) -> None:
+        self.base, self.size = base, size
+        with style.styled():
+            figure = Figure(size, layout="constrained", dpi=style.DPI)
+            ax = paint(figure, base, size, as_baseline=True)
+            for line in (line for panel in others for line in panel.lines):
+                ax.update_datalim(np.column_stack([base.positions(line), line.values]))
+            ax.use_sticky_edges = False
+            ax.autoscale_view()
+            self.background = image(figure, f"{base.title}. {alt}".lstrip(". "))
+        self._transform = ax.transData.frozen()
+
+    def paths(self, panel: Panel) -> list[str]:
+        """The SVG outline of each series that moves."""
+        return [self._path(n, line) for n, line in enumerate(panel.lines) if line.kind == "ours"]
+
+    def _path(self, number: int, line: Line) -> str:
+        def trace(x: Any, y: Any) -> str:
+            pixels = self._transform.transform(np.column_stack([x, y]))
+            top = self.size[1] * style.DPI
+            return "M" + " ".join(f"{a:.0f},{top - b:.0f}" for a, b in pixels) if len(x) else ""
+
+        known = np.isfinite(line.values.to_numpy())
+        x, y = self.base.positions(line)[known], line.values.to_numpy()[known]
+        if self.base.kind == "line":
+            return trace(x, y)
+        offset, width = self.base.slot(number)
+        edges = offset + 0.36 * width * np.array([-1, -1, 1, 1])
+        return "".join(trace(a + edges, [0, b, b, 0]) + "Z" for a, b in zip(x, y, strict=True))
+
+    def html(self, panel: Panel) -> str:
+        """The background, with this panel's series on top."""
+        moving, shapes = [line for line in self.base.lines if line.kind == "ours"], ""
+        for line, path in zip(moving, self.paths(panel), strict=True):
+            colour, stroke = self.base.colour(line), self.base.stroke(line)
+            pen = stroke["linewidth"] * style.DPI / 72
+            dashes = () if stroke["linestyle"] == "solid" else stroke["linestyle"][1]
+            look = f'fill="{colour}"' if self.base.kind == "bar" else (
+                f'fill="none" stroke="{colour}" stroke-width="{pen:.1f}" stroke-linejoin="round" '
+                f'stroke-dasharray="{" ".join(f"{pen * dash:.0f}" for dash in dashes) or "none"}"'
+            )  # fmt: skip
+            shapes += f'<path d="{path}" {look}/>'
+        width, height = (style.DPI * side for side in self.size)
+        overlay = (
+            f'<svg viewBox="0 0 {width:.0f} {height:.0f}" aria-hidden="true" '
+            f'style="position:absolute;left:0;top:0;width:100%;height:100%">{shapes}</svg>'
+        )
+        return framed(self.background + overlay, self.size)
+
+
+class Explorer:
+    """What `explore` returns. Show it as the last line of a cell."""
+
+    def __init__(self, view: Callable[..., View], sliders: dict[str, Slider], alt: str) -> None:
+        self._view, self._sliders, self._alt = view, sliders, alt
+        self._base = view(**{name: slider.start for name, slider in sliders.items()})
+        positions = itertools.product(*(slider.values for slider in sliders.values()))
+        self._views = [self._at(dict(zip(sliders, values, strict=True))) for values in positions]
+
+    def __repr__(self) -> str:
+        """A mean over all positions, so that a notebook test notices a changed explorer."""
+        views = [view for view in self._views if isinstance(view, View)]
+        values = np.concatenate([n.values for v in views for p in v.panels for n in p.lines])
+        mean = np.abs(values[np.isfinite(values)]).mean()
+        return f"Explorer: {self._alt}\n{len(views)} positions, mean size {mean:.3g}"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        bundle = {"text/plain": repr(self), "text/html": self.html()}
+        try:
+            live = self.widget()._repr_mimebundle_()
+        except ImportError:  # without ipywidgets, the precomputed sliders still work
+            return bundle
+        return live | bundle
+
+    def html(self) -> str:
+        """The explorer as a piece of HTML that needs no kernel and no network."""
+        controls = ""
+        for name, slider in self._sliders.items():
+            controls += (
+                '<label style="flex:1 1 15em;margin:0">'
+                f"{html.escape(slider.label or name)}: <b></b>"
+                f'<input type="range" min="0" max="{len(slider.values) - 1}" autocomplete="off" '
+                f'value="{slider.values.index(slider.start)}" '
+                'style="display:block;width:100%;height:2em;accent-color:#0173b2"></label>'
+            )
+        data = {
+            "values": [[_shown(v) for v in slider.values] for slider in self._sliders.values()],
+            "paths": [self._paths(view) for view in self._views],
+            "readouts": [self._readout(view) for view in self._views],
+        }
+        script = _SCRIPT.read_text(encoding="utf-8")
+        return (
+            f'<div class="fm-explorer tex2jax_ignore mathjax_ignore" style="{_BOX}" '
+            f'data-explorer="{html.escape(json.dumps(data, separators=(",", ":")))}">'
+            f'<div style="{ROW};gap:4px 20px;align-items:center">{controls}<button type="button" '
+            'style="padding:.3em 1em;border:1px solid #888;border-radius:4px;background:#f3f3f3;'
+            f'color:#222">Reset</button></div>{self._picture(self._base)}</div>'
+            f"<script>{script}</script>"
+        )
+
+    def widget(self) -> Any:
+        """The explorer as ipywidgets, which call the function again at every move."""
+        import ipywidgets as widgets
+
+        controls = {name: _control(widgets, name, s) for name, s in self._sliders.items()}
+        picture, reset = (
+            widgets.HTML(self._picture(self._base)),
+            widgets.Button(description="Reset"),
+        )
+
+        def redraw(_: Any) -> None:
+            picture.value = self._picture(self._at({n: c.value for n, c in controls.items()}))
+
+        def restore(_: Any) -> None:
+            for name, control in controls.items():
+                control.value = self._sliders[name].start
+
+        for control in controls.values():
+            control.observe(redraw, "value")
+        reset.on_click(restore)
+        return widgets.VBox([*controls.values(), reset, picture])
+
+    def _at(self, values: dict[str, Any]) -> View | str:
+        """The view at one position, or why the model has none there."""
+        try:
+            view = self._view(**values)
+        except InputError as error:
+            return f"No result here: {error}"
+        if view.layout != self._base.layout:
+            raise InputError(
+                f"the function must return the same series at {values} as at the start"
+            )
+        return view
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        width, height = panel_size(self._base.panels)
+        views = [view for view in self._views if isinstance(view, View)]
+        return [
+            Stage(panel, [view.panels[i] for view in views], (width, height + 0.15), self._alt)
+            for i, panel in enumerate(self._base.panels)
+        ]
+
+    def _paths(self, view: View | str) -> list[str]:
+        pairs = zip(self._stages, view.panels, strict=True) if isinstance(view, View) else ()
+        return [path for stage, panel in pairs for path in stage.paths(panel)]
+
+    def _readout(self, view: View | str) -> str:
+        if isinstance(view, str):
+            return view
+        base = self._base.numbers
+        return "\n".join(f"{k}: {v} (baseline {base[k]})" for k, v in view.numbers.items())
+
+    def _picture(self, view: View | str) -> str:
+        pairs = zip(self._stages, view.panels, strict=True) if isinstance(view, View) else ()
+        return (
+            f'<div style="{ROW}">{"".join(stage.html(panel) for stage, panel in pairs)}</div>'
+            '<div role="status" class="tex2jax_ignore mathjax_ignore" '
+            f'style="white-space:pre-line;line-height:1.5">{html.escape(self._readout(view))}</div>'
+        )
+
+
+def _shown(value: Any) -> str:
+    return f"{value:,.5g}" if isinstance(value, float) else str(value)
+
+
+def _control(widgets: Any, name: str, slider: Slider) -> Any:
+    shared = {
+        "value": slider.start, "description": slider.label or name, "continuous_update": False,
+        "style": {"description_width": "initial"}, "layout": {"width": "95%", "max_width": "46em"},
+    }  # fmt: skip
+    numbers = all(isinstance(value, Real) for value in slider.values)
+    if not numbers or all(isinstance(value, Integral) for value in slider.values):
+        return widgets.SelectionSlider(options=[(_shown(v), v) for v in slider.values], **shared)
+    low, high = slider.values[0], slider.values[-1]
+    return widgets.FloatSlider(
+        min=low, max=high, step=(high - low) / 100, readout_format=".4g", **shared
+    )

@@ -1,0 +1,49 @@
+"""One look for every figure. Colour tells groups apart; the stroke tells whose numbers they are."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+
+# seaborn's colour-blind palette, reordered so that the first four differ most.
+COLOURS = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 4, 3, 9, 5, 7, 6, 8)]
+INK, GREY = "#222222", "#666666"
+DPI = 200
+
+# A series whose name starts with one of these is drawn that way. All others are ours.
+STROKES: dict[str, dict[str, Any]] = {
+    "data": {"linestyle": "none", "marker": "o", "markersize": 4.5, "zorder": 3},
+    "paper": {"linestyle": (0, (4, 2)), "linewidth": 1.4},
+    "baseline": {"linestyle": (0, (1, 1.5)), "linewidth": 1.6},
+}
+OURS: list[dict[str, Any]] = [
+    {"linestyle": "solid", "linewidth": 1.9},
+    {"linestyle": (0, (5, 1.5, 1, 1.5)), "linewidth": 1.4},
+    {"linestyle": "solid", "linewidth": 0.8},
+]
+# Further series of one kind: a second sample of data, say.
+MARKERS = "osD^v"
+HATCHES = {"data": "....", "paper": "////", "baseline": ""}
+
+
+def kind_of(name: object) -> str:
+    """Whose numbers a series holds, from its name: data, paper, baseline or ours."""
+    return next((kind for kind in STROKES if str(name).lower().startswith(kind)), "ours")
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in the book's style, leaving the user's own matplotlib settings as they are."""
+    settings = {
+        **sns.axes_style("ticks"),
+        "font.family": "DejaVu Sans", "font.size": 9.5, "axes.titlesize": 10,
+        "axes.titlelocation": "left", "axes.titleweight": "bold", "legend.fontsize": 8.5,
+        "legend.frameon": False, "axes.spines.top": False, "axes.spines.right": False,
+        "axes.grid": True, "axes.grid.axis": "y", "grid.color": "#e6e6e6", "hatch.linewidth": 0.6,
+        "axes.formatter.useoffset": False,
+        "text.parse_math": False,  # a dollar sign in a label is a dollar sign
+    }  # fmt: skip
+    with mpl.rc_context(settings):
+        yield

@@ -1,0 +1,238 @@
+"""The consumption and retirement model of Iskhakov, Jørgensen, Rust and Schjerning (2017).
+
+It is the smallest model with both a discrete and a continuous choice. With cash M, a worker
+consumes c ≤ M and chooses whether to work (d = 1) or to retire for good:
+
+    v(M, d) = max_c  u(c) - δ d + β E V'(R (M - c) + d y')
+    V(M) = λ log Σ_d exp(v(M, d) / λ) for a worker,    V(M) = v(M, 0) once retired
+
+Here u(c) = (c^(1-ρ) - 1) / (1 - ρ), and the wage y' for this period's work arrives in the next.
+"""
+
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import expit, ndtri
+
+from fertmodel._errors import InputError, real_number, whole_number
+from fertmodel.models._params import Parameter, ParameterSet, Range
+from fertmodel.numerics.choice import log_sum
+from fertmodel.numerics.egm import NO_SEGMENT, Envelope, empty_envelope, upper_envelope
+from fertmodel.numerics.grids import linear
+from fertmodel.numerics.jit import Floats, kernel
+from fertmodel.numerics.simd import exp, log
+
+__all__ = ["Params", "Solution", "solve"]
+
+RETIRE, WORK = 0, 1
+CHOICES = ("retire", "work")
+FIRST_AGE = 20
+
+
+class Params(ParameterSet):
+    """The retirement model's parameters. The default set has wage and taste shocks."""
+
+    _folder = "retirement"
+    _declared: ClassVar[dict[str, Parameter]] = {
+        "periods": Parameter("length of life", "T", Range(2, 100, 1)),
+        "discount": Parameter("discount factor", r"\beta", Range(0.1, 1.2)),
+        "interest": Parameter("interest rate", "r", Range(-0.5, 0.5)),
+        "risk_aversion": Parameter("relative risk aversion", r"\rho", Range(0.1, 10)),
+        "work_cost": Parameter("utility cost of work", r"\delta", Range(-100, 100)),
+        "shock_work": Parameter("scale of the taste shock to work", r"\lambda", Range(0, 100)),
+        "shock_wage": Parameter("standard deviation of the log wage", r"\sigma", Range(0, 2)),
+        "wage_level": Parameter("intercept of the log wage", "", Range(-5, 5)),
+        "wage_age": Parameter("log wage per year of age", "", Range(-0.1, 0.1)),
+        "wage_age_squared": Parameter("log wage per age²", "", Range(-0.001, 0.001)),
+        "cash_floor": Parameter("least cash that anyone has", r"\underline M", Range(1e-8, 10)),
+    }
+    _sets: ClassVar[dict[str, str]] = {
+        "published": "the dcegm package's example with shocks",
+        "no_shocks": "the same with neither wage nor taste shocks",
+    }
+
+
+class Tastes(NamedTuple):
+    discount: float
+    gross_return: float
+    risk_aversion: float
+    work_cost: float
+    shock_work: float
+    cash_floor: float
+
+
+class Points(NamedTuple):
+    """EGM's points for one period and choice, one for each level of savings. They may fold back."""
+
+    cash: Floats
+    consumption: Floats
+    value: Floats
+    future: Floats  # β E V', less δ if she works
+
+
+class Choice(NamedTuple):
+    """The best consumption under one choice, and its value, at each of some levels of cash."""
+
+    consumption: Floats
+    value: Floats
+
+
+@kernel
+def utility(consumption: float, risk_aversion: float) -> float:
+    """u(c) = (c^(1-ρ) - 1) / (1 - ρ), or log c at ρ = 1."""
+    power = 1.0 - risk_aversion
+    return log(consumption) if power == 0.0 else (exp(power * log(consumption)) - 1.0) / power
+
+
+@kernel
+def consume(points: Points, cash: Floats, rho: float, best: Envelope, out: Choice) -> None:
+    """At ascending levels of cash, take the upper envelope of the EGM points, or save nothing."""
+    upper_envelope(points.cash, points.value, cash, best)
+    for k in range(cash.size):
+        j, value = best.segment[k], best.value[k]
+        if j != NO_SEGMENT:
+            out.consumption[k], out.value[k] = linear(points.consumption, j, best.weight[k]), value
+        if j == NO_SEGMENT or cash[k] < points.cash[0]:
+            constrained = utility(cash[k], rho) + points.future[0]
+            if constrained >= value:
+                out.consumption[k], out.value[k] = cash[k], constrained
+
+
+@kernel
+def add_expectation(
+    retire: Choice, work: Choice, may_work: bool, weight: float, h: Tastes,
+    value: Floats, marginal: Floats,
+) -> None:  # fmt: skip
+    """Add one wage draw's share of E V' and of E u'(c') = E Σ_d P(d) u'(c'(d))."""
+    for k in range(value.size):
+        option = work.value[k] if may_work else -np.inf
+        level, works = log_sum(retire.value[k], option, h.shock_work)
+        if_retired = exp(-h.risk_aversion * log(retire.consumption[k]))
+        if_working = exp(-h.risk_aversion * log(work.consumption[k])) if may_work else 0.0
+        value[k] += weight * level
+        marginal[k] += weight * ((1.0 - works) * if_retired + works * if_working)
+
+
+@kernel
+def egm_step(savings: Floats, marginal: Floats, h: Tastes, out: Points) -> None:
+    """Invert the Euler equation u'(c) = β R E u'(c'), and find the cash M = c + savings."""
+    for k in range(savings.size):
+        c = exp(-log(h.discount * h.gross_return * marginal[k]) / h.risk_aversion)
+        out.consumption[k], out.cash[k] = c, c + savings[k]
+        out.value[k] = utility(c, h.risk_aversion) + out.future[k]
+
+
+def wage(p: Params, period: int, shock: Floats) -> Floats:
+    """The wage that arrives in `period`, for standard normal shocks."""
+    age = FIRST_AGE + period
+    return np.exp(
+        p.wage_level + p.wage_age * age + p.wage_age_squared * age**2 + p.shock_wage * shock
+    )
+
+
+def solve(
+    params: Params, *, asset_points: int = 500, asset_top: float = 50.0, wage_nodes: int = 5
+) -> "Solution":
+    """Solve by DC-EGM on an even grid of savings, with quadrature over the wage shock."""
+    p = Params._required(params)
+    savings = np.linspace(
+        0,
+        real_number("asset_top", asset_top, 0.01, 1e6),
+        whole_number("asset_points", asset_points, 5, 50_000),
+    )
+    nodes, weights = np.polynomial.legendre.leggauss(whole_number("wage_nodes", wage_nodes, 1, 100))
+    h = Tastes(p.discount, 1 + p.interest, p.risk_aversion, p.work_cost, p.shock_work, p.cash_floor)
+    found = np.zeros((int(p.periods), len(CHOICES), len(Points._fields), savings.size))
+    points = [[Points(*arrays) for arrays in period] for period in found]
+    # In the last period no cash is enough to make saving pay.
+    points[-1][RETIRE].cash[:] = points[-1][WORK].cash[:] = np.inf
+    points[-1][WORK].future[:] = -h.work_cost
+
+    best, (retire, work) = (
+        empty_envelope(savings.size),
+        (Choice(*a) for a in np.ones((2, 2, savings.size))),
+    )
+    shocks = ndtri((nodes + 1) / 2)
+    for t in reversed(range(int(p.periods) - 1)):
+        draws = {
+            RETIRE: [(0.0, 1.0)],
+            WORK: list(zip(wage(p, t + 1, shocks), weights / 2, strict=True)),
+        }
+        for d in (RETIRE, WORK):
+            value, marginal = np.zeros((2, savings.size))
+            for income, weight in draws[d]:
+                cash = np.maximum(h.gross_return * savings + income, h.cash_floor)
+                consume(points[t + 1][RETIRE], cash, h.risk_aversion, best, retire)
+                if d == WORK:
+                    consume(points[t + 1][WORK], cash, h.risk_aversion, best, work)
+                add_expectation(retire, work, d == WORK, weight, h, value, marginal)
+            points[t][d].future[:] = h.discount * value - h.work_cost * d
+            egm_step(savings, marginal, h, points[t][d])
+    return Solution(p, savings, points)
+
+
+class Solution:
+    """The solved retirement model. Periods count from 0."""
+
+    def __init__(self, params: Params, savings: Floats, points: list[list[Points]]) -> None:
+        self.params, self._savings, self._points = params, savings, points
+
+    def __repr__(self) -> str:
+        return f"<retirement solution: {len(self._points)} periods, {self._savings.size} points>"
+
+    def policy(self, period: int, cash: ArrayLike) -> pd.DataFrame:
+        """By cash: consumption and value under each choice, and the chance of work."""
+        period = whole_number("period", period, 0, len(self._points) - 1)
+        levels = np.array(cash, float).ravel()
+        if not np.all((levels > 0) & np.isfinite(levels)):
+            raise InputError("cash must be positive and finite")
+        ascending, back = np.unique(levels, return_inverse=True)
+        columns: dict[str, Floats] = {}
+        for name, points in zip(CHOICES, self._points[period], strict=True):
+            best = Choice(*np.empty((2, ascending.size)))
+            consume(
+                points, ascending, self.params.risk_aversion, empty_envelope(ascending.size), best
+            )
+            columns |= {
+                f"consumption_{name}": best.consumption[back],
+                f"value_{name}": best.value[back],
+            }
+        gain, scale = columns["value_work"] - columns["value_retire"], self.params.shock_work
+        columns["work"] = expit(gain / scale) if scale > 0 else (gain > 0).astype(float)
+        return pd.DataFrame(columns, pd.Index(levels, name="cash"))
+
+    def egm_points(self, period: int) -> pd.DataFrame:
+        """A worker's `cash`, `consumption` and `value` by savings, before the upper envelope."""
+        points = self._points[whole_number("period", period, 0, len(self._points) - 2)][WORK]
+        frame = pd.DataFrame(points._asdict(), pd.Index(self._savings, name="savings"))
+        return frame.drop(columns="future")
+
+    def simulate(self, n: int = 10_000, seed: int = 4546, *, cash: float = 2.0) -> pd.DataFrame:
+        """A synthetic panel of people who start as workers with this much cash."""
+        n, p = whole_number("n", n, 1, 1_000_000), self.params
+        rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
+        held, works, periods = (
+            np.full(n, real_number("cash", cash, 1e-8, 1e9)),
+            np.ones(n, bool),
+            [],
+        )
+        for t in range(len(self._points)):
+            policy = self.policy(t, held)
+            works = works & (rng.random(n) < policy["work"].to_numpy())
+            spent = np.where(works, policy["consumption_work"], policy["consumption_retire"])
+            periods.append(
+                pd.DataFrame(
+                    {"id": range(n), "period": t, "cash": held, "work": works, "consumption": spent}
+                )
+            )
+            income = works * wage(p, t + 1, rng.standard_normal(n))
+            held = np.maximum((1 + p.interest) * (held - spent) + income, p.cash_floor)
+        return pd.concat(periods).sort_values(["id", "period"], ignore_index=True)
+
+    def moments(self) -> pd.Series:
+        """The share who work and mean consumption in each period, from `simulate()`."""
+        means = self.simulate().groupby("period")[["work", "consumption"]].mean()
+        named = {f"{name}_{t}": mean for name in means for t, mean in means[name].items()}
+        return pd.Series(named, name="model").rename_axis("name")

@@ -1,0 +1,62 @@
+"""How the timing model is estimated: its targets, its loss, and the box that is searched."""
+
+import pandas as pd
+
+from fertmodel.estimation import Free, Loss
+from fertmodel.models._estimate import Recipe, estimator
+from fertmodel.models._targets import printed_moments
+from fertmodel.models.timing.params import ADDED, PAPER, Params
+from fertmodel.models.timing.solution import solve
+
+
+def paper_moments() -> pd.DataFrame:
+    """The paper's Tables A1 to A5: its `data` column, and its model's as `paper`."""
+    return printed_moments("timing")
+
+
+def block_of(moment: str) -> str:
+    """The block of the paper's Table 8 that a moment belongs to."""
+    blocks = {"invest": "investment", "mother": "fertility", "married": "marriage"}
+    first = moment.partition("_")[0]
+    return first if first in ("work", "contraception") else blocks.get(first, "schooling")
+
+
+def _utility(start: float = 0.0) -> Free:
+    return Free(-1.5, 1.5, start, unit=0.01)
+
+
+# Without bounds, the conception odds run off to infinity. The neutral values keep utility terms
+# near the differences between values: at Table A6, teen births are flat in every parameter.
+_BY_PREFIX = {
+    "risk_": Free(0.01, 20, 1.0),
+    "control_": Free(0.01, 5, 0.5),
+    "invest_scale": Free(0.0001, 1, 0.01),
+    "invest_curve": Free(0.05, 0.8, 0.3),
+    "college_taste_curve": Free(0, 4, 1.0, unit=1.0),
+    "meet_": Free(0.05, 0.95, 0.5),
+    "allowance_school": Free(5, 150, 40.0),
+    "allowance_college": Free(41, 150, 70.0),
+    "shock_work": Free(0.002, 0.05, 0.01),
+    "shock_": Free(0.002, 0.5, 0.01),
+    "work_": _utility(-0.005),
+}
+# `shock_birth` is held fixed: the fit hardly changes with it, though the counterfactuals do.
+BOX = {
+    name: next((box for prefix, box in _BY_PREFIX.items() if name.startswith(prefix)), _utility())
+    for name in (*PAPER, *ADDED)
+    if name != "shock_birth"
+}
+PAPER_LOSS = Loss(of_model=1.0, constant=0.01)  # section 5.3
+
+estimate = estimator(
+    Recipe(
+        Params,
+        solve,
+        BOX,
+        targets={"paper": lambda: paper_moments()["data"]},
+        losses={"paper": PAPER_LOSS},
+        groups={"paper": list(PAPER), "added": [name for name in ADDED if name in BOX]},
+        step=0.01,  # marriage is a yes or no at each grid point, so the moments have tiny steps
+        search={"starts": 8, "warm_up": Loss(of_data=1.0, constant=0.2), "tolerance": 0.003},
+    )
+)

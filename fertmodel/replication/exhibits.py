@@ -1,0 +1,107 @@
+"""An exhibit is a table or figure, with the ledger rows that judge it against the paper."""
+
+import html
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from fertmodel._files import DATA, write_atomically
+from fertmodel.display.charts import Chart
+from fertmodel.display.tables import Table, csv_text
+
+STATUSES = ("reproduced", "differs", "targeted", "shown", "unavailable")
+
+
+class Row(NamedTuple):
+    """One line of the ledger. Make it with the functions below, which decide its status."""
+
+    item: str
+    paper: float
+    ours: float
+    status: str
+    note: str
+
+
+def printed(model: str, exhibit: str) -> pd.DataFrame:
+    """Numbers that a paper prints, from the `exhibit,row,column,value` lines of its printed.csv."""
+    cells = pd.read_csv(DATA / model / "printed.csv", dtype={"row": str, "column": str})
+    cells = cells[cells["exhibit"] == exhibit]
+    wide = cells.pivot(index="row", columns="column", values="value")
+    return wide.loc[cells["row"].unique(), cells["column"].unique()].rename_axis(
+        index=None, columns=None
+    )
+
+
+def compared(
+    item: str, paper: float, ours: float, tolerance: float, note: str = "", *, cause: str = ""
+) -> Row:
+    """A number that we did not fit: `reproduced` if within the tolerance, or else `differs`.
+
+    `note` says what was computed. `cause` is added when it differs, and says why.
+    """
+    close = abs(ours - paper) <= tolerance * (1 + 1e-9)
+    words = _sentences(f"Tolerance {tolerance:.3g}", note, "" if close else cause)
+    return Row(item, float(paper), float(ours), "reproduced" if close else "differs", words)
+
+
+def targeted(item: str, paper: float, ours: float, note: str) -> Row:
+    """A number that was fitted, so that agreement proves nothing."""
+    return Row(item, float(paper), float(ours), "targeted", _sentences(note))
+
+
+def shown(item: str, note: str, ours: float = math.nan) -> Row:
+    """A figure or number of ours with no printed number to compare."""
+    return Row(item, math.nan, float(ours), "shown", _sentences(note))
+
+
+def unavailable(item: str, missing: str, paper: float = math.nan) -> Row:
+    """Something of the paper's that we cannot compute, and what is missing."""
+    return Row(item, float(paper), math.nan, "unavailable", _sentences(missing))
+
+
+def _sentences(*parts: str) -> str:
+    return " ".join(part.rstrip(".") + "." for part in parts if part)
+
+
+class Exhibit:
+    """A titled table or figure. `frame` has its numbers, and `ledger` its verdicts."""
+
+    def __init__(
+        self, title: str, content: Table | Chart | None, rows: Sequence[Row], note: str = ""
+    ) -> None:
+        self.title, self.note, self._content = title, note, content
+        self.ledger = pd.DataFrame(list(rows), columns=list(Row._fields))
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The table's numbers, or the figure's with one to a row."""
+        if isinstance(self._content, Chart):
+            return self._content._long()
+        return pd.DataFrame() if self._content is None else self._content.frame.copy()
+
+    def __repr__(self) -> str:
+        return f"{self.title}\n{self._content or ''}"
+
+    def _repr_html_(self) -> str:
+        body = self._content._repr_html_() if self._content else ""
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f'<p style="margin:.3em 0"><b>{html.escape(self.title)}</b></p>{body}'
+            f'<p style="margin:.4em 0;font-size:.85em">{html.escape(self.note)}</p></div>'
+        )
+
+    def _write(self, stem: Path) -> None:
+        if isinstance(self._content, Table):
+            write_atomically(f"{stem}.csv", self._content.csv())
+            remarks = "".join(f"% {line}\n" for line in f"{self.title}\n{self.note}".splitlines())
+            write_atomically(f"{stem}.tex", remarks + self._content.latex())
+        elif self._content:
+            write_atomically(f"{stem}.csv", csv_text(self.frame))
+            self._content.save(f"{stem}.png")
+            self._content.save(f"{stem}.pdf")
+
+
+Exhibits = dict[str, Callable[[], Exhibit]]  # by the name in the paper, such as "Table 9"

@@ -1,0 +1,83 @@
+"""Build the exhibits. Each paper's are listed in `EXHIBITS` of the module named for its model."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from fertmodel import models as _models
+from fertmodel._errors import InputError, unknown
+from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
+from fertmodel.display.tables import csv_text
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
+
+_COLUMNS = ["model", "exhibit", *Row._fields]
+
+
+def exhibit(model: str, name: str) -> Exhibit:
+    """One table or figure, by its name in the ledger: `exhibit("timing", "Table 11")`."""
+    by_stem = {_stem(known): build for known, build in _exhibits(model).items()}
+    if _stem(name) not in by_stem:
+        raise InputError(unknown(f"{model} exhibit", name, _exhibits(model)))
+    return by_stem[_stem(name)]()
+
+
+def ledger(*models: str) -> pd.DataFrame:
+    """A row for every table, figure and headline number of these models' papers, or of all."""
+    chosen = {model: _exhibits(model) for model in models or _models._PAPERS}
+    return _joined([
+        _rows(model, name, build())
+        for model, exhibits in chosen.items()
+        for name, build in exhibits.items()
+    ])  # fmt: skip
+
+
+def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame:
+    """Write these models' exhibits, or all, under `out`, and return their ledger.
+
+    Each model gets a folder. `out/ledger.csv` covers every model that has one there, so a later
+    run of another model adds to it.
+    """
+    chosen = {model: _exhibits(model) for model in models or _models._PAPERS}
+    found = []
+    with claimed_folder(out) as folder:
+        for model, exhibits in chosen.items():
+            rows = []
+            for name, build in tqdm(exhibits.items(), model, unit="exhibit", disable=not progress):
+                built = build()
+                built._write(folder / model / _stem(name))
+                rows.append(_rows(model, name, built))
+            found.append(_joined(rows))
+            write_atomically(folder / model / "ledger.csv", csv_text(found[-1]))
+            kind = _models._named(model).Params
+            sets = {name: dict(kind.load(name)) for name in kind._sets}
+            write_run(
+                folder / model, {"command": f"fertmodel replicate {model}", "parameters": sets}
+            )
+            _gather(folder)
+    return _joined(found)
+
+
+def _gather(folder: Path) -> None:
+    paths = [path for model in _models._PAPERS if (path := folder / model / "ledger.csv").exists()]
+    bodies = [path.read_text("utf-8", errors="replace").partition("\n")[2] for path in paths]
+    write_atomically(folder / "ledger.csv", ",".join(_COLUMNS) + "\n" + "".join(bodies))
+
+
+def _exhibits(model: str) -> Exhibits:
+    _models._named(model)
+    return import_module(f"fertmodel.replication.{model}").EXHIBITS
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "_", str(name).lower()).strip("_")
+
+
+def _rows(model: str, name: str, built: Exhibit) -> pd.DataFrame:
+    return built.ledger.assign(model=model, exhibit=name)[_COLUMNS]
+
+
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([part for part in parts if len(part)], ignore_index=True)

@@ -1,0 +1,223 @@
+"""How the model fits: Tables 7, 9 and A1 to A5, Figures 1 to 6, and the timing of births."""
+
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from fertmodel.display import plot, table
+from fertmodel.models import timing
+from fertmodel.models.timing.outcomes import hazards
+from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
+from fertmodel.models.timing.states import AGES, EDUCATIONS, YEARS
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    compared,
+    printed,
+    shown,
+    targeted,
+)
+from fertmodel.replication.timing.shared import LEGEND, MAIN, SETS, UNPRINTED, solved
+
+SHARE_TOLERANCE, RATIO_TOLERANCE = 0.03, 0.3
+_GROUPS = dict(zip(EDUCATIONS, ("Dropouts", "High school", "College"), strict=True))
+_GROUPS |= {f"q{q}": f"Ability quartile {q}" for q in (1, 2, 3, 4)}
+_FIGURE_NOTE = (
+    "Data and paper: its Tables A2 to A5. Ours: the extended estimate, which targets the data."
+)
+
+
+@cache
+def moments() -> pd.DataFrame:
+    """The 111 moments in the data, in the paper, and at each shipped set."""
+    return timing.paper_moments().assign(**{name: solved(name).moments() for name in SETS})
+
+
+def _at_published(name: str, paper: float) -> Row:
+    tolerance = RATIO_TOLERANCE if block_of(name) == "investment" else SHARE_TOLERANCE
+    ours = moments()["published"][name]
+    return compared(name, paper, ours, tolerance, "At Table A6, against its model", cause=UNPRINTED)
+
+
+def _appendix(title: str, *blocks: str) -> Exhibit:
+    part = moments()[moments().index.map(block_of).isin(blocks)]
+    rows = [_at_published(name, paper) for name, paper in part["paper"].items()]
+    rows += [
+        targeted(f"{name}, {MAIN}", data, part[MAIN][name], "Our estimate, against its data")
+        for name, data in part["data"].items()
+    ]
+    return Exhibit(title, table(part), rows, LEGEND)
+
+
+def table_9() -> Exhibit:
+    paper = printed("timing", "Table 9")["model"]
+    part = moments().loc[paper.index].rename(columns={"paper": "paper A1"}).rename_axis("name")
+    part.insert(1, "paper 9", paper)
+    rows = [_at_published(str(name), value) for name, value in paper.items()]
+    note = f"The paper's Tables 9 and A1 print different model values for these moments. {LEGEND}"
+    return Exhibit("Table 9. Schooling and child investment", table(part), rows, note)
+
+
+def table_7() -> Exhibit:
+    paper, params = printed("timing", "Table 7")["value"], timing.Params.load()
+    frame = params.describe().loc[paper.index, ["value", "meaning"]].rename_axis("name")
+    rows = [
+        targeted(str(n), v, params[str(n)], "An input, copied from the paper")
+        for n, v in paper.items()
+    ]
+    return Exhibit("Table 7. Externally set parameters", table(frame), rows)
+
+
+def loss() -> Exhibit:
+    data, blocks = moments()["data"], moments().index.map(block_of).rename("block")
+    squares = (
+        moments()
+        .drop(columns="data")
+        .apply(lambda m: PAPER_LOSS.residuals(m.to_numpy(), data) ** 2)
+    )
+    frame = squares.groupby(blocks, sort=False).sum()
+    frame.loc["total"] = total = frame.sum()
+    implied = "The paper's is what its Tables A1 to A5 imply"
+    rows = [
+        compared("published", total["paper"], total["published"], 0.35, implied, cause=UNPRINTED)
+    ]
+    rows += [
+        targeted(name, total["paper"], total[name], f"Minimised. {implied}") for name in SETS[1:]
+    ]
+    return Exhibit("The paper's loss, by block of moments", table(frame, 2), rows, LEGEND)
+
+
+def profiles(prefix: str) -> dict[str, pd.DataFrame]:
+    """For each group, the moments named PREFIX_GROUP_AGE by age: data, paper and ours."""
+    chosen = moments()[["data", "paper", MAIN]].rename(columns={MAIN: "ours"})
+    chosen = chosen[chosen.index.str.startswith(f"{prefix}_")]
+    parts = [name.split("_")[1:] for name in chosen.index]
+    chosen.index = pd.MultiIndex.from_tuples(
+        [(g, int(a)) for g, a in parts], names=["group", "age"]
+    )
+    return {
+        _GROUPS[str(g)]: part.droplevel("group") for g, part in chosen.groupby("group", sort=False)
+    }
+
+
+def _figure(title: str, panels: dict[str, pd.DataFrame], y: str, note: str = "") -> Exhibit:
+    chart = plot(
+        panels, x="Age at the start of the period", y=y, alt=f"{y} by age: data, paper and ours"
+    )
+    row = shown(y, "Drawn from the appendix tables, whose cells have rows of their own")
+    return Exhibit(title, chart, [row], f"{_FIGURE_NOTE} {note}".strip())
+
+
+def _hazards() -> dict[str, pd.DataFrame]:
+    def hazard(mothers: pd.Series) -> pd.Series:
+        births = np.diff(mothers.to_numpy(), prepend=0)
+        return hazards(np.tile(births, (4, 1)))["q1"]
+
+    return {group: mothers.apply(hazard) for group, mothers in profiles("mother").items()}
+
+
+def figure_3() -> Exhibit:
+    return _figure(
+        "Figure 3. First-birth hazards", _hazards(), "Share of childless women who give birth"
+    )
+
+
+def figure_4b() -> Exhibit:
+    panels = {group: YEARS * rates.cumsum() for group, rates in profiles("work").items()}
+    note = "Each curve adds up the employment rates of Table A4."
+    return _figure("Figure 4b. Work experience", panels, "Years worked by the period's end", note)
+
+
+def hazard_table() -> Exhibit:
+    frame = pd.concat(_hazards(), names=["quartile"])
+    rows = [
+        targeted(f"{group}, {age}", cell["data"], cell["ours"], "A function of targeted moments")
+        for group, panel in _hazards().items()
+        for age, cell in panel.iterrows()
+    ]
+    return Exhibit("First-birth hazards", table(frame), rows, _FIGURE_NOTE)
+
+
+def birth_timing() -> Exhibit:
+    kept = ["age_at_first_birth", "ever_mother", "unintended_share"]
+    frame = pd.concat({name: solved(name).outcomes().loc[kept] for name in SETS}, names=["set"])
+    ours = solved(MAIN).outcomes()
+    gap = ours["q4"]["age_at_first_birth"] - ours["q1"]["age_at_first_birth"]
+    paper = printed("timing", "Abstract")["data"]["age gap"]
+    rows = [
+        targeted("age at first birth, q4 less q1", paper, gap, "A function of targeted moments")
+    ]
+    rows += [
+        shown(f"{name}, {group}", "At the extended estimate", value)
+        for name in ("age_at_first_birth", "unintended_share")
+        for group, value in ours.T[name].items()
+    ]
+    note = "Births are dated mid-period. An unintended birth is one to a woman who preferred none."
+    return Exhibit("Age at first birth and unintended births", table(frame, 2), rows, note)
+
+
+def correlations() -> Exhibit:
+    paper = printed("timing", "Table 10 correlations")
+    frame = pd.DataFrame({"data": paper["data"], "paper": paper["+ ability"]}).rename_axis("ages")
+    frame = frame.assign(**{name: solved(name).ability_correlations() for name in SETS})
+    note = "We correlate the quartile with a first birth, among women childless at the first age."
+    cause = "The paper does not define its statistic fully, and ours is at another estimate"
+    rows = [
+        compared(
+            f"ages {ages}", cell["paper"], cell[MAIN], 0.05, "At the extended estimate", cause=cause
+        )
+        for ages, cell in frame.iterrows()
+    ]
+    return Exhibit(
+        "Table 10. Correlations of ability with a first birth", table(frame, 2), rows, note
+    )
+
+
+def figure_1() -> Exhibit:
+    p = timing.Params.load()
+    frame = pd.DataFrame(
+        {
+            "schooling": np.select([AGES == 14, AGES == 18], ["high school", "college"], ""),
+            "birth": np.where(p.last_fertile_age >= AGES, "yes", ""),
+            "marriage": np.where((AGES > 14) & (p.last_fertile_age >= AGES), "yes", ""),
+            "income": np.where(p.last_work_age >= AGES, "work", "pension"),
+        },
+        pd.Index(AGES, name="age"),
+    )
+    rows = [shown("life cycle", "A diagram in the paper; ours tabulates the choices at each age")]
+    return Exhibit("Figure 1. The choices open at each age", table(frame), rows)
+
+
+def figure_2() -> Exhibit:
+    rows = [
+        shown("order within a period", "A diagram; the book's life-cycle chapter gives the order")
+    ]
+    return Exhibit("Figure 2. The order of choices within a period", None, rows)
+
+
+EXHIBITS: Exhibits = {
+    "Table 7": table_7,
+    "Table 9": table_9,
+    "Table A1": partial(
+        _appendix, "Table A1. Schooling and child investment", "schooling", "investment"
+    ),
+    "Table A2": partial(_appendix, "Table A2. Share with a child", "fertility"),
+    "Table A3": partial(_appendix, "Table A3. Share married", "marriage"),
+    "Table A4": partial(_appendix, "Table A4. Share working", "work"),
+    "Table A5": partial(_appendix, "Table A5. Share using contraception", "contraception"),
+    "Loss": loss,
+    "Figure 1": figure_1,
+    "Figure 2": figure_2,
+    "Figure 3": figure_3,
+    "Figure 4a": lambda: _figure("Figure 4a. Employment", profiles("work"), "Share working"),
+    "Figure 4b": figure_4b,
+    "Figure 5": lambda: _figure("Figure 5. Marriage", profiles("married"), "Share married"),
+    "Figure 6": lambda: _figure(
+        "Figure 6. Contraception", profiles("contraception"), "Share using contraception"
+    ),
+    "Hazards": hazard_table,
+    "Birth timing": birth_timing,
+    "Table 10 correlations": correlations,
+}

@@ -1,0 +1,28 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ["FERTMODEL_QUIET"] = "1"  # whichever test compiles a kernel prints the same as the rest
+
+OUTSIDE = Path(os.getenv("FERTMODEL_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared")
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Find a third-party file that the project may not redistribute, or skip the test."""
+
+    def find(relative):
+        if not (OUTSIDE / relative).exists():
+            pytest.skip(f"{relative} is not redistributed; set FERTMODEL_TEST_DATA to its folder")
+        return OUTSIDE / relative
+
+    return find
+
+
+def pytest_collectstart(collector):
+    """nbval compares text. Tables, figures and explorers all put their numbers in it."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += (
+            "text/html", "text/latex", "text/markdown", "application/vnd.jupyter.widget-view+json",
+        )  # fmt: skip

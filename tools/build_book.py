@@ -1,0 +1,74 @@
+"""Build the HTML book with warnings as errors: `python -m tools.build_book [FOLDER]`."""
+
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+_GITHUB = re.compile(
+    r"(?:https://(?:[^@/]+@)?|(?:ssh://)?git@)github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
+
+
+def fingerprint(root: Path = ROOT) -> str:
+    """A digest of all that a chapter's numbers depend on, besides its own cells."""
+    digest = hashlib.sha256()
+    files = [*root.glob("fertmodel/**/*"), *root.glob("data/**/*"), root / "constraints.txt"]
+    for file in sorted(files):
+        if file.is_file() and "__pycache__" not in file.parts:
+            digest.update(file.relative_to(root).as_posix().encode() + file.read_bytes())
+    return digest.hexdigest()
+
+
+def clear_if_stale(build: Path, current: str) -> None:
+    """Jupyter Book's cache sees only the cells, so drop it when the package or its data change."""
+    stamp = build / "fingerprint"
+    if build.exists() and not (stamp.exists() and stamp.read_text(encoding="utf-8") == current):
+        shutil.rmtree(build)
+    build.mkdir(parents=True, exist_ok=True)
+    stamp.write_text(current, encoding="utf-8")
+
+
+def repository(root: Path = ROOT) -> str | None:
+    """The project's page on GitHub, from FERTMODEL_REPOSITORY or else the git remote."""
+    address = os.getenv("FERTMODEL_REPOSITORY")
+    if address is None and shutil.which("git"):
+        asked = ["git", "-C", str(root), "remote", "get-url", "origin"]
+        address = subprocess.run(asked, capture_output=True, text=True).stdout
+    found = _GITHUB.fullmatch((address or "").strip())
+    return f"https://github.com/{found[1]}" if found else None
+
+
+def configuration(address: str | None) -> str:
+    """`_config.yml`, with launch buttons only if there is an address for them to lead to."""
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    if address:
+        config["repository"] = {"url": address, "branch": "main"}
+        config["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
+        config["html"]["use_repository_button"] = True
+    return str(yaml.safe_dump(config))
+
+
+def build(output: Path = ROOT) -> int:
+    """Build into `output/_build/html`, and return the exit status."""
+    folder, config = output / "_build", configuration(repository())
+    clear_if_stale(folder, fingerprint() + config)
+    (folder / "config.yml").write_text(config, encoding="utf-8")
+    command = [
+        sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(ROOT),
+        "--config", str(folder / "config.yml"), "--path-output", str(output), "-W", "--keep-going",
+    ]  # fmt: skip
+    status = subprocess.run(command, env=os.environ | {"FERTMODEL_QUIET": "1"}).returncode
+    if status:  # Sphinx would not read a page with warnings again, and the next build would pass
+        shutil.rmtree(folder / ".doctrees", ignore_errors=True)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(build(Path(sys.argv[1]).resolve() if sys.argv[1:] else ROOT))
