@@ -14,7 +14,6 @@ from fertmodel.models.timing.contraception import Effort, Technology, expected_e
 from fertmodel.models.timing.household import Circumstances, Policies, Tastes, work_and_save
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.states import (
-    HAS_NEWBORN,
     PERIODS,
     YEARS,
     StateSpace,
@@ -89,7 +88,7 @@ def asset_grid(points: int, top: float = ASSET_TOP, most: int = MAX_POINTS) -> F
 def period_tastes(p: Params) -> Tastes:
     """Preferences and the return on savings, with the annual rates compounded to four years."""
     beta, gross_return = p.discount**YEARS, (1 + p.interest) ** YEARS
-    return Tastes(beta, gross_return, p.risk_aversion, p.invest_scale, p.invest_curve, p.shock_work)
+    return Tastes(beta, gross_return, p.risk_aversion, p.invest_curve, p.shock_work)
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # plans may need infinite cash
@@ -101,7 +100,7 @@ def solve_backward(p: Params, grid: Floats, gift: Floats | None = None) -> Solve
     offer = Circumstances(
         primitives.income(p, s),
         primitives.needs(p, s) / (1 if gift is None else 1 + gift[s.quartile]),
-        HAS_NEWBORN[s.family] & (p.invest_scale > 0),
+        primitives.invest_scale(p, s),
         np.stack([taste, np.where(space.can_work, taste + primitives.work_taste(p, s), -np.inf)]),
     )
     odds, control = primitives.conception_odds(p, s), primitives.control(p, s)

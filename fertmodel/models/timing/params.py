@@ -18,6 +18,7 @@ _UTILITY = Range(-100, 100)
 _SCALE = Range(0, 100)
 _MONEY = Range(0, 10_000)
 _SIGNED_MONEY = Range(-10_000, 10_000)
+_LOG = Range(-10, 10)
 _ODDS = Range(0, 1e6)
 _WHO = dict(
     zip(EDUCATIONS, ("dropouts", "high-school graduates", "college graduates"), strict=True)
@@ -105,6 +106,12 @@ ADDED = {
         )
         for age, ages in WORK_SHIFTS.items()
     },
+    "work_minor": Parameter("added utility of work at 14, when the law limits it", "", _UTILITY),
+    "birth_single": Parameter("added utility of a birth while single", "", _UTILITY),
+    "birth_age": Parameter("added utility of a birth, per period since 14", "", _UTILITY),
+    "risk_decline": Parameter("fall in log conception odds per period after 30", "", Range(0, 10)),
+    "invest_hs": Parameter("log weight on investment, high school over dropouts", "", _LOG),
+    "invest_college": Parameter("log weight on investment, college over dropouts", "", _LOG),
 }
 
 # Set outside the estimation. data/README.md says which are printed and which are assumed.

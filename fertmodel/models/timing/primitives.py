@@ -95,6 +95,7 @@ def work_taste(p: Params, s: States) -> Floats:
     shift = np.zeros(AGES.size)
     for name, ages in WORK_SHIFTS.items():
         shift[[period_of(age) for age in ages]] = p[f"work_shift_{name}"]
+    shift[0] += p.work_minor
     with_newborn = HAS_NEWBORN[s.family] * by_education(p, "work_newborn_*")[s.education]
     return by_age[_age_group(WORK_AGES, s), s.education] + shift[s.period] + with_newborn
 
@@ -106,7 +107,14 @@ def state_taste(p: Params, s: States) -> Floats:
     of_study = s.studying * np.where(s.period == 0, in_school, p.newborn_in_college * newborn)
     never_mother = IS_CHILDLESS[s.family] & (s.period == period_of(p.last_fertile_age))
     of_no_child = never_mother * by_education(p, "childless_*")[s.education]
-    return p.child_utility * newborn + of_study + of_no_child
+    of_birth = p.child_utility + p.birth_age * s.period + p.birth_single * ~IS_MARRIED[s.family]
+    return of_birth * newborn + of_study + of_no_child
+
+
+def invest_scale(p: Params, s: States) -> Floats:
+    """The weight ω₁ on investment in a newborn, by the mother's track. Zero with no newborn."""
+    by_track = p.invest_scale * np.exp([0.0, p.invest_hs, p.invest_college])
+    return HAS_NEWBORN[s.family] * by_track[s.education]
 
 
 def entry_taste(p: Params, s: States) -> Floats:
@@ -125,7 +133,9 @@ def conception_odds(p: Params, s: States) -> Floats:
     names = ("college", "hs_step", "dropout_step")
     steps = [[p[f"risk_{name}_{age}"] for age in FERTILITY_AGES] for name in names]
     odds = np.cumsum(steps, axis=0)[::-1]
-    return odds[np.where(s.period == 0, DROPOUT, s.education), _age_group(FERTILITY_AGES, s)]
+    fading = np.exp(-p.risk_decline * np.maximum(AGES - FERTILITY_AGES[-1], 0) / YEARS)
+    track = np.where(s.period == 0, DROPOUT, s.education)
+    return odds[track, _age_group(FERTILITY_AGES, s)] * fading[s.period]
 
 
 def control(p: Params, s: States) -> Floats:

@@ -28,10 +28,13 @@ def _utility(start: float = 0.0) -> Free:
 # Without bounds, the conception odds run off to infinity. The neutral values keep utility terms
 # near the differences between values: at Table A6, teen births are flat in every parameter.
 _BY_PREFIX = {
+    "risk_decline": Free(0, 3, 0.0, unit=1.0),
     "risk_": Free(0.01, 20, 1.0),
     "control_": Free(0.01, 5, 0.5),
     "invest_scale": Free(0.0001, 1, 0.01),
     "invest_curve": Free(0.05, 0.8, 0.3),
+    "invest_": Free(-3, 3, 0.0, unit=1.0),
+    "birth_age": Free(-0.1, 0.1, 0.0, unit=0.002),
     "college_taste_curve": Free(0, 4, 1.0, unit=1.0),
     "meet_": Free(0.05, 0.95, 0.5),
     "allowance_school": Free(5, 150, 40.0),

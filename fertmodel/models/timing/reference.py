@@ -27,10 +27,10 @@ SHOCKS = logit((np.arange(64) + 0.5) / 64)  # equally likely values of a standar
 
 
 @kernel
-def bisect_investment(outlay: float, needs: float, h: Tastes) -> float:
+def bisect_investment(outlay: float, needs: float, weight: float, h: Tastes) -> float:
     """The i at which ω₁ ω₂ i^(ω₂ - 1) = u'((outlay - i) / φ) / φ, bisecting on log i."""
     high = math.log(outlay)
-    low, scale = high - 25.0, math.log(needs * h.invest_scale * h.invest_curve)
+    low, scale = high - 25.0, math.log(needs * weight * h.invest_curve)
     for _ in range(14):
         middle = (low + high) / 2
         log_c = math.log((outlay - math.exp(middle)) / needs)
@@ -41,7 +41,7 @@ def bisect_investment(outlay: float, needs: float, h: Tastes) -> float:
 
 @kernel
 def grid_search(
-    grid: Floats, income: Floats, needs: Floats, invests: Floats, future: Floats, h: Tastes,
+    grid: Floats, income: Floats, needs: Floats, weight: Floats, future: Floats, h: Tastes,
     value: Floats, saved: Ints, invested: Floats,
 ) -> None:  # fmt: skip
     """v(a) = max over a' of u(c) + ω₁ i^ω₂ + β V'(a'), trying every a' that she can afford."""
@@ -53,10 +53,10 @@ def grid_search(
                 outlay = h.gross_return * grid[k] + income[s] - grid[j]
                 if outlay <= 0.0:
                     break
-                i = bisect_investment(outlay, needs[s], h) if invests[s] else 0.0
+                i = bisect_investment(outlay, needs[s], weight[s], h) if weight[s] else 0.0
                 c = (outlay - i) / needs[s]
                 v = math.log(c) if rho == 1.0 else c ** (1.0 - rho) / (1.0 - rho)
-                v += h.discount * future[s, j] + (h.invest_scale * i**h.invest_curve if i else 0.0)
+                v += h.discount * future[s, j] + (weight[s] * i**h.invest_curve if i else 0.0)
                 if v > value[s, k]:
                     value[s, k], saved[s, k], invested[s, k] = v, j, i
 
@@ -97,8 +97,8 @@ def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
         for work in (st.HOME, st.WORK):
             future = following[q, e, NEXT_FAMILY[f], x + work][exists]
             v, j, i = np.empty_like(future), np.empty(future.shape, np.int64), np.empty_like(future)
-            invests = st.HAS_NEWBORN[f] * p.invest_scale
-            flat = given.income(p, s)[work][exists], given.needs(p, s)[exists], invests[exists]
+            weight = given.invest_scale(p, s)
+            flat = given.income(p, s)[work][exists], given.needs(p, s)[exists], weight[exists]
             grid_search(grid, *flat, future, h, v, j, i)
             where = (work, t, q[exists], e[exists], f[exists], x[exists])
             options[work, exists], saved[where], invested[where] = v, j, i
