@@ -157,9 +157,9 @@ class Params(ParameterSet):
     _declared = PAPER | ADDED | EXTERNAL
     _inputs = ("external", "earnings")
     _sets: ClassVar[dict[str, str]] = {
-        "extended": "provisional fit of the paper's 50 parameters and 6 of ours",
-        "reestimated": "provisional fit of the paper's 50 parameters",
-        "published": "the paper's Table A6",
+        "extended": "our fit of the paper's 50 parameters and 12 of ours",
+        "reestimated": "our fit of the paper's 50 parameters",
+        "published": "the paper's Table A6, NLSY79",
     }
 
     def _check_together(self) -> None:

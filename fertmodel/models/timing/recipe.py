@@ -1,10 +1,13 @@
 """How the timing model is estimated: its targets, its loss, and the box that is searched."""
 
+from functools import cache, partial
+
 import pandas as pd
 
+from fertmodel._files import DATA
 from fertmodel.estimation import Free, Loss
 from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments
+from fertmodel.models._targets import printed_moments, read_covariance
 from fertmodel.models.timing.params import ADDED, PAPER, Params
 from fertmodel.models.timing.solution import solve
 
@@ -12,6 +15,20 @@ from fertmodel.models.timing.solution import solve
 def paper_moments() -> pd.DataFrame:
     """The paper's Tables A1 to A5: its `data` column, and its model's as `paper`."""
     return printed_moments("timing")
+
+
+def _targets(name: str) -> pd.Series:
+    if name == "paper":
+        return paper_moments()["data"]
+    return pd.read_csv(DATA / "timing" / f"targets_{name}.csv", index_col="name")["value"]
+
+
+@cache
+def _covariance(name: str) -> pd.DataFrame:
+    """From the survey's bootstrap. data/README.md says how the other moments are approximated."""
+    return read_covariance(
+        pd.read_csv(DATA / "timing" / f"covariance_{name}.csv", index_col="name")
+    )
 
 
 def block_of(moment: str) -> str:
@@ -56,10 +73,11 @@ estimate = estimator(
         Params,
         solve,
         BOX,
-        targets={"paper": lambda: paper_moments()["data"]},
+        targets={name: partial(_targets, name) for name in ("paper", "corrected", "nlsy97")},
+        # covariance=_covariance,
         losses={"paper": PAPER_LOSS},
         groups={"paper": list(PAPER), "added": [name for name in ADDED if name in BOX]},
         step=0.01,  # marriage is a yes or no at each grid point, so the moments have tiny steps
-        search={"starts": 8, "warm_up": Loss(of_data=1.0, constant=0.2), "tolerance": 0.003},
+        search={"starts": 6, "warm_up": Loss(of_data=1.0, constant=0.2), "tolerance": 0.003},
     )
 )

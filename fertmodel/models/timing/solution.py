@@ -108,7 +108,8 @@ class Solution:
         Select by age, quartile, education, family and experience (years), with one value or a
         list. `enter`, `marry`, `birth`, `quit` and `work` are probabilities; a choice that the
         state does not face is NaN. `birth_loss` is V(no birth) - V(birth). `mass` is the share
-        of all women who are in the state when they choose work and savings.
+        of all women who are in the state when they choose work and savings. After the fertile
+        ages a grown child changes nothing, and mothers are counted as "single" or "married".
         """
         columns = tables.policy_columns(self._solved, self._women)
         return tables.labelled(self._solved, columns, where)

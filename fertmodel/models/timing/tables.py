@@ -63,6 +63,9 @@ def labelled(solved: Solved, columns: dict[str, Floats], where: dict[str, Any]) 
     rows = states.index.to_numpy()
     table = states.iloc[np.repeat(np.arange(rows.size), solved.grid.size)].reset_index(drop=True)
     numbers = {name: column[rows].ravel() for name, column in columns.items()}
+    if "mass" in numbers:  # a merged state's women are counted once, under its first name
+        again = states["family"].to_numpy() != np.array(FAMILIES)[solved.space.states.family[rows]]
+        numbers["mass"] = np.where(np.repeat(again, solved.grid.size), np.nan, numbers["mass"])
     return table.assign(assets=np.tile(solved.grid, rows.size), **numbers)
 
 

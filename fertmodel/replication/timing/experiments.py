@@ -37,6 +37,12 @@ def gains(params: timing.Params) -> pd.Series:
     return pd.concat(found, names=["experiment", "quartile"])
 
 
+def headlines(params: timing.Params) -> pd.Series:
+    """Table 11 and Figure 7 in one column, under names such as "control: births_by_18"."""
+    both = pd.concat([changes(params), gains(params)])
+    return both.set_axis(both.index.map(": ".join))
+
+
 def paper_headline(exhibit: str) -> pd.Series:
     """Table 11 or Figure 7 as printed, in the order of `changes` or `gains`."""
     return pd.concat(dict(printed("timing", exhibit).items()))

@@ -1,0 +1,24 @@
+"""The stored searches that `tools/estimates/timing.py` makes, and that take too long to run live."""
+
+import pandas as pd
+
+from fertmodel._files import DATA
+from fertmodel.models import timing
+from fertmodel.models.timing.params import ADDED, PAPER
+
+ESTIMATED = [*PAPER, *ADDED]
+_ABILITY = [name for name in PAPER if name.startswith("control_")]
+_EDUCATION = [name for name in PAPER if name.startswith("risk_") and "_step_" in name]
+# Table 10's models, and the parameters that each holds at zero.
+NESTED = {"age only": _EDUCATION + _ABILITY, "+ education": _ABILITY, "+ ability": []}
+NESTED_STARTS = 3
+
+
+def searches(step: str) -> pd.DataFrame:
+    """A row for each search of a step: its loss, its parameters, and the headline results there."""
+    return pd.read_csv(DATA / "timing" / "searches" / f"{step}.csv")
+
+
+def params_of(row: pd.Series, inputs: str = "published") -> timing.Params:
+    """The parameters at which a search ended, with the external values of the set `inputs`."""
+    return timing.Params.load(inputs).replace(**row[ESTIMATED])
