@@ -1,0 +1,84 @@
+"""Simulated lives. The moments do not need them; the event study and the spacing of births do."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import whole_number
+from fertmodel.models.transfers import household
+from fertmodel.models.transfers.backward import Solved
+from fertmodel.models.transfers.forward import wish_shares
+from fertmodel.models.transfers.params import Params
+from fertmodel.models.transfers.states import (
+    AGES,
+    CHILDLESS,
+    CHILDREN,
+    HAS_BABY,
+    HAS_PUPIL,
+    HOUSEHOLDS,
+    NEWBORNS,
+    PERIODS,
+    PERMANENT,
+    WORK,
+)
+from fertmodel.numerics.jit import Floats, Ints
+
+MAX_WOMEN = 200_000
+_STREAMS = ("wish", "contract", "shock", "work", "attempt", "family", "career")
+_STAGES = ("none", "baby", "school", "teen")
+_YOUNGEST = np.select([HAS_BABY, HAS_PUPIL, CHILDREN > 0], [1, 2, 3])
+
+
+def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame:
+    """One row for each woman and year. She keeps her luck when the parameters or `n` change."""
+    n, seed = whole_number("n", n, 1, MAX_WOMEN), whole_number("seed", seed, 0, 2**63 - 1)
+    motion, shocks = solved.motion, solved.motion.shocks
+
+    def luck(stream: str, t: int) -> Floats:
+        return np.random.default_rng([seed, _STREAMS.index(stream), t]).random(n)
+
+    wish = _draw(wish_shares(p)[None], 0, luck("wish", 0))
+    i, x = HOUSEHOLDS[0].row[wish, CHILDLESS], np.zeros(n, np.int64)
+    z = (luck("contract", 0) < p.initial_permanent).astype(np.int64)
+    s = _draw(shocks.initial[None], 0, luck("shock", 0))
+    years: list[dict[str, Any]] = []
+    for t, policy in enumerate(solved.policy):
+        family, state = HOUSEHOLDS[t].family[i], (i, x, z, s)
+        work = (policy.work[:2, *state].cumsum(axis=0) <= luck("work", t)).sum(axis=0)
+        tries = i < policy.attempt.shape[1]
+        chance = policy.attempt[tuple(index[tries] for index in (work, *state))]
+        tries[tries] = luck("attempt", t)[tries] < chance
+        budget = household.BUDGET_OF[family]
+        years.append({
+            "wish": wish, "children": CHILDREN[family], "youngest": _YOUNGEST[family],
+            "birth": NEWBORNS[family] > 0, "tries": tries, "work": work, "experience": x,
+            "permanent": z == PERMANENT,
+            "earnings": household.her_earnings(p, shocks, t)[work, x, z, s],
+            "husband_earnings": household.his_earnings(p, shocks, t)[s],
+            "consumption": household.consumption(p, shocks, t)[budget, work, x, z, s],
+        })  # fmt: skip
+        plan = i + HOUSEHOLDS[t].family.size * tries
+        i = _draw(motion.children[t].toarray(), plan, luck("family", t))
+        row = np.ravel_multi_index((work, x, z), motion.career.shape[:3])
+        gain, z = np.divmod(_draw(motion.career.reshape(-1, 4), row, luck("career", t)), 2)
+        x, s = x + gain, _draw(shocks.transition, s, luck("shock", t + 1))
+    return _tidy(years, n)
+
+
+def _draw(chances: Floats, rows: Ints | int, uniform: Floats) -> Ints:
+    """Draw a column from each of these rows of probabilities.
+
+    Row r's cumulative probabilities are laid out from 2r to 2r + 1, so one search serves all.
+    """
+    cumulative = chances.cumsum(axis=1)
+    edges = cumulative / cumulative[:, -1:] + 2 * np.arange(len(chances))[:, None]
+    return np.searchsorted(edges.ravel(), 2 * rows + uniform) - rows * chances.shape[1]
+
+
+def _tidy(years: list[dict[str, Any]], n: int) -> pd.DataFrame:
+    columns: dict[str, Any] = {"id": np.repeat(np.arange(n), PERIODS), "age": np.tile(AGES, n)}
+    columns |= {name: np.column_stack([year[name] for year in years]).ravel() for name in years[0]}
+    for name, labels in (("work", WORK), ("youngest", _STAGES)):
+        columns[name] = pd.Categorical.from_codes(columns[name], pd.Index(labels))
+    return pd.DataFrame(columns, copy=False)
