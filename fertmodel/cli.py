@@ -85,6 +85,12 @@ def parser() -> argparse.ArgumentParser:
     add = command(_survey)
     add("files", nargs="+", metavar="FILE", help="NLS Investigator downloads, or tidy files")
     add("--out", required=True, metavar="DIR", help="folder for women.csv, aggregates and tables")
+    way = {"choices": ("paper", "corrected"), "default": "paper"}
+    add("--employment", **way, help="corrected leaves out women who have left the survey")
+    add("--marriage", **way, help="corrected includes women who never marry")
+    add("--weights", action="store_true", help="use the first round's sampling weights")
+    add("--draws", type=int, default=500, metavar="N", help="bootstrap draws (default: 500)")
+    add("--seed", type=int, default=4546, metavar="N", help="seed of the draws (default: 4546)")
     return top
 
 
@@ -151,7 +157,11 @@ def _estimate(options: argparse.Namespace) -> None:
 
 def _survey(options: argparse.Namespace) -> None:
     """Build the sample, the descriptive tables and estimation targets from NLSY records."""
-    raise NotImplementedError
+    from fertmodel.survey import build
+
+    passed = ("out", "employment", "marriage", "weights", "draws", "seed")
+    print(build(*options.files, **{name: getattr(options, name) for name in passed}))
+    print(f"Wrote women.csv, the aggregates and the tables to {options.out}")
 
 
 def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> Any:

@@ -1,0 +1,205 @@
+"""From files to a sample, its aggregates and its targets."""
+
+import os
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError, whole_number
+from fertmodel._files import StrPath
+from fertmodel.survey import earnings, output
+from fertmodel.survey.aggregates import Aggregates, load
+from fertmodel.survey.cleaning import from_downloads
+from fertmodel.survey.downloads import merge
+from fertmodel.survey.measures import observations
+from fertmodel.survey.parsing import parse
+from fertmodel.survey.sample import Report, Sample
+from fertmodel.survey.sources import sources
+from fertmodel.survey.sums import Sums, cell_sums
+from fertmodel.survey.tables import TABLES, moment_tables
+from fertmodel.survey.targets import estimation_targets
+from fertmodel.survey.tidy import from_tidy
+from fertmodel.survey.variables import references
+
+MAX_DRAWS = 5_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Survey:
+    """What `build` returns. Print it to see the rules, the notes and the variables to add.
+
+    `women` and `woman_years` are the cleaned sample, `dropped` counts whom each rule removed, and
+    `missing` lists reference numbers by what they would add.
+    """
+
+    cohort: str
+    women: pd.DataFrame
+    woman_years: pd.DataFrame
+    aggregates: Aggregates
+    targets: pd.DataFrame
+    covariance: pd.DataFrame
+    dropped: pd.DataFrame
+    notes: list[str]
+    missing: dict[str, list[str]]
+
+    def __repr__(self) -> str:
+        parts = [
+            f"{self.cohort}: {len(self.women):,} women and {len(self.woman_years):,} woman-years",
+            self.dropped.rename_axis(None).to_string(),
+            *(textwrap.fill(note, 100, break_long_words=False) for note in self.notes),
+        ]
+        for purpose, wanted in self.missing.items():
+            parts.append(
+                textwrap.fill(f"For {purpose}, add {' '.join(wanted)}", 100, subsequent_indent="  ")
+            )
+        return "\n".join(parts)
+
+
+def build(
+    *files: StrPath | Iterable[StrPath],
+    out: StrPath | None = None,
+    weights: bool = False,
+    employment: str = "paper",
+    marriage: str = "paper",
+    draws: int = 500,
+    seed: int = 4546,
+) -> Survey:
+    """Build the sample, tables and targets from one cohort's NLS downloads or tidy files.
+
+    `employment` and `marriage` are "paper" or "corrected", and choose the targets; the tables
+    have both. `weights` uses the first round's sampling weights. The bootstrap redraws whole women
+    `draws` times. With `out`, everything is written to that folder, or else nothing is.
+    """
+    moment_tables(employment, marriage)
+    draws, seed = whole_number("draws", draws, 2, MAX_DRAWS), whole_number("seed", seed, 0, 2**63)
+    paths = _paths(files)
+    if out is not None:
+        output.check_folder(out, paths)
+    sample = read(paths)
+    weight = _weights(sample) if weights else pd.Series(1.0, sample.women.index)
+    sums = bootstrap(sample, weight, draws, seed)
+    settings = {"weighted": bool(weights), "draws": draws, "seed": seed}
+    aggregates = aggregate(sample, weight, sums, settings)
+    survey = Survey(
+        sample.cohort,
+        sample.women.reset_index(),
+        sample.years.reset_index(drop=True),
+        aggregates,
+        *estimation_targets(sums, sample.cohort, employment, marriage),
+        pd.DataFrame(sample.report.steps, columns=["rule", "dropped", "left"]).set_index("rule"),
+        [*sample.report.notes, *_limits(sample, aggregates)],
+        sample.report.missing,
+    )
+    if out is not None:
+        conventions = {"employment": employment, "marriage": marriage}
+        output.write(
+            survey, out, {"inputs": [os.fspath(p) for p in paths]} | settings | conventions
+        )
+    return survey
+
+
+def _paths(files: Iterable[Any]) -> list[StrPath]:
+    paths = [
+        p for f in files for p in (f if isinstance(f, Iterable) and not isinstance(f, str) else [f])
+    ]
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("give the paths of one or more NLS downloads or tidy files")
+    return paths
+
+
+def read(paths: list[StrPath]) -> Sample:
+    """The cleaned sample in some downloads, or in some tidy files."""
+    files = [parsed for source in sources(paths) if (parsed := parse(source))]
+    if not files:
+        raise InputError(f"{paths[0]} has no NLS download or tidy file in it")
+    kinds = {file.is_download: file.name for file in files}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds[True]} is an NLS download and {kinds[False]} a tidy file; give only one kind"
+        )
+    if False in kinds:
+        return from_tidy({file.name: file.frame for file in files})
+    report = Report()
+    return from_downloads(*merge(files, report), report)
+
+
+def _weights(sample: Sample) -> pd.Series:
+    """The survey's weights, scaled to a mean of one. A woman with none counts for nothing."""
+    weight = sample.women["weight"].fillna(0)
+    if not weight.any():
+        wanted = " or ".join([*references(sample.cohort, "weight"), "a tidy column called weight"])
+        raise InputError(f"the files have no survey weights; add {wanted}")
+    return weight / weight.mean()
+
+
+def bootstrap(sample: Sample, weight: pd.Series, draws: int, seed: int) -> Sums:
+    """The cells' sums in the sample, and then in each draw of as many women with replacement.
+
+    A woman keeps her quartile and brings all of her years.
+    """
+    count = len(weight)
+    times = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), draws)
+    columns = np.column_stack([np.ones(count), times.T]) * weight.to_numpy()[:, None]
+    return cell_sums(observations(sample), columns)
+
+
+def aggregate(
+    sample: Sample, weight: pd.Series, sums: Sums, settings: dict[str, Any]
+) -> Aggregates:
+    """Keep the sample's own sums and cross-products, and the errors that need each woman."""
+    imposed = None
+    if sample.cohort == "NLSY97":
+        earlier = load("nlsy79_weighted" if settings["weighted"] else "nlsy79")
+        imposed = earlier.refit()[["age", "age_squared"]].round(4)
+    fits = earnings.regressions(sample, weight, imposed)
+    errors = [
+        (table, row, column, pd.Series(statistic.draws[1:]).std())
+        for table, (_, cells) in TABLES.items()
+        for row, column, statistic in cells(sums)
+        if np.isfinite(statistic.draws[0])
+    ]
+    errors += [
+        (name, term, "", se) for name, fit in fits.items() for term, se in fit.table["se"].items()
+    ]
+    about = {
+        "cohort": sample.cohort,
+        "women": len(sample.women),
+        **settings,
+        "earnings_imputed": bool(sample.years["imputed"].any()),
+        "regressions": {
+            name: {"woman_years": f.years, "women": f.women} for name, f in fits.items()
+        },
+        "imposed": {} if imposed is None else imposed.to_dict(),
+    }
+    cells = sums.keys.assign(
+        weight=sums.weight[:, 0], total=sums.total[:, 0], squares=sums.squares[:, 0]
+    )
+    return Aggregates(
+        about,
+        cells,
+        pd.DataFrame(errors, columns=["table", "row", "column", "se"]),
+        {name: fit.products for name, fit in fits.items()},
+    )
+
+
+def _limits(sample: Sample, aggregates: Aggregates) -> list[str]:
+    """What a reader of the results should know that they rest on, or lack."""
+    notes, fitted = [], aggregates.about["regressions"]
+    if aggregates.about["earnings_imputed"]:
+        notes.append("Earnings are imputed, and so employment and the regression rest on that.")
+    if "women" not in fitted:
+        notes.append(
+            "No regression of women's earnings: it needs quartile, education, earnings and "
+            "experience, for enough women and years."
+        )
+    elif (groups := len(aggregates.refit().filter(like="level_"))) < 12:
+        notes.append(f"Only {groups} of 12 groups have enough women for an earnings equation.")
+    if "husbands" not in fitted:
+        notes.append("No regression of husbands' earnings: it needs them, education and marriage.")
+    if sample.women["last_interview"].isna().all() and sample.women["ever_married"].notna().any():
+        notes.append("The files do not show who left the survey, so corrected marriage keeps them.")
+    return [*notes, "No download gives contraception or investment; those targets are the paper's."]

@@ -1,0 +1,245 @@
+"""Appendix A: from NLS's variables and codes to a sample of women and their years."""
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError
+from fertmodel._files import DATA
+from fertmodel.survey import sample
+from fertmodel.survey.sample import YEARS, Report, Sample
+from fertmodel.survey.variables import catalogue, references
+
+FEMALE, UNGRADED = 2, 95
+VALID_SKIP, NOT_INTERVIEWED = -4, -5
+NEVER_MARRIED_MOTHER, NO_CHILD, NEVER_MARRIED = -997, -998, -999  # in NLSY79's fertility file
+COLLEGE_AGES = (18, 22)
+# The codes of marital status for those married now, and the first for those ever married.
+_MARRIED = {"NLSY79": (2,), "NLSY97": (3, 4)}
+
+_NEEDED_FOR = {
+    "ability quartiles": ("score",),
+    "ages": ("age_1979", "birth_year"),
+    "education and college attendance": ("grade", "grade_ever"),
+    "births by calendar year": ("first_birth_year",),
+    "the number of children": ("children",),
+    "marriage": ("first_marriage_age", "married_first", "months_married", "marital_status"),
+    "employment, experience and earnings": ("weeks", "hours", "any_earnings", "earnings"),
+    "husbands' earnings": ("husband_earnings",),
+    "survey weights": ("weight",),
+}
+
+
+class _Answers:
+    """The merged downloads, read by our name for a variable."""
+
+    def __init__(self, cohort: str, people: pd.DataFrame) -> None:
+        self.cohort, self.people, listed = cohort, people, catalogue(cohort)
+        self.listed = listed[listed.index.isin(people.columns)].drop_duplicates(
+            ["variable", "year"]
+        )
+
+    def __contains__(self, variable: str) -> bool:
+        return variable in self.listed["variable"].to_numpy()
+
+    def coded(self, variable: str) -> pd.DataFrame:
+        """A column for each year that the files have, with the missing codes left in."""
+        rows = self.listed[self.listed["variable"] == variable]
+        return self.people[rows.index].set_axis(rows["year"].fillna(0).astype(int), axis=1)
+
+    def yearly(self, variable: str) -> pd.DataFrame:
+        """The same with every negative code as NaN (A.3)."""
+        return (answers := self.coded(variable)).where(answers >= 0)
+
+    def once(self, variable: str) -> pd.Series:
+        """A variable that is asked once, or NaN if the files lack it."""
+        return self.yearly(variable).max(axis=1).astype(float)
+
+    def code(self, variable: str) -> pd.Series:
+        return self.coded(variable).max(axis=1).astype(float)
+
+    def years_asked(self, variable: str) -> list[int]:
+        """The years for which the survey has a variable, whether or not the files do."""
+        listed = catalogue(self.cohort)
+        return sorted(set(listed.loc[listed["variable"] == variable, "year"].astype(int)))
+
+    def covered(self, variable: str) -> set[int]:
+        """The years in the files, and those that the survey skipped between two of them."""
+        asked, have = self.years_asked(variable), set(self.coded(variable).columns)
+        pairs = zip(asked, asked[1:], strict=False)
+        return have | {year for a, b in pairs if {a, b} <= have for year in range(a, b)}
+
+    def lacking(self, variable: str) -> list[str]:
+        """The reference numbers that would complete a variable."""
+        have, years = set(self.coded(variable).columns), catalogue(self.cohort)["year"].fillna(0)
+        return [r for r in references(self.cohort, variable) if years[r] not in have]
+
+
+def from_downloads(cohort: str, people: pd.DataFrame, report: Report) -> Sample:
+    """Build what the variables allow, and note in the report those that would add to it."""
+    answers = _Answers(cohort, people)
+    if "sex" not in answers:
+        raise InputError(f"cannot tell who is a woman: add {answers.lacking('sex')[0]} (sex)")
+    if not (female := answers.once("sex") == FEMALE).any():
+        raise InputError(f"there are no women among the {len(people):,} people in the files")
+    report.steps.append(("people in the files", 0, len(people)))
+    answers = _Answers(cohort, report.keep(people, female, "not a woman"))
+    for purpose, variables in _NEEDED_FOR.items():
+        if lacking := [r for variable in variables for r in answers.lacking(variable)]:
+            report.missing[purpose] = lacking
+
+    born = _birth_year(answers, report)
+    women = pd.DataFrame({
+        "birth_year": born,
+        "score": answers.once("score") / 1000,  # three implied decimals
+        "weight": answers.once("weight") / 100,  # two
+        "children": answers.once("children"),
+        "last_interview": _last_interview(answers),
+        **_schooling(answers, born),
+        **_births(answers, born, report),
+        **_marriage(answers, born),
+    })  # fmt: skip
+    women = sample.select_women(women, report)
+    years = _years(_Answers(cohort, people.loc[women.index]), women["birth_year"], report)
+    return Sample(cohort, women, years, report)
+
+
+def _birth_year(answers: _Answers, report: Report) -> pd.Series:
+    """For NLSY79 the paper counts back from the age at the first interview (A.2)."""
+    reported = answers.once("birth_year")
+    reported = reported.where(reported > 100, 1900 + reported)
+    if answers.cohort == "NLSY79" and "birth_year" in answers and "age_1979" not in answers:
+        report.notes.append("Ages use the reported birth year; the paper uses the age in 1979.")
+    return (1979 - answers.once("age_1979")).fillna(reported)
+
+
+def _last_interview(answers: _Answers) -> pd.Series:
+    rounds = pd.to_numeric(answers.listed["round"], errors="coerce").dropna()
+    rounds = rounds[answers.listed.loc[rounds.index, "year"].notna()]
+    answered = answers.people[rounds.index] > NOT_INTERVIEWED
+    return (answered * rounds).where(answered).max(axis=1).astype(float)
+
+
+def _schooling(answers: _Answers, born: pd.Series) -> dict[str, pd.Series]:
+    """The highest grade, and whether she reported one above 12 at ages 18 to 22 (A.5)."""
+    grades, ever = answers.yearly("grade"), answers.once("grade_ever")
+    grades, ever = grades.mask(grades == UNGRADED), ever.mask(ever == UNGRADED)
+    if answers.cohort == "NLSY79" or "grade_ever" not in answers:
+        ever = pd.concat([grades, ever], axis=1).max(axis=1)
+    youngest, oldest = COLLEGE_AGES
+    young = (
+        np.abs(grades.columns.to_numpy() - born.to_numpy()[:, None] - 20) <= (oldest - youngest) / 2
+    )
+    attended = ((grades > 12) & young).any(axis=1).astype(float)
+    # A no means little unless the files have the round in which she turned 22.
+    return {"grade": ever, "attended": attended.where((born + oldest).isin(grades.columns))}
+
+
+def _births(answers: _Answers, born: pd.Series, report: Report) -> dict[str, pd.Series | float]:
+    """The age at first birth is a difference of calendar years where the files allow (A.6)."""
+    if "first_birth_year" in answers:
+        codes = answers.coded("first_birth_year")
+        year = answers.yearly("first_birth_year").min(axis=1)
+        undated = ((codes < 0) & (codes > VALID_SKIP)).any(axis=1)
+        mother = (year.notna() | undated).astype(float).where(codes.notna().any(axis=1))
+        report.notes.append("Age at first birth is the child's birth year less the mother's.")
+        until = max(codes.columns) or np.nan  # a cross-round variable has no last round
+        return {"mother": mother, "first_birth_age": year - born, "births_until": until}
+    if "first_birth_age" in answers:
+        age, code = answers.once("first_birth_age"), answers.code("first_birth_age")
+        report.notes.append(
+            "Age at first birth is NLS's own, in completed years. The paper's is a difference of "
+            "calendar years, and gives more births at 14-17."
+        )
+        return {
+            "mother": (code != NO_CHILD).astype(float).where(code.notna()),
+            "first_birth_age": age,
+        }
+    return {}
+
+
+def _marriage(answers: _Answers, born: pd.Series) -> dict[str, pd.Series | float]:
+    """NLS's age at first marriage, or else her age when she first reported one (A.7)."""
+    status, rounds = answers.yearly("marital_status"), answers.years_asked("marital_status")
+    ever = status >= min(_MARRIED[answers.cohort])
+    unbroken = [year for at, year in enumerate(rounds) if set(rounds[: at + 1]) <= set(status)]
+    first_seen = (ever[unbroken] * unbroken).where(ever[unbroken]).min(axis=1).astype(float)
+    age = answers.once("first_marriage_age").fillna(first_seen - born)
+    dated = "first_marriage_age" in answers
+    wed = age.notna() | ever[list(status) if dated else unbroken].any(axis=1)
+    single = answers.code("first_marriage_age") == NEVER_MARRIED
+    before = answers.code("married_first").map({1: 1.0, 0: 0.0, NEVER_MARRIED_MOTHER: 0.0})
+    months = answers.once("months_married")
+    return {
+        "first_marriage_age": age,
+        "ever_married": wed.astype(float).where(
+            wed | single | status[unbroken].notna().any(axis=1)
+        ),
+        "marriages_until": np.nan if dated else max(unbroken, default=np.nan),
+        "married_before_birth": before,
+        "married_at_conception": (
+            sample.married_at_conception(before, months) if "months_married" in answers else np.nan
+        ),
+    }
+
+
+def _years(answers: _Answers, born: pd.Series, report: Report) -> pd.DataFrame:
+    """Her years from the first to the last with an answer, and the gaps interpolated (A.8).
+
+    Weeks, hours and earnings stand in the year that they describe, the one before the interview.
+    So does the marital status given at that interview.
+    """
+    prices = pd.read_csv(DATA / "survey" / "prices.csv", index_col="year")["cpi"]
+    span = pd.RangeIndex(answers.years_asked("weeks")[0], answers.years_asked("weeks")[-1] + 1)
+    weeks, hours, earnings, any_earnings = (
+        answers.yearly(name).reindex(columns=span)
+        for name in ("weeks", "hours", "earnings", "any_earnings")
+    )
+    his = answers.coded("husband_earnings").replace(VALID_SKIP, 0).reindex(columns=span)
+    status = answers.yearly("marital_status").rename(columns=lambda year: year - 1)
+    status = status.reindex(columns=span)
+    deflator = prices[2016] / prices.reindex(span)
+
+    earnings = earnings.mask(any_earnings == 0, 0) * deflator
+    worked = hours.fillna(weeks)
+    if answers.cohort == "NLSY79":  # the paper's two checks of earnings against hours
+        earnings = earnings.mask((worked > 0) & (earnings == 0)).mask(
+            (worked == 0) & earnings.notna(), 0
+        )
+    observed = earnings.notna() if "earnings" in answers else weeks.notna()
+    answered = weeks.notna() | earnings.notna() | status.notna()
+    wide = {
+        "observed": observed.astype(float),
+        "weeks": _interpolated(weeks, answers.covered("weeks")),
+        "hours": _interpolated(hours, answers.covered("hours")),
+        "earnings": _interpolated(earnings.mask(earnings.isna() & (worked == 0), 0), answers.covered("earnings")),
+        "married": status.isin(_MARRIED[answers.cohort]).astype(float).where(status.notna()),
+        "husband_earnings": his.where(his >= 0) * deflator,
+    }  # fmt: skip
+    inside = answered.cummax(axis=1) & answered.iloc[:, ::-1].cummax(axis=1).iloc[:, ::-1]
+    woman, year = np.nonzero(inside.to_numpy())
+    years = pd.DataFrame({name: frame.to_numpy(float)[woman, year] for name, frame in wide.items()})
+    years = years.assign(id=born.index[woman], year=span[year], imputed=0.0)
+    years["age"] = years["year"] - born.to_numpy()[woman]
+
+    covered = answers.covered("weeks") & answers.covered("earnings")
+    years["employed"] = sample.employment(years).where(years["year"].isin(covered))
+    first_gap = min(set(range(span.start, span.stop + 1)) - covered)
+    years["experience"] = sample.experience(years).where(years["year"] < first_gap)
+    if covered and max(covered) > first_gap:
+        report.notes.append(
+            f"Employment is known in {len(covered)} calendar years. Experience needs every year, "
+            f"so it is unknown from {first_gap}."
+        )
+    if covered - answers.covered("hours"):
+        report.notes.append("Where the files lack hours, employment rests on weeks and earnings.")
+    return years[list(YEARS)]
+
+
+def _interpolated(values: pd.DataFrame, covered: set[int]) -> pd.DataFrame:
+    """Fill a woman's gaps with straight lines, but not across rounds that the files lack."""
+    kept = values.columns.isin(covered)
+    values = values.loc[:, kept].reindex(columns=values.columns).astype(float)
+    for run in set(np.cumsum(~kept)[kept]):
+        years = values.columns[kept & (np.cumsum(~kept) == run)]
+        values[years] = values[years].interpolate(axis=1, limit_area="inside")
+    return values

@@ -1,0 +1,79 @@
+"""Merge several NLS downloads of one cohort on the case id."""
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError
+from fertmodel.survey.parsing import Parsed
+from fertmodel.survey.sample import Report, require_ids
+from fertmodel.survey.variables import CASE_ID, PEOPLE, catalogue
+
+# NLS recomputes its cross-round variables at each release, so downloads of different dates
+# disagree about a few people.
+REVISED_SHARE = 0.03
+INVALID = -3  # NLS's code for an answer that should be there and is not
+
+
+def merge(files: list[Parsed], report: Report) -> tuple[str, pd.DataFrame]:
+    """The cohort, and each person's answers by reference number, with NLS's codes as they are."""
+    cohorts = {file.cohort: file.name for file in files if file.cohort}
+    if len(cohorts) > 1:
+        raise InputError(
+            f"mixed cohorts: {cohorts['NLSY79']} is NLSY79 and {cohorts['NLSY97']} is NLSY97; "
+            "run one cohort at a time"
+        )
+    if not cohorts:
+        raise InputError(
+            f"{files[0].name} has none of the variables that we read; download those of the "
+            "tagset (fertmodel.survey.tagset)"
+        )
+    cohort, frames = next(iter(cohorts)), {}
+    for file in files:
+        require_ids(file.frame, [CASE_ID], file.name)
+        if len(file.frame) > PEOPLE[cohort]:
+            raise InputError(f"{file.name} has more people than {cohort}'s {PEOPLE[cohort]:,}")
+        frames[file.name] = file.frame.astype({CASE_ID: "int64"}).set_index(CASE_ID)
+    everyone = pd.Index(np.unique(np.concatenate([f.index for f in frames.values()])), name="id")
+    for name, frame in frames.items():
+        _check_whole(name, frame.index, everyone, cohort, report)
+    versions: dict[str, dict[str, pd.Series]] = {}
+    for name, frame in frames.items():
+        for reference in frame:
+            versions.setdefault(reference, {})[name] = frame[reference].reindex(everyone)
+    agreed = {r: _agreed(r, pd.DataFrame(each), cohort, report) for r, each in versions.items()}
+    return cohort, pd.DataFrame(agreed, everyone)
+
+
+def _check_whole(name: str, ids: pd.Index, everyone: pd.Index, cohort: str, report: Report) -> None:
+    """A file cut at the end of a line looks whole, except beside another file."""
+    if len(ids) < len(everyone) and ids.sort_values().equals(everyone[: len(ids)]):
+        raise InputError(
+            f"{name} is truncated: it stops at id {ids.max()}, and other files go on to "
+            f"{everyone[-1]}"
+        )
+    if len(ids) < PEOPLE[cohort]:
+        report.notes.append(
+            f"{name} has {len(ids):,} of {cohort}'s {PEOPLE[cohort]:,} people. If you did not "
+            "filter it, it is truncated."
+        )
+
+
+def _agreed(reference: str, versions: pd.DataFrame, cohort: str, report: Report) -> pd.Series:
+    """One column from the files that have it. They must agree, but for a release's revisions."""
+    highest = versions.max(axis=1)
+    differ = versions.min(axis=1) < highest
+    if not differ.any():
+        return highest
+    if catalogue(cohort)["round"][reference] != "XRND" or differ.mean() > REVISED_SHARE:
+        person = versions[differ].iloc[0]
+        raise InputError(
+            f"conflicting columns: {reference} for id {person.name} is {person.min():.0f} in "
+            f"{person.idxmin()} and {person.max():.0f} in {person.idxmax()}; they differ for "
+            f"{differ.sum():,} of {len(differ):,} people"
+        )
+    two_answers = versions[versions >= 0].min(axis=1) < highest
+    report.notes.append(
+        f"{reference} differs between releases for {differ.sum():,} people. An answer replaces a "
+        f"missing code, and the {two_answers.sum():,} with two answers count as unknown."
+    )
+    return highest.mask(two_answers, INVALID)
