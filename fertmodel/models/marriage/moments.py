@@ -1,0 +1,60 @@
+"""The statistics of Table 5, from a cohort's exact distribution."""
+
+import numpy as np
+
+from fertmodel.models.marriage.params import Params
+from fertmodel.models.marriage.population import CHILDREN, MARRIED, OWN, Cohort
+from fertmodel.numerics.jit import Flags, Floats
+
+_SINGLE, _MOTHER = ~MARRIED, CHILDREN > 0
+
+# The women whom each rate is about. A name ends in their number of children.
+_MARRIAGE = {f"marriage_{k}": _SINGLE & (k == CHILDREN) for k in (0, 1, 2)}
+_SWITCHING = _MARRIAGE | {"divorce": MARRIED}
+_BIRTHS = {f"married_births_{k}": MARRIED & (k == CHILDREN) for k in (0, 1, 2)} | {
+    f"single_births_{k}": _SINGLE & (k == CHILDREN) for k in (0, 1)
+}
+RATES = (*_SWITCHING, *_BIRTHS)
+AGGREGATES = (
+    "married",
+    "children_with_single_mother",
+    "children_with_both_parents",
+    "unmarried_birth_share",
+    "mixed_families",
+    "birth_rate",
+    "mothers_unmarried",
+)
+
+
+def rates(c: Cohort) -> Floats:
+    """The annual rates of Table 5(a) at every age [year, rate]."""
+
+    def among(groups: dict[str, Flags], events: Floats, women: Floats) -> Floats:
+        members = np.array(list(groups.values()), float).T
+        return _ratio(events @ members, women @ members)
+
+    return np.hstack(
+        [among(_SWITCHING, c.switching, c.opening), among(_BIRTHS, c.births, c.closing)]
+    )
+
+
+def aggregates(p: Params, c: Cohort) -> Floats:
+    """The shares of Table 5(b), over the cohort's first `pooled_years`."""
+    years = int(p.pooled_years)
+    women, births = c.ending[:years].sum(axis=0), c.births[:years].sum(axis=0)
+    children, mothers = women @ CHILDREN, women @ _MOTHER
+    parts_and_wholes = [
+        (women @ MARRIED, women.sum()),
+        (women @ (CHILDREN * _SINGLE), children),
+        (women @ OWN, children),
+        (births @ _SINGLE, births.sum()),
+        (women @ ((OWN > 0) & (OWN < CHILDREN)), mothers),
+        (births.sum(), women.sum()),
+        (women @ (_MOTHER & _SINGLE), mothers),
+    ]
+    return _ratio(*np.array(parts_and_wholes).T)
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    """A share, or NaN if there is nobody to take it of."""
+    return np.minimum(part / np.where(whole > 0, whole, np.nan), 1.0)

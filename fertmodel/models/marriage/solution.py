@@ -1,0 +1,123 @@
+"""`solve`, and the labelled results that its `Solution` gives."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import warn_if_missing
+from fertmodel.models.marriage.economy import MIDDLE, PARITIES, economy
+from fertmodel.models.marriage.equilibrium import Equilibrium, find_equilibrium
+from fertmodel.models.marriage.moments import AGGREGATES, RATES, aggregates, rates
+from fertmodel.models.marriage.params import FIRST_AGE, YEARS, Params
+from fertmodel.models.marriage.population import (
+    CHILDREN,
+    MARRIED,
+    OWN,
+    QUALITY,
+    Cohort,
+    follow_cohort,
+)
+from fertmodel.models.marriage.simulate import simulate_cohort
+
+_NAMES = pd.Index([*RATES, *AGGREGATES], name="name")
+
+
+def solve(params: Params) -> "Solution":
+    """Find the stationary equilibrium. A search that fails raises an `InputError`."""
+    p = Params._required(params)
+    return Solution(p, find_equilibrium(economy(p), p.sterility, p.men_per_woman))
+
+
+class Solution:
+    """An equilibrium of the marriage market.
+
+    Attributes:
+        rent: What a man expects from a year's courting, beyond its cost. Zero with free entry.
+        idle_men: Single men who do not court, per fertile woman. Zero if men are scarce.
+    """
+
+    def __init__(self, params: Params, found: Equilibrium) -> None:
+        self.params, self._found = params, found
+        self.rent = found.rent
+        self.idle_men = 0.0 if found.rent else found.idle_men
+
+    def __repr__(self) -> str:
+        if self.rent:
+            return f"<marriage equilibrium: men are scarce, and earn a rent of {self.rent:.3f}>"
+        return f"<marriage equilibrium: free entry, with {self.idle_men:.3f} idle men per woman>"
+
+    @cached_property
+    def _cohort(self) -> Cohort:
+        return follow_cohort(self.params, self._found.moves)
+
+    def moments(self) -> pd.Series:
+        """Table 5: annual rates in the cohort's `target_year`, and then its pooled aggregates.
+
+        A rate's name ends in the number of children so far. Sterile women count in every base.
+        """
+        targets = rates(self._cohort)[int(self.params.target_year) - 1]
+        found = np.concatenate([targets, aggregates(self.params, self._cohort)])
+        return warn_if_missing(pd.Series(found, _NAMES, name="model"))
+
+    def profiles(self) -> pd.DataFrame:
+        """By age: the rates of `moments`, the share `married`, and `children` per woman.
+
+        A rate is NaN at ages too young for its number of children.
+        """
+        c = self._cohort
+        found = np.column_stack([rates(c), c.ending @ MARRIED, c.ending @ CHILDREN])
+        ages = pd.RangeIndex(FIRST_AGE, FIRST_AGE + YEARS, name="age")
+        frame = pd.DataFrame(found, ages, [*RATES, "married", "children"])
+        warn_if_missing(frame.max())
+        return frame
+
+    def markets(self) -> pd.DataFrame:
+        """Table 6(b): the sub-market for fertile single women with each number of children.
+
+        `queue` is suitors per woman, and `contested` her chance of two or more. `acceptance` is
+        the chance that a new match passes the test of quality. `marriage` and `birth` are her
+        chances in a year.
+        """
+        s, market = self._found.singles, self._found.moves.market
+        columns = {
+            "queue": s.queue,
+            "contested": 1 - np.exp(-s.queue) * (1 + s.queue),
+            "surplus": s.surplus,
+            "acceptance": s.acceptance,
+            "marriage": market[:PARITIES] @ MARRIED,
+            "birth": s.birth,
+            "single_value": s.value,
+            "marriage_value": self._found.couples.value[:, 0, MIDDLE],
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(PARITIES, name="children"))
+
+    def couples(self) -> pd.DataFrame:
+        """Table 6(a): fertile couples' chances of a `birth` and a `divorce`.
+
+        Quality is this year's: -1, 0 or 1, in units of `quality_step`.
+        """
+        c, where = self._found.couples, (CHILDREN[MARRIED], OWN[MARRIED], QUALITY[MARRIED])
+        index = pd.MultiIndex.from_arrays(
+            [*where[:2], where[2] - MIDDLE], names=["children", "his_children", "quality"]
+        )
+        return pd.DataFrame({"birth": c.birth[where], "divorce": 1 - c.stay[where]}, index)
+
+    def distribution(self) -> pd.DataFrame:
+        """The stationary shares of fertile women as the market opens, by children and status."""
+        status = {
+            "single": ~MARRIED,
+            "married": MARRIED & (OWN == CHILDREN),
+            "stepfamily": MARRIED & (OWN < CHILDREN),
+        }
+        women = np.maximum(self._found.women, 0)
+        shares = {name: np.bincount(CHILDREN, women * chosen) for name, chosen in status.items()}
+        return pd.DataFrame(shares, pd.RangeIndex(PARITIES, name="children"))
+
+    def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:
+        """A synthetic cohort, with a row for each woman and age from 18 to 44.
+
+        `wedding`, `divorce` and `birth` are the year's events. `married`, `children`,
+        `his_children` (those of her present husband) and `quality` are as at its end.
+        """
+        return simulate_cohort(self.params, self._found.moves, n, seed)
