@@ -1,4 +1,4 @@
-"""Sums and cross-products from which the tables and regressions are rebuilt, with no woman's row."""
+"""The sums and cross-products that rebuild the tables and regressions, with no woman's row."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -129,7 +129,7 @@ class Aggregates:
         return pd.Series(np.linalg.solve(xx, xy), xx.index.rename("term"), name="coefficient")
 
     def earnings(self) -> pd.Series:
-        """The regressions as the timing model's parameters: `params.replace(**facts.earnings())`."""
+        """The regressions as the model's parameters: `params.replace(**facts.earnings())`."""
         women, levels = (
             self.regression(name)["coefficient"]
             if name in self._products

@@ -1,5 +1,7 @@
 """Appendix A: from NLS's variables and codes to a sample of women and their years."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -65,7 +67,7 @@ class _Answers:
     def covered(self, variable: str) -> set[int]:
         """The years in the files, and those that the survey skipped between two of them."""
         asked, have = self.years_asked(variable), set(self.coded(variable).columns)
-        pairs = zip(asked, asked[1:], strict=False)
+        pairs = pairwise(asked)
         return have | {year for a, b in pairs if {a, b} <= have for year in range(a, b)}
 
     def lacking(self, variable: str) -> list[str]:
@@ -207,11 +209,12 @@ def _years(answers: _Answers, born: pd.Series, report: Report) -> pd.DataFrame:
         )
     observed = earnings.notna() if "earnings" in answers else weeks.notna()
     answered = weeks.notna() | earnings.notna() | status.notna()
+    earnings = earnings.mask(earnings.isna() & (worked == 0), 0)
     wide = {
         "observed": observed.astype(float),
         "weeks": _interpolated(weeks, answers.covered("weeks")),
         "hours": _interpolated(hours, answers.covered("hours")),
-        "earnings": _interpolated(earnings.mask(earnings.isna() & (worked == 0), 0), answers.covered("earnings")),
+        "earnings": _interpolated(earnings, answers.covered("earnings")),
         "married": status.isin(_MARRIED[answers.cohort]).astype(float).where(status.notna()),
         "husband_earnings": his.where(his >= 0) * deflator,
     }  # fmt: skip
@@ -237,9 +240,11 @@ def _years(answers: _Answers, born: pd.Series, report: Report) -> pd.DataFrame:
 
 def _interpolated(values: pd.DataFrame, covered: set[int]) -> pd.DataFrame:
     """Fill a woman's gaps with straight lines, but not across rounds that the files lack."""
-    kept = values.columns.isin(covered)
-    values = values.loc[:, kept].reindex(columns=values.columns).astype(float)
-    for run in set(np.cumsum(~kept)[kept]):
-        years = values.columns[kept & (np.cumsum(~kept) == run)]
-        values[years] = values[years].interpolate(axis=1, limit_area="inside")
-    return values
+    known, years = values.to_numpy(float), values.columns.to_numpy()
+    stops = ~np.isnan(known) | ~values.columns.isin(covered)  # a missing round stops with NaN
+    place, last = np.arange(len(years)), len(years) - 1
+    before = np.maximum.accumulate(np.where(stops, place, 0), axis=1)
+    after = np.minimum.accumulate(np.where(stops, place, last)[:, ::-1], axis=1)[:, ::-1]
+    low, high = (np.take_along_axis(known, ends, axis=1) for ends in (before, after))
+    line = low + (high - low) * (place - before) / np.maximum(after - before, 1)
+    return pd.DataFrame(np.where(values.columns.isin(covered), line, np.nan), values.index, years)

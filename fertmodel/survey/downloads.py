@@ -8,9 +8,11 @@ from fertmodel.survey.parsing import Parsed
 from fertmodel.survey.sample import Report, require_ids
 from fertmodel.survey.variables import CASE_ID, PEOPLE, catalogue
 
-# NLS recomputes its cross-round variables at each release, so downloads of different dates
-# disagree about a few people.
-REVISED_SHARE = 0.03
+# Downloads of different dates disagree about a few people, because each release corrects some
+# answers and recomputes the cross-round variables. These are the shares that may differ.
+CORRECTED, RECOMPUTED = 0.002, 0.03
+_FIXED = ("sex", "age_1979", "birth_year", "score")  # these may not differ at all
+_GROWING = ("grade_ever", "children")  # a later release can only add to these
 INVALID = -3  # NLS's code for an answer that should be there and is not
 
 
@@ -64,16 +66,24 @@ def _agreed(reference: str, versions: pd.DataFrame, cohort: str, report: Report)
     differ = versions.min(axis=1) < highest
     if not differ.any():
         return highest
-    if catalogue(cohort)["round"][reference] != "XRND" or differ.mean() > REVISED_SHARE:
+    variable, round_ = catalogue(cohort).loc[reference, ["variable", "round"]]
+    share = differ.mean()
+    if variable in _GROWING:  # count only where even the latest file is below another
+        share = versions.lt(highest, axis=0).mean().min()
+    if variable in _FIXED or share > (RECOMPUTED if round_ == "XRND" else CORRECTED):
         person = versions[differ].iloc[0]
         raise InputError(
             f"conflicting columns: {reference} for id {person.name} is {person.min():.0f} in "
             f"{person.idxmin()} and {person.max():.0f} in {person.idxmax()}; they differ for "
             f"{differ.sum():,} of {len(differ):,} people"
         )
-    two_answers = versions[versions >= 0].min(axis=1) < highest
-    report.notes.append(
-        f"{reference} differs between releases for {differ.sum():,} people. An answer replaces a "
-        f"missing code, and the {two_answers.sum():,} with two answers count as unknown."
-    )
-    return highest.mask(two_answers, INVALID)
+    if variable in _GROWING:
+        kept, agreed = "the higher value is used", highest
+    else:
+        two_answers = versions[versions >= 0].min(axis=1) < highest
+        kept = (
+            f"an answer beats a missing code, and two answers ({two_answers.sum():,}) count as none"
+        )
+        agreed = highest.mask(two_answers, INVALID)
+    report.notes.append(f"{reference} differs between files in {differ.sum():,} rows: {kept}.")
+    return agreed

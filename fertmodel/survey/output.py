@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError
@@ -91,7 +92,7 @@ def _files(survey: "Survey") -> Iterator[tuple[str, str]]:
     aggregates = survey.aggregates
     yield "report.txt", f"{survey}\n"
     for name, frame in (("women", survey.women), ("woman_years", survey.woman_years)):
-        yield f"{name}.csv", frame.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        yield f"{name}.csv", _records(frame)
     yield from ((f"aggregates/{name}", text) for name, text in aggregates._files().items())
     if len(survey.targets):
         texts = target_files(survey.targets, survey.covariance)
@@ -110,6 +111,16 @@ def _files(survey: "Survey") -> Iterator[tuple[str, str]]:
     for name in aggregates.about["regressions"]:
         title = "Earnings in 2016 dollars, with errors clustered by woman"
         yield from _table(f"regression_{name}", title, aggregates.regression(name))
+
+
+def _records(frame: pd.DataFrame) -> str:
+    """A long table as CSV. Formatting each distinct value once is far quicker than `to_csv`."""
+    columns = []
+    for _, column in frame.items():
+        codes, values = pd.factorize(column)
+        texts = [value if isinstance(value, str) else f"{value:.10g}" for value in values]
+        columns.append(np.array([*texts, ""], object)[codes])
+    return "\n".join(map(",".join, [frame.columns, *zip(*columns, strict=True)])) + "\n"
 
 
 def _table(stem: str, title: str, frame: pd.DataFrame) -> Iterator[tuple[str, str]]:

@@ -46,14 +46,14 @@ class _Entry(NamedTuple):
     @property
     def stem(self) -> str:
         """The name less its compression and its extension, which a tagset shares with its data."""
-        return self._bare.with_suffix("").as_posix().lower()
+        return self.bare.with_suffix("").as_posix().lower()
 
     @property
     def kind(self) -> str:
-        return self._bare.suffix.lower()
+        return self.bare.suffix.lower()
 
     @property
-    def _bare(self) -> PurePath:
+    def bare(self) -> PurePath:
         return self.path.with_suffix("") if self.path.suffix.lower() in _PACKED else self.path
 
 
@@ -72,12 +72,9 @@ def sources(paths: Iterable[StrPath]) -> Iterator[Source]:
             if not any(other.kind in _DATA for other in files):
                 raise InputError(f"{path} lists variables but has no data; give the .csv or .dat")
         else:
-            beside = (path.parent / f"{path.name.rpartition(entry.kind)[0]}{end}" for end in _ENDS)
-            tagsets = [_on_disk(other) for other in beside if entry.kind and other.is_file()]
+            beside = (entry.bare.with_suffix(end) for k in _TAGSETS for end in (k, k.upper()))
+            tagsets = [_on_disk(Path(other)) for other in beside if Path(other).is_file()]
             yield from reader.unpack(entry, [*files, *tagsets], named=True, in_zip=False)
-
-
-_ENDS = (*_TAGSETS, *map(str.upper, _TAGSETS))
 
 
 def _on_disk(path: Path) -> _Entry:

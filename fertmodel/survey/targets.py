@@ -43,8 +43,9 @@ def estimation_targets(
     sources = [f"{cohort}{ways.get(n.partition('_')[0], '')}; {BOOTSTRAP}" for n in draws]
     errors = np.sqrt(np.diag(covariance))
     found = pd.DataFrame({"value": values, "se": errors, "source": sources}, draws.columns)
-    for name, row in _borrowed(sums, cohort, found, employment).items():
-        found.loc[name] = row
+    if len(found):
+        for name, row in _borrowed(sums, cohort, found, employment).items():
+            found.loc[name] = row
 
     order = [name for name in paper_targets().index if name in found.index]
     found = found.loc[order].rename_axis("name")

@@ -1,0 +1,166 @@
+"""Appendices A and B on made-up people, against sums done by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fertmodel import InputError, survey
+from fertmodel.models import timing
+from fertmodel.survey.building import read
+from fertmodel.survey.tables import TABLES
+from fertmodel.survey.variables import catalogue, references
+
+NAN = np.nan
+CPI_2016_OVER = {1993: 240.007 / 144.458, 1995: 240.007 / 152.383}  # BLS annual averages
+
+
+@pytest.fixture(scope="module")
+def built(nlsy79, tmp_path_factory):
+    path = tmp_path_factory.mktemp("rules") / "all.csv"
+    nlsy79(360).to_csv(path, index=False)
+    return survey.build(path, weights=True)
+
+
+def test_women(download, save):
+    answers = {
+        "id": [1, 2, 3, 4, 5, 6, 7],
+        "sex": [1, 2, 2, 2, 2, 2, 2],
+        "age_1979": [20, 20, 18, 18, 14, 22, 20],
+        "score": [500, -4, 10_500, 20_000, 70_000, 99_999, 50_000],
+        ("grade", 1983): [12, 12, 11, 13, 12, 16, -5],
+        ("grade", 1987): [12, 12, 95, 12, 16, 16, 95],
+        "first_birth_year": [-4, -4, 1978, -4, 1995, -3, -4],
+        "married_first": [0, 0, 1, -998, 1, -997, 0],
+        "months_married": [0, 0, 5, -998, 6, -997, 0],
+    }
+    sample = read([save(download("NLSY79", answers))])
+    assert [step[1:] for step in sample.report.steps] == [(0, 7), (1, 6), (1, 5), (1, 4)]
+    expected = {
+        "birth_year": [1961, 1961, 1965, 1957],
+        "score": [10.5, 20, 70, 99.999],
+        "quartile": [1, 1, 3, 4],  # cut among the five with a score, at 20, 50 and 70
+        "education": ["dropout", "hs", "college", "college"],
+        "attended": [0, 1, 1, NAN],
+        "mother": [1, 0, 1, 1],
+        "first_birth_age": [17, NAN, 30, NAN],
+        "married_at_conception": [0, NAN, 1, 0],
+    }
+    expected = pd.DataFrame(expected, pd.Index([3, 4, 5, 6], name="id"))
+    pd.testing.assert_frame_equal(sample.women[list(expected)], expected, check_dtype=False)
+    assert sample.report.missing["survey weights"] == ["R0216100"]
+    assert "R1145001" not in sample.report.missing["education and college attendance"]
+
+
+def test_earnings_are_deflated_dated_checked_and_interpolated(download, save):
+    answers = {"id": [1, 2, 3, 4], "sex": 2, "age_1979": 20, "weeks": 52, "hours": 2000}
+    answers |= {("earnings", year): 20_000 for year in (1992, 1993, 1995, 1999)}
+    answers["earnings", 1993] = [10_000, 0, 20_000, 20_000]
+    answers["hours", 1993] = [2000, 2000, 0, 20 * 52]
+    years = read([save(download("NLSY79", answers))]).years.set_index(["id", "year"])
+    pay, early, late = years["earnings"], 10_000 * CPI_2016_OVER[1993], 20_000 * CPI_2016_OVER[1995]
+    assert pay[1].loc[1993:1995].tolist() == pytest.approx([early, (early + late) / 2, late], 1e-4)
+    assert years["observed"][1].loc[1993:1995].tolist() == [1, 0, 1]
+    assert pay[1].loc[1996:1998].isna().all()  # the files lack the round for 1997
+    assert pay[2, 1993] == pytest.approx((2 * pay[2, 1992] + late) / 3, 1e-4)  # a spurious zero
+    assert pay[3, 1993] == 0
+    assert years["employed"].xs(1993, level="year").tolist() == [1, 1, 0, 0]
+    assert years["experience"].isna().all()
+    assert years["age"][1, 1993] == 34
+
+
+def test_nlsy97(download, save):
+    answers = {
+        "id": [1, 2, 3], "sex": 2, "birth_year": [1980, 1982, 1984], "score": 50_000,
+        "grade_ever": [11, 12, 16], ("first_birth_year", 2001): [1999, -4, -4],
+        ("first_birth_year", 2005): [-5, 2004, -4], ("marital_status", 1997): 2,
+        ("marital_status", 1998): [7, 1, 2], ("marital_status", 2010): 3,
+        "weeks": 40, "any_earnings": [1, 1, 0], "earnings": [30_000, -2, -4],
+    }  # fmt: skip
+    found = survey.build(save(download("NLSY97", answers)), draws=2)
+    assert found.cohort == "NLSY97"
+    np.testing.assert_array_equal(found.women["first_birth_age"], [19, 22, NAN])
+    np.testing.assert_array_equal(found.women["first_marriage_age"], [18, NAN, NAN])
+    in_2016 = found.woman_years.query("year == 2016")
+    np.testing.assert_array_equal(in_2016["earnings"], [30_000, NAN, 0])
+    np.testing.assert_array_equal(in_2016["employed"], [1, NAN, 0])
+    # Births are known to 2005, when the youngest was 21.
+    assert found.aggregates.mean("mother").loc[[21, 22]].tolist() == [1 / 3, 1]
+
+
+def test_conventions(save):
+    women = "id,birth_year,educ,first_marriage_age,last_interview\n"
+    women += "1,1960,hs,20,1994\n2,1960,hs,30,1994\n3,1960,hs,,1994\n4,1960,hs,,1981\n"
+    years = "id,year,employed\n1,1990,1\n2,1990,1\n3,1990,0\n4,1980,1\n"
+    facts = survey.build(save(women, "w.csv"), save(years, "y.csv"), draws=2).aggregates
+    names = ["married_hs_22", "work_hs_30"]
+    assert facts.moments()[names].tolist() == [1 / 2, 2 / 4]
+    corrected = facts.moments(employment="corrected", marriage="corrected")
+    assert corrected[names].tolist() == [1 / 3, 2 / 3]
+
+
+def test_the_regression_recovers_the_true_equation(built):
+    assert built.missing.keys() == {"the number of children"}
+    fit = built.aggregates.regression()["coefficient"]
+    assert fit[["age", "age_squared"]].tolist() == pytest.approx([900, -10], abs=0.1)
+    assert fit.filter(like="slope").tolist() == pytest.approx([500] * 12, abs=0.1)
+    assert fit.filter(like="level").tolist() == pytest.approx([1000, 2000, 3000, 4000] * 3, abs=2)
+    his = built.aggregates.regression("husbands")["coefficient"]
+    assert his[["age_hs", "married_first_hs"]].tolist() == pytest.approx([1500, 0], abs=1)
+
+
+def test_errors_are_clustered_by_woman(built):
+    """The sandwich formula, on the model's own profile of husbands' earnings."""
+    rows = built.woman_years.merge(built.women, on="id")
+    rows = rows.query("married == 1 and husband_earnings > 10_500")
+    p = timing.Params.load()
+
+    def shape(age):
+        age = np.minimum(age, 38)
+        curve = p.husband_shape_age * age + p.husband_shape_age_squared * age**2
+        return np.maximum(p.husband_shape_level + curve, 10.5)
+
+    size, clusters = len(rows), rows["id"].nunique()
+    rows = rows.query("education == 'hs' and married_before_birth == 0")
+    x, y = shape(rows["age"]) / shape(np.arange(22, 59, 4)).mean(), rows["husband_earnings"]
+    wx = rows["weight"] * x
+    level = wx @ y / (wx @ x)
+    meat = ((wx * (y - level * x)).groupby(rows["id"]).sum() ** 2).sum()
+    se = np.sqrt(meat * clusters / (clusters - 1) * (size - 1) / (size - 6)) / (wx @ x)
+    found = built.aggregates.regression("husband_levels").loc["husband_lone_birth_hs"]
+    assert found.tolist() == pytest.approx([level, se])
+
+
+def test_weights_and_bootstrap_errors(built):
+    women = built.women.query("quartile == 1")
+    weight, mother = women["weight"] / women["weight"].sum(), women["first_birth_age"] <= 26
+    share = weight @ mother
+    value, se = built.targets.loc["mother_q1_22", ["value", "se"]]
+    assert value == pytest.approx(share)
+    assert se == pytest.approx(np.sqrt(weight**2 @ (mother - share) ** 2), rel=0.12)
+    assert built.covariance["mother_q1_22"]["mother_q1_26"] > 0.5 * se**2
+
+
+def test_the_tagsets_list_one_number_for_each_variable_and_year():
+    for cohort in ("NLSY79", "NLSY97"):
+        listed = catalogue(cohort).loc[survey.tagset(cohort.lower()).split()]
+        assert not listed.duplicated(["variable", "year"]).any()
+        assert set(references(cohort, "earnings")) < set(listed.index)
+    with pytest.raises(InputError, match="unknown cohort"):
+        survey.tagset("nlsy78")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_part_of_a_download_gives_shares_or_nothing(seed, nlsy79, save, tmp_path):
+    rng = np.random.default_rng(seed)
+    table = nlsy79([2, 5, 30, 90][seed % 4], seed)
+    variable = catalogue("NLSY79")["variable"][table.columns[2:]]
+    lost = rng.choice(variable.unique(), seed * 2, replace=False)
+    rest = table.iloc[:, 2:].loc[
+        :, ~variable.isin(lost) & (rng.random(len(variable)) > seed % 2 / 9)
+    ]
+    rest = rest.mask(rng.random(rest.shape) < 0.1, rng.integers(-5, 0, rest.shape))
+    found = survey.build(save(table.iloc[:, :2].join(rest)), draws=20, out=tmp_path / "out")
+    assert len(found.women) > 0
+    assert (found.targets["se"] > 0).all()
+    for name in set(TABLES) - {"1", "5", "6", "12"}:
+        assert survey.load(tmp_path / "out").table(name)["ours"].dropna().between(0, 1).all()
