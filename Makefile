@@ -20,6 +20,7 @@ lab: .venv/.book  ## the chapters as notebooks
 	$(RUN) jupyterlab book
 
 notebooks: .venv/.test  ## store new nbval references, after a deliberate change to a result
+	$(RUN) tools.assignments
 	$(RUN) tools.references
 
 bench: .venv/.bench  ## speed and memory, each beside its baseline

@@ -36,6 +36,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     nb_merge_streams: true
+    nb_render_markdown_format: myst
     # A static page shows an explorer's precomputed sliders, not its ipywidgets.
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides:

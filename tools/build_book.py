@@ -6,9 +6,16 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import yaml
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from jupyter_cache.executors.utils import single_nb_execution
+from loky import cpu_count
+from myst_nb.core.read import read_myst_markdown_notebook
 
 ROOT = Path(__file__).resolve().parent.parent
 _GITHUB = re.compile(
@@ -55,6 +62,38 @@ def configuration(address: str | None) -> str:
     return str(yaml.safe_dump(config))
 
 
+def page_names() -> list[str]:
+    """Each page's path in the table of contents, without its suffix."""
+    return re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+
+
+def execute_pages(cache_folder: Path) -> None:
+    """Fill Jupyter Book's cache on several cores. By itself it runs one page at a time."""
+    cache, waiting = get_cache(str(cache_folder)), {}
+    for name in page_names():
+        page = ROOT / f"{name}.md"
+        if "{code-cell}" in (text := page.read_text(encoding="utf-8")):
+            notebook = read_myst_markdown_notebook(text)
+            try:
+                cache.match_cache_notebook(notebook)
+            except KeyError:
+                waiting[page] = notebook
+    with ThreadPoolExecutor(min(cpu_count(), 4)) as pool:
+        for page, result in zip(
+            waiting, pool.map(_execute, waiting, waiting.values()), strict=True
+        ):
+            print(f"{page.relative_to(ROOT)}: {result.time:.0f} s", flush=True)
+            if not result.err:  # otherwise Jupyter Book runs it again, and reports the error
+                bundle = CacheBundleIn(
+                    result.nb, str(page), data={"execution_seconds": result.time}
+                )
+                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+
+
+def _execute(page: Path, notebook: Any) -> Any:
+    return single_nb_execution(notebook, str(page.parent), timeout=600, allow_errors=False)
+
+
 def build(output: Path = ROOT) -> int:
     """Build into `output/_build/html`, and return the exit status."""
     folder, config = output / "_build", configuration(repository())
@@ -64,7 +103,9 @@ def build(output: Path = ROOT) -> int:
         sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(ROOT),
         "--config", str(folder / "config.yml"), "--path-output", str(output), "-W", "--keep-going",
     ]  # fmt: skip
-    status = subprocess.run(command, env=os.environ | {"FERTMODEL_QUIET": "1"}).returncode
+    os.environ.update(FERTMODEL_QUIET="1", OPENBLAS_NUM_THREADS="1")
+    execute_pages(folder / ".jupyter_cache")
+    status = subprocess.run(command).returncode
     if status:  # Sphinx would not read a page with warnings again, and the next build would pass
         shutil.rmtree(folder / ".doctrees", ignore_errors=True)
     return status

@@ -19,10 +19,9 @@ REFERENCES = ROOT / "tests" / "notebooks"
 
 
 def pages() -> dict[str, Path]:
-    """The book's pages that have code, by name."""
-    found = [
-        path for path in sorted(ROOT.glob("book/**/*.md")) if ".ipynb_checkpoints" not in path.parts
-    ]
+    """The chapters and the assignments' solutions, by name."""
+    folders = ("book", "book/timing", "book/companions", "book/assignments/solutions")
+    found = [path for folder in folders for path in sorted(ROOT.glob(f"{folder}/*.md"))]
     return {path.stem: path for path in found if "{code-cell}" in path.read_text(encoding="utf-8")}
 
 

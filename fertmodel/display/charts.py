@@ -75,7 +75,7 @@ def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int 
         ax.set_yticklabels(frame.index, rotation=0)
         figure.suptitle(label, x=0.01, ha="left", fontsize=10, fontweight="bold", wrap=True)
 
-    size = max(4.8, 2.0 + 0.45 * frame.shape[1]), 1.6 + 0.27 * frame.shape[0]
+    size = max(4.8, 2.0 + 0.45 * frame.shape[1]), 1.6 + 0.33 * frame.shape[0]
     return Chart([("", painter)], size, alt, {("", str(c)): frame[c] for c in frame})
 
 

@@ -48,6 +48,7 @@ class ParameterSet(Mapping[str, float]):
     _declared: ClassVar[dict[str, Parameter]]
     _sets: ClassVar[dict[str, str]]  # shipped sets and where each comes from; the default first
     _inputs: ClassVar[tuple[str, ...]] = ()  # files of externally set values that all sets share
+    _own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {}  # and those of one set alone
     _values: dict[str, float]
 
     def __init__(self, values: Mapping[str, float]) -> None:
@@ -106,7 +107,7 @@ class ParameterSet(Mapping[str, float]):
     @cache
     def _shipped(cls, name: str) -> dict[str, float]:
         values: dict[str, float] = {}
-        for stem in (*cls._inputs, "published", name):
+        for stem in (*cls._inputs, "published", *cls._own_inputs.get(name, ()), name):
             values |= cls._read(DATA / cls._folder / f"{stem}.csv")
         return values
 

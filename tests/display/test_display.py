@@ -32,9 +32,8 @@ def test_labels_stay_text_in_html_latex_and_csv():
 
 def test_numbers_are_rounded_by_column_with_no_negative_zero():
     frame = pd.DataFrame({"a": [-1e-9, 1234.56], "b": [np.nan, 0.00012]})
-    assert (
-        repr(table(frame, {"a": 1, "b": ".1e"})).split() == ["a", "b", "0", "0.0", "–", "1", "1,234.6", "1.2e-04"]
-    )
+    shown = repr(table(frame, {"a": 1, "b": ".1e"}))
+    assert " ".join(shown.split()) == "a b 0 0.0 – 1 1,234.6 1.2e-04"
 
 
 def test_data_paper_and_ours_are_told_apart_without_colour():

@@ -4,6 +4,7 @@ Read `states`, `primitives`, `household`, `contraception`, `backward`, `forward`
 in that order. `reference` is the same model by the paper's slower method, in one file.
 """
 
+from fertmodel.models.timing.cohorts import shapley
 from fertmodel.models.timing.experiments import (
     college_risk,
     compare,
@@ -13,7 +14,7 @@ from fertmodel.models.timing.experiments import (
 )
 from fertmodel.models.timing.lives import panel_moments
 from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.recipe import estimate, paper_moments
+from fertmodel.models.timing.recipe import covariance, estimate, paper_moments
 from fertmodel.models.timing.reference import reference_moments
 from fertmodel.models.timing.solution import Solution, solve
 
@@ -23,10 +24,12 @@ __all__ = [
     "college_risk",
     "compare",
     "consumption_equivalent",
+    "covariance",
     "estimate",
     "panel_moments",
     "paper_moments",
     "reference_moments",
+    "shapley",
     "solve",
     "top_control",
     "top_opportunity",

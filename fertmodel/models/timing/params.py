@@ -156,10 +156,14 @@ class Params(ParameterSet):
     _folder = "timing"
     _declared = PAPER | ADDED | EXTERNAL
     _inputs = ("external", "earnings")
+    _own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {"published_nlsy97": ("earnings_nlsy97",)}
     _sets: ClassVar[dict[str, str]] = {
         "extended": "our fit of the paper's 50 parameters and 12 of ours",
         "reestimated": "our fit of the paper's 50 parameters",
         "published": "the paper's Table A6, NLSY79",
+        "corrected": "our extended fit to corrected employment and marriage targets",
+        "nlsy97": "our extended fit to the NLSY97 cohort",
+        "published_nlsy97": "the paper's Table A6, NLSY97",
     }
 
     def _check_together(self) -> None:

@@ -1,15 +1,18 @@
 """How the timing model is estimated: its targets, its loss, and the box that is searched."""
 
-from functools import cache, partial
+from functools import partial
 
 import pandas as pd
 
+from fertmodel._errors import InputError, unknown
 from fertmodel._files import DATA
 from fertmodel.estimation import Free, Loss
 from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments, read_covariance
+from fertmodel.models._targets import printed_moments
 from fertmodel.models.timing.params import ADDED, PAPER, Params
 from fertmodel.models.timing.solution import solve
+
+_TARGETS = ("paper", "corrected", "nlsy97")
 
 
 def paper_moments() -> pd.DataFrame:
@@ -23,12 +26,15 @@ def _targets(name: str) -> pd.Series:
     return pd.read_csv(DATA / "timing" / f"targets_{name}.csv", index_col="name")["value"]
 
 
-@cache
-def _covariance(name: str) -> pd.DataFrame:
-    """From the survey's bootstrap. data/README.md says how the other moments are approximated."""
-    return read_covariance(
-        pd.read_csv(DATA / "timing" / f"covariance_{name}.csv", index_col="name")
-    )
+def covariance(targets: str = "paper") -> pd.DataFrame:
+    """The sampling covariance of the shipped targets "paper", "corrected" or "nlsy97".
+
+    It comes from resampling the survey's women. Moments that the survey files lack get an
+    approximate variance, which the `source` column of each data/timing/targets file states.
+    """
+    if targets not in _TARGETS:
+        raise InputError(unknown("set of targets", targets, _TARGETS))
+    return pd.read_csv(DATA / "timing" / f"covariance_{targets}.csv", index_col="name")
 
 
 def block_of(moment: str) -> str:
@@ -73,8 +79,8 @@ estimate = estimator(
         Params,
         solve,
         BOX,
-        targets={name: partial(_targets, name) for name in ("paper", "corrected", "nlsy97")},
-        # covariance=_covariance,
+        targets={name: partial(_targets, name) for name in _TARGETS},
+        covariance=covariance,
         losses={"paper": PAPER_LOSS},
         groups={"paper": list(PAPER), "added": [name for name in ADDED if name in BOX]},
         step=0.01,  # marriage is a yes or no at each grid point, so the moments have tiny steps

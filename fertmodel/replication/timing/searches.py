@@ -1,4 +1,4 @@
-"""The stored searches that `tools/estimates/timing.py` makes, and that take too long to run live."""
+"""The stored searches that `tools/estimates/timing.py` makes: too slow to run live."""
 
 import pandas as pd
 

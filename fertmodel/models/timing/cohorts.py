@@ -1,0 +1,76 @@
+"""Split the change between two sets of parameters among blocks of them (section 8.1)."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
+from itertools import combinations
+
+import pandas as pd
+
+from fertmodel._errors import InputError, unknown
+from fertmodel.models.timing.backward import ASSET_TOP
+from fertmodel.models.timing.params import Params
+from fertmodel.models.timing.solution import solve
+
+# The paper names its blocks but does not list their parameters. This is our reading.
+BLOCKS = {
+    "wages": ("earn_*", "husband_*", "pension_*", "replacement_*"),
+    "child utility": ("child_utility", "invest_*", "childless_*", "birth_*"),
+    "college costs": (
+        "college_taste*", "school_taste", "allowance_*", "tuition", "newborn_in_*", "mother_at_entry",
+    ),
+    "contraception": ("risk_*_??", "risk_decline", "control_*", "conception_*", "effort_cost"),
+    "work": ("work_*",),
+}  # fmt: skip
+MAX_BLOCKS = 10  # each one doubles the number of solves
+
+
+def shapley(
+    baseline: Params,
+    changed: Params,
+    blocks: Mapping[str, str | Iterable[str]] | None = None,
+    *,
+    asset_points: int = 30,
+    asset_top: float = ASSET_TOP,
+) -> pd.DataFrame:
+    """Each block's part in the change of each outcome, averaged over all orders of the blocks.
+
+        φ_i = Σ over sets S without i of  |S|! (n - |S| - 1)! / n!  ×  (v(S + i) - v(S))
+
+    v(S) is the outcome with the blocks in S at their `changed` values. `blocks` maps a label to
+    names or patterns; by default they are the paper's. All other parameters form the block
+    "other". The rows add up to the whole change.
+    """
+    baseline, changed = Params._required(baseline), Params._required(changed)
+    members = _members(BLOCKS if blocks is None else blocks)
+    n = len(members)
+
+    def outcomes(swapped: Iterable[str]) -> pd.Series:
+        mixed = baseline.replace(**{name: changed[name] for b in swapped for name in members[b]})
+        return solve(mixed, asset_points=asset_points, asset_top=asset_top).outcomes()["all"]
+
+    v = {frozenset(s): outcomes(s) for size in range(n + 1) for s in combinations(members, size)}
+    parts = {
+        block: sum(
+            (v[s | {block}] - v[s]) / (n * math.comb(n - 1, len(s))) for s in v if block not in s
+        )
+        for block in members
+    }
+    return pd.DataFrame(parts).T.rename_axis("block")
+
+
+def _members(blocks: Mapping[str, str | Iterable[str]]) -> dict[str, list[str]]:
+    if len(blocks) >= MAX_BLOCKS or "other" in blocks:
+        raise InputError(f"give at most {MAX_BLOCKS - 1} blocks, none of them named 'other'")
+    owner: dict[str, str] = {}
+    for block, patterns in blocks.items():
+        for pattern in [patterns] if isinstance(patterns, str) else patterns:
+            if not (names := [name for name in Params._declared if fnmatchcase(name, pattern)]):
+                raise InputError(unknown("parameter", pattern, Params._declared))
+            for name in names:
+                if owner.setdefault(name, block) != block:
+                    raise InputError(f"{name} is in two blocks: {owner[name]!r} and {block!r}")
+    return {
+        block: [name for name in Params._declared if owner.get(name, "other") == block]
+        for block in (*blocks, "other")
+    }

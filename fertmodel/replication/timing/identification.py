@@ -1,0 +1,173 @@
+"""The estimates and what pins them down: Tables 8 and A6, standard errors and sensitivity."""
+
+from fnmatch import fnmatchcase
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from fertmodel.display import heatmap, plot, table
+from fertmodel.estimation import Estimate
+from fertmodel.models import timing
+from fertmodel.models.timing.params import PAPER
+from fertmodel.models.timing.recipe import block_of
+from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown
+from fertmodel.replication.timing.searches import ESTIMATED, searches
+from fertmodel.replication.timing.shared import MAIN, SETS
+
+# Groups of parameters, and the block of moments that Table 8 says disciplines each.
+GROUPS = {
+    "school tastes": (("school_taste", "college_taste*", "allowance_*"), "schooling"),
+    "school shocks": (("shock_school", "shock_entry", "shock_graduation"), "schooling"),
+    "child in school": (("newborn_in_*", "mother_at_entry"), "schooling"),
+    "investment": (("invest_*",), "investment"),
+    "conception odds": (("risk_*",), "fertility"),
+    "control": (("control_*",), "fertility"),
+    "child utility": (("child_utility", "childless_*", "birth_*"), None),
+    "meeting rates": (("meet_*",), "marriage"),
+    "work tastes": (("work_*", "shock_work"), "work"),
+}
+
+
+def group_of(name: str) -> str:
+    return next(
+        g for g, (patterns, _) in GROUPS.items() if any(fnmatchcase(name, p) for p in patterns)
+    )
+
+
+@cache
+def estimate(name: str = MAIN) -> Estimate:
+    """Inference at a shipped estimate. Nothing is searched."""
+    free = "paper" if name == "reestimated" else None
+    return timing.estimate(timing.Params.load(name), free=free, starts=0)
+
+
+def table_a6() -> Exhibit:
+    names = (*SETS, "published_nlsy97", "nlsy97")
+    frame = pd.DataFrame({name: dict(timing.Params.load(name)) for name in names}).loc[ESTIMATED]
+    cause = (
+        "Our inputs differ from the paper's unprinted ones, its value is far from our optimum, "
+        "and many parameters are weakly identified"
+    )
+    rows = [
+        compared(
+            name,
+            paper,
+            frame["reestimated"][name],
+            abs(paper) / 5,
+            "A fifth of the paper's; against our re-estimate",
+            cause=cause,
+        )
+        for name, paper in frame["published"][list(PAPER)].items()
+    ]
+    rows.append(
+        shown(
+            "NLSY97 column",
+            "Ours has added parameters and other targets, so the two are not compared",
+        )
+    )
+    note = "The two published columns are the paper's; the parameters that it lacks are zero."
+    return Exhibit(
+        "Table A6. Estimated parameters", table(frame.rename_axis("name"), ".4g"), rows, note
+    )
+
+
+def standard_errors() -> Exhibit:
+    found = {name: estimate(name).standard_errors() for name in SETS[1:]}
+    frame = pd.concat(found, names=["set"])
+    rows = [
+        shown(
+            f"{name}, {flag or 'identified'}",
+            "Number of parameters; the paper reports no errors",
+            count,
+        )
+        for name, errors in found.items()
+        for flag, count in errors["flag"].value_counts().sort_index().items()
+    ]
+    note = (
+        "Sandwich errors for sampling in the targets only; the earnings equations are held fixed."
+    )
+    return Exhibit("Estimates and standard errors", table(frame, ".3g"), rows, note)
+
+
+def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
+    """Split each parameter's sum of squares [moment, parameter] by block; average within groups."""
+    squares = (by_moment**2).groupby(block_of, sort=False).sum()
+    shares = (squares / squares.sum().where(squares.sum() > 0)).T.dropna()
+    return shares.groupby(group_of).mean().reindex(list(GROUPS))
+
+
+def table_8() -> Exhibit:
+    shares = _shares_by_block(estimate().jacobian(scaled=True))
+    counts = timing.solve(timing.Params.load()).moments().groupby(block_of).size()
+    rows = [
+        compared(f"number of {block} moments", paper, counts[block], 0)
+        for block, paper in printed("timing", "Table 8")["count"].items()
+    ]
+    rows += [
+        shown(
+            f"{group}: share in {block}",
+            f"The paper names this block; the largest is {shares.loc[group].idxmax()}",
+            shares[block][group],
+        )
+        for group, (_, block) in GROUPS.items()
+        if block
+    ]
+    claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
+    chart = heatmap(
+        claimed, label="Share of a parameter's effect on the residuals",
+        alt="For each group of parameters, the share of its effect that falls in each block of moments",
+    )  # fmt: skip
+    note = "At the extended estimate. In brackets, the block that the paper's Table 8 names."
+    return Exhibit("Table 8. Which moments each group of parameters moves", chart, rows, note)
+
+
+def sensitivity() -> Exhibit:
+    errors = np.sqrt(np.diag(estimate()._covariance))
+    shares = _shares_by_block((estimate().sensitivity() * errors).T)
+    chart = heatmap(
+        shares, label="Share of an estimate's sensitivity to the targets",
+        alt="For each group of parameters, the share of its sensitivity that comes from each block",
+    )  # fmt: skip
+    note = "Squared response to a change of one standard error in each target, at the extended estimate."
+    rows = [shown("by block", "The sensitivity measure of Andrews, Gentzkow and Shapiro")]
+    return Exhibit("Which targets each group of estimates responds to", chart, rows, note)
+
+
+def weak_directions() -> Exhibit:
+    directions = estimate().directions()
+    loadings = directions.drop(columns="strength")
+
+    def leading(row: pd.Series) -> str:
+        return ", ".join(f"{row[name]:+.1f} {name}" for name in row.abs().nlargest(2).index)
+
+    frame = directions[["strength"]].assign(**{"mostly along": loadings.apply(leading, axis=1)})
+    ratio = directions["strength"].iloc[0] / directions["strength"].iloc[-1]
+    rows = [shown("weakest over strongest", "Singular values of the residuals' Jacobian", ratio)]
+    note = "One unit of the search along a direction raises the loss by about its strength squared."
+    return Exhibit("Directions, from the weakest", table(frame, ".2g"), rows, note)
+
+
+def profiles() -> Exhibit:
+    panels = {
+        held: pd.Series(part["loss"].to_numpy(), part[held]).to_frame("loss")
+        for held, part in searches("profiles").groupby("held", sort=False)
+    }
+    chart = plot(
+        panels,
+        x="Value at which it is held",
+        y="Loss",
+        alt="The least loss with one parameter held at each value",
+    )
+    note = "All other parameters are re-estimated at each value, from the extended estimate."
+    return Exhibit("Profile losses", chart, [shown("three parameters", note)], note)
+
+
+EXHIBITS: Exhibits = {
+    "Table A6": table_a6,
+    "Standard errors": standard_errors,
+    "Table 8": table_8,
+    "Sensitivity": sensitivity,
+    "Weak directions": weak_directions,
+    "Profile losses": profiles,
+}

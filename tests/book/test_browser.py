@@ -1,0 +1,122 @@
+"""The built book in a real browser with no network, and a chapter in a real JupyterLab."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tools import build_book
+
+FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+HARMLESS = "'THEBE_JS_URL' has already been declared"  # the theme declares it twice
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not found:
+        (pytest.fail if os.getenv("FERTMODEL_REQUIRE_BROWSER") else pytest.skip)(
+            "no Chromium on the path"
+        )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=FLAGS)
+
+
+@pytest.fixture(scope="module")
+def site(browser):
+    subprocess.run([sys.executable, "-m", "tools.build_book"], cwd=build_book.ROOT, check=True)
+    return build_book.ROOT / "_build" / "html"
+
+
+@pytest.mark.parametrize("name", build_book.page_names())
+def test_a_page_works_offline_on_a_phone(browser, site, name):
+    context = browser.new_context(offline=True, viewport={"width": 390, "height": 800})
+    page, problems = context.new_page(), []
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    page.on("requestfailed", lambda request: problems.append(request.url))
+    page.on("pageerror", lambda error: HARMLESS in str(error) or problems.append(str(error)))
+    page.goto((site / f"{name}.html").as_uri())
+    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+    assert page.locator("mjx-merror").count() == 0
+    assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    source = (build_book.ROOT / f"{name}.md").read_text(encoding="utf-8")
+    explorers = page.locator(".fm-explorer").all()
+    assert explorers or "\nexplore(" not in source
+    page.evaluate("document.querySelectorAll('.toggle-hidden').forEach(e => e.className = '')")
+    for explorer in explorers:
+        move_every_slider(explorer)
+    context.close()
+    assert problems == []
+
+
+def move_every_slider(explorer):
+    def figure():
+        return explorer.locator("path").evaluate_all("all => all.map(p => p.getAttribute('d'))")
+
+    start = figure()
+    for slider in explorer.locator("input").all():
+        seen = []
+        for key in ("Home", "End"):
+            slider.press(key)
+            seen.append(figure())
+        assert seen[0] != seen[1]
+        explorer.get_by_role("button", name="Reset").click()
+        assert figure() == start
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """A JupyterLab set up as postBuild does it, on a copy of one chapter."""
+    env = os.environ | {
+        f"JUPYTER{name}_DIR": str(tmp_path / name.lower())
+        for name in ("_CONFIG", "_RUNTIME", "_DATA", "LAB_SETTINGS", "LAB_WORKSPACES")
+    }
+    viewer = "from jupytext_config.__main__ import main; main()"
+    subprocess.run(
+        [sys.executable, "-c", viewer, "set-default-viewer", "markdown", "myst"],
+        env=env,
+        check=True,
+    )
+    shutil.copy(build_book.ROOT / "book/timing/counterfactuals.md", tmp_path)
+    token = secrets.token_hex()
+    command = [
+        sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1",
+        "--port=0", "--expose-app-in-browser", f"--IdentityProvider.token={token}",
+        "--LabApp.news_url=None", "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]  # fmt: skip
+    with subprocess.Popen(command, cwd=tmp_path, env=env) as server:
+        try:
+            while not list(tmp_path.glob("_runtime/jpserver-*-open.html")):
+                assert server.poll() is None, "JupyterLab did not start"
+                time.sleep(0.2)
+            about = json.loads(next(tmp_path.glob("_runtime/jpserver-*.json")).read_bytes())
+            yield f"{about['url']}lab/tree/counterfactuals.md?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_a_chapter_opens_as_a_notebook_and_its_slider_solves_the_model(browser, lab):
+    page = browser.new_page(viewport={"width": 1300, "height": 9000})
+    page.set_default_timeout(180_000)
+    page.goto(lab)
+    page.locator(".jp-Notebook .jp-CodeCell").first.wait_for()
+    page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    readout = page.locator(".widget-html [role=status]")
+    before = readout.inner_text()
+    assert "Degrees, all women" in before
+    page.locator(".widget-slider .noUi-handle").first.press("Home")
+    expect(readout).not_to_have_text(before, use_inner_text=True, timeout=60_000)
+    page.get_by_role("button", name="Reset", exact=True).click()
+    expect(readout).to_have_text(before, use_inner_text=True, timeout=60_000)

@@ -1,0 +1,87 @@
+"""The book's sources: in step with what is made from them, and in the pattern of a chapter."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from tools import assignments, build_book, references
+
+PAGES = references.pages()
+CHAPTERS = [name for name, path in PAGES.items() if path.parent.name in ("timing", "companions")]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_the_nbval_reference_has_the_pages_code_and_its_output(name):
+    stored = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
+    assert [cell.source for cell in stored] == references.code_of(PAGES[name]), "make notebooks"
+    assert all(cell.execution_count for cell in stored)
+    assert any(cell.outputs for cell in stored)
+
+
+@pytest.mark.parametrize("name", [name for name in CHAPTERS if name != "comparison"])
+def test_a_chapter_has_three_solved_exercises_and_an_explorer(name):
+    text = PAGES[name].read_text(encoding="utf-8")
+    assert text.count("{exercise") >= text.count("{solution-start}") >= 3
+    assert "explore(" in text or name in ("facts", "earnings")
+
+
+def test_student_notebooks_are_the_solutions_with_blanks():
+    made = assignments.notebooks()
+    assert len(made) == 4
+    for path, text in made.items():
+        assert path.read_text(encoding="utf-8") == text, "make notebooks"
+        assert not re.search(r"# solution|# end|Solution\.", text)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if name.endswith("_solved")])
+def test_the_solutions_pass_their_own_checks(name):
+    cells = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
+    checked = [o.text for c in cells if "mine.check" in c.source for o in c.outputs if "text" in o]
+    assert checked
+    assert all("correct." in text and "not " not in text for text in checked)
+
+
+def test_nbval_fails_after_a_small_change_to_the_model(tmp_path):
+    for folder in ("fertmodel", "data"):
+        shutil.copytree(references.ROOT / folder, tmp_path / folder)
+    for file in ("tests/conftest.py", "tests/notebooks/index.ipynb"):
+        shutil.copy(references.ROOT / file, tmp_path)
+    inputs = tmp_path / "data/timing/external.csv"
+    text = inputs.read_text(encoding="utf-8")
+    inputs.write_text(text.replace("effort_cost,0.001,", "effort_cost,0.00101,"), encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "index.ipynb"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert "Cell outputs differ" in run.stdout
+
+
+def test_a_change_to_the_package_or_its_data_clears_the_build(tmp_path):
+    page = tmp_path / "_build" / "page.html"
+    for file in ("fertmodel/kernel.py", "data/inputs.csv"):
+        (tmp_path / file).parent.mkdir()
+        build_book.clear_if_stale(page.parent, build_book.fingerprint(tmp_path))
+        page.touch()
+        build_book.clear_if_stale(page.parent, build_book.fingerprint(tmp_path))
+        assert page.exists()
+        (tmp_path / file).write_bytes(b"changed")
+        build_book.clear_if_stale(page.parent, build_book.fingerprint(tmp_path))
+        assert not page.exists()
+
+
+@pytest.mark.parametrize(
+    "address, expected",
+    [
+        ("git@github.com:owner/name.git", "https://github.com/owner/name"),
+        ("https://user:secret@github.com/owner/name", "https://github.com/owner/name"),
+        ("/a/local/clone", None),
+        ("", None),
+    ],
+)
+def test_the_binder_button_needs_an_address(monkeypatch, address, expected):
+    monkeypatch.setenv("FERTMODEL_REPOSITORY", address)
+    assert build_book.repository() == expected
+    assert ("mybinder.org" in build_book.configuration(expected)) == bool(expected)

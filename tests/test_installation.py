@@ -1,0 +1,100 @@
+"""The package away from the checkout: as a wheel, with edited kernels, with nowhere to cache."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SMALL_SOLVE = (
+    "from fertmodel.numerics.choice import log_sum; import fertmodel;"
+    "print(fertmodel.__file__, log_sum(0.0, 0.0, 1.0)[0])"
+)
+
+
+def python(code, folder, **environment):
+    env = {k: v for k, v in os.environ.items() if k not in ("FERTMODEL_QUIET", "NUMBA_CACHE_DIR")}
+    command = [
+        sys.executable,
+        "-X",
+        "warn_default_encoding",
+        "-W",
+        "error::EncodingWarning:fertmodel",
+        "-c",
+        code,
+    ]
+    return subprocess.run(
+        command, cwd=folder, env=env | environment, capture_output=True, text=True, check=True
+    )
+
+
+@pytest.fixture
+def copy(tmp_path):
+    shutil.copytree(
+        ROOT / "fertmodel", tmp_path / "fertmodel", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    return tmp_path
+
+
+def test_the_wheel_carries_the_data_and_runs_elsewhere(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path)
+    for file in [*ROOT.glob("data/**/*.*"), *ROOT.glob("fertmodel/**/*.js")]:
+        inside = file.relative_to(ROOT).as_posix().replace("data/", "fertmodel/data/", 1)
+        assert (tmp_path / inside).is_file()
+    code = "from fertmodel.cli import main; import fertmodel; print(fertmodel.__file__); main(['moments', 'mobility'])"
+    printed = python(code, tmp_path).stdout
+    assert str(tmp_path) in printed
+    assert "model" in printed
+
+
+def test_editing_a_function_that_a_kernel_calls_gives_the_new_result(copy):
+    first, second = python(SMALL_SOLVE, copy), python(SMALL_SOLVE, copy)
+    assert "compiling" in first.stderr
+    assert "compiling" not in second.stderr
+    assert second.stdout.startswith(str(copy))
+    callee = copy / "fertmodel/numerics/simd.py"
+    text = callee.read_text(encoding="utf-8")
+    callee.write_text(text.replace("+ s * series", "+ s * series + 1.0"), encoding="utf-8")
+    before, after = (float(run.stdout.split()[-1]) for run in (second, python(SMALL_SOLVE, copy)))
+    assert after == pytest.approx(before + 1)
+
+
+def test_runs_with_nowhere_to_write(copy):
+    """A file where each folder should be stops even an administrator, as permissions would not."""
+    for blocked in (copy / "home", copy / "fertmodel/numerics/__pycache__"):
+        blocked.touch()
+    home = str(copy / "home")
+    run = python(SMALL_SOLVE, copy, HOME=home, USERPROFILE=home, XDG_CACHE_HOME=home)
+    assert float(run.stdout.split()[-1]) == pytest.approx(0.693147)
+
+
+def test_imports_run_one_way():
+    layers = {
+        "cli": 4,
+        "replication": 3,
+        "assignments": 3,
+        "models": 2,
+        "survey": 2,
+        "display": 2,
+        "estimation": 1,
+        "numerics": 1,
+    }
+    for file in ROOT.glob("fertmodel/*/**/*.py"):
+        own = file.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                other = (getattr(node, "module", None) or node.names[0].name).split(".")
+                assert not (own[1] == "models" and other[0] in ("matplotlib", "seaborn")), file
+                if other[0] == "fertmodel" and len(other) > 1 and other[1] != own[1]:
+                    writes_tables = (own[1], other[1]) == ("survey", "display")
+                    assert writes_tables or layers.get(other[1], 0) < layers[own[1]], file
+                elif other[:2] == ["fertmodel", "models"] and len(other) > 2:
+                    assert other[2] == own[2] or other[2].startswith("_"), file
