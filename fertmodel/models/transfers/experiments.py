@@ -61,9 +61,6 @@ def transition(
 
 def _births(solution: Solution, start: int, women: Floats, end: int) -> Floats:
     """Births in periods start + 1 to end, to women who follow a solution from period `start`."""
-    years = islice(
-        enumerate(push_forward(solution._solved, women, start), start), 1, end - start + 1
-    )
-    return np.array(
-        [mass.sum(axis=(1, 2, 3)) @ NEWBORNS[HOUSEHOLDS[t].family] for t, mass in years]
-    )
+    years = islice(push_forward(solution._solved, women, start), 1, end - start + 1)
+    shares = (mass.sum(axis=(1, 2, 3)) for mass in years)
+    return np.array([s @ NEWBORNS[HOUSEHOLDS[t].family] for t, s in enumerate(shares, start + 1)])

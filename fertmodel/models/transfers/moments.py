@@ -79,6 +79,20 @@ def births_by_wish(solved: Solved, women: list[Floats]) -> Floats:
     return births
 
 
+def birth_spacing(solved: Solved, women: list[Floats], order: int) -> float:
+    """Mean years from the birth of this order to the next, among women who have both.
+
+    Years spent waiting are carried forward with the women, by the same linear step.
+    """
+    waited = np.zeros_like(women[0])
+    for t in range(FERTILE):
+        waiting = CHILDREN[HOUSEHOLDS[t].family] == order
+        waited[waiting] += women[t][waiting]
+        waited = next_year(solved, t, waited)
+    had_next = CHILDREN[HOUSEHOLDS[FERTILE].family] > order
+    return float(ratio(waited[had_next].sum(), women[FERTILE][had_next].sum()))
+
+
 def work_shares(counts: Floats, families: Flags) -> Floats:
     """Shares at home, part-time and full-time in some families, from counts [t, family, work]."""
     group = counts[:, families].sum(axis=(0, 1))

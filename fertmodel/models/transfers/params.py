@@ -115,6 +115,8 @@ class Params(ParameterSet):
         "reestimated": "our fit of the paper's 12 parameters, with the fitted shifts in pay",
         "published": "the paper's Table 3, with a fitted taste-shock scale and shifts in pay",
         "printed_pay": "the paper's Table 3, with pay as printed",
+        "one_shift": "the paper's Table 3, with a fitted scale and a shift in her pay only",
+        "plausible_pay": "our fit of the 12 and the scale, with age terms in pay and no shifts",
     }
 
     def _check_together(self) -> None:

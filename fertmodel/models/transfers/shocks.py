@@ -14,7 +14,7 @@ from fertmodel.models.transfers.params import Params
 from fertmodel.numerics.jit import Floats
 
 MAX_POINTS = 15  # time grows with the fourth power of the points, and memory with the square
-_NODES = 96
+_NODES = 150
 
 
 class Shocks(NamedTuple):

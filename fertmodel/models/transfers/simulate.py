@@ -1,4 +1,4 @@
-"""Simulated lives. The moments do not need them; the event study and the spacing of births do."""
+"""Simulated lives. The moments do not need them; the event study does."""
 
 from typing import Any
 

@@ -1,0 +1,53 @@
+"""What the transfers model's exhibits have in common."""
+
+from functools import cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from fertmodel.models import transfers
+
+MAIN = "reestimated"
+SETS = ("published", MAIN)
+LEGEND = (
+    "paper: as printed. published: our solver at its Table 3, with a taste-shock scale and two "
+    "shifts in pay that we fitted. reestimated: our fit of its 12 parameters, with the same three."
+)
+AT_MAIN = "Ours is at our re-estimate."
+UNPRINTED = (
+    "The paper prints neither its grid of earnings shocks, which sets the level of pay, nor the "
+    "scale of its taste shocks"
+)
+NOT_DIGITISED = "The paper prints no numbers for its curves"
+
+
+class Cohort(NamedTuple):
+    """The small results of a solution. The solution itself is too large to keep."""
+
+    outcomes: pd.Series
+    births: pd.DataFrame
+
+
+@cache
+def cohort(params: transfers.Params) -> Cohort:
+    """A cohort that lives all its life under these parameters, on the paper's 10 × 10 grid."""
+    solution = transfers.solve(params)
+    return Cohort(solution.outcomes(), solution.births())
+
+
+@cache
+def moments(name: str) -> pd.Series:
+    """Table 4 at a shipped set."""
+    return transfers.solve(transfers.Params.load(name)).moments()
+
+
+@cache
+def profiles(params: transfers.Params) -> pd.DataFrame:
+    """Means by age."""
+    return transfers.solve(params).profiles()
+
+
+def first_births(params: transfers.Params) -> pd.Series:
+    """Mothers by their age at first birth, in percent."""
+    first = cohort(params).births["first"]
+    return 100 * first / first.sum()
