@@ -177,7 +177,7 @@ def statics(figure: str) -> Exhibit:
             ours = np.sign(frame[moment].iloc[-1] - frame[moment].iloc[0])
             why = COUPLES if moment in ("birth_rate", "unmarried_birth_share") else MARKETS
             if (figure, moment) == ("Figure 7", "marriage_0"):
-                why = "In ours the cost lowers the surplus by more than it saves new matches"
+                why = "A fertile woman's chance does rise, but fewer of the single are then fertile"
             note = f"1 if it rises with {parameter}, from end to end, and -1 if it falls"
             rows.append(
                 compared(f"direction of {moment}, {name}", direction, ours, 0, note, cause=why)
