@@ -1,0 +1,55 @@
+"""Inequality, mobility and birth timing in a stationary society.
+
+The society may be a state or group within a nation. Ranks and the bands that stand for education
+are then the nation's (footnote 18).
+"""
+
+import numpy as np
+
+from fertmodel.models.mobility.dynasties import Society
+from fertmodel.models.mobility.params import Params
+from fertmodel.models.mobility.parents import choose_timing, unit_quadrature
+from fertmodel.numerics.jit import Floats
+
+EDUCATIONS = ("high_school", "some_college", "college")
+NAMES = (
+    "median",
+    "gini",
+    "rank_slope",
+    "upward_mobility",
+    "mean_rank",
+    *(f"{what}_{who}" for what in ("unintended", "early") for who in (*EDUCATIONS, "all")),
+)
+_NODES, _WEIGHTS = unit_quadrature(24)
+_NOBODY = 1e-9
+
+
+def all_moments(p: Params, society: Society, nation: Society) -> Floats:
+    """The moments in the order of `NAMES`."""
+    income = society.mass * np.exp(society.grid)
+    gini = income @ (2 * society.ranks - 1) / income.sum()
+    median = np.exp(society.quantile(np.array(0.5)))
+    return np.array([median, gini, *rank_line(society, nation), *births(p, society, nation).flat])
+
+
+def rank_line(society: Society, nation: Society) -> tuple[float, float, float]:
+    """The child's rank on the parent's: the slope (RM), the fit at 25 (AM), and the mean."""
+    ranks = 100 * (society.ranks if society is nation else nation.rank(society.grid))
+    mean = float(society.mass @ ranks)
+    parent, child = ranks - mean, society.transition @ ranks - mean
+    variance = society.mass @ parent**2
+    slope = float(society.mass @ (parent * child) / variance) if variance > _NOBODY else np.nan
+    return slope, mean + slope * (25 - mean), mean
+
+
+def births(p: Params, society: Society, nation: Society) -> Floats:
+    """Shares of births [unintended or early, education and then all]."""
+    cuts = np.array([p.high_school_share, 1 - p.college_share])
+    if society is not nation:
+        cuts = society.rank(nation.quantile(cuts))
+    edges = np.array([0, *cuts, 1])
+    sizes = np.diff(edges)
+    ranks = edges[:-1, None] + sizes[:, None] * _NODES
+    timing = choose_timing(p, np.exp(society.quantile(ranks.ravel())))
+    means = np.reshape([timing.unintended, timing.early], (2, *ranks.shape)) @ _WEIGHTS
+    return np.minimum(np.column_stack([np.where(sizes > _NOBODY, means, np.nan), means @ sizes]), 1)

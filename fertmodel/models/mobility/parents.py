@@ -1,0 +1,86 @@
+"""A parent's choices: when to have her child, and how much to invest in it (section 2.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, ndtr
+
+from fertmodel.models.mobility.params import Params
+from fertmodel.numerics.jit import Floats
+
+PROFILES = ("growth", "career", "cost")
+_TAILS = 7.0  # tastes further than this many standard deviations from their mean are ignored
+
+
+def unit_quadrature(points: int) -> tuple[Floats, Floats]:
+    """Gauss-Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+_NODES, _WEIGHTS = unit_quadrature(48)
+
+
+def profile(p: Params, name: str, income: Floats) -> Floats:
+    """Equation 2.10: x(h) = x_b + (x_a - x_b) 2 / (1 + exp(x_c h))."""
+    poor, rich, curve = (p[f"{name}_{part}"] for part in ("poor", "rich", "curve"))
+    return rich + (poor - rich) * 2 * expit(-curve * income)
+
+
+def early_log_income(p: Params, log_income: Floats) -> Floats:
+    """The mean log income of a child born early. Its parent invests θγ / (1 + θγ) of her income.
+
+    log h' = log Z + ρ log h + γ log e + log ε,    log ε ~ N(-σ²/2, σ²)
+    """
+    weight = p.altruism * p.investment_return
+    log_investment = np.log(weight / (1 + weight)) + log_income
+    inherited = np.log(p.productivity) + p.inheritance * log_income
+    return inherited + p.investment_return * log_investment - p.luck_sd**2 / 2
+
+
+def late_gain(p: Params, growth: Floats) -> Floats:
+    """What a late birth adds to the child's log income: log(1 + ω) + γ log(1 + λ)."""
+    return np.log1p(p.late_boost) + p.investment_return * np.log1p(growth)
+
+
+def early_chance(stake: Floats, cost: Floats) -> Floats:
+    """The best chance of an early birth, for a parent who would lose `stake` by it.
+
+    With p(κ) = 2 / (1 + exp κ), the slope is -p (1 - p/2). So she plans only if the stake is over
+    2χ, and then sets p = 1 - √(1 - 2χ / stake).
+    """
+    plans = stake > 2 * cost
+    return np.where(plans, 1 - np.sqrt(1 - plans * 2 * cost / np.where(plans, stake, 1)), 1.0)
+
+
+class Timing(NamedTuple):
+    """Parents' timing at each income, averaged over their tastes."""
+
+    child_gain: Floats  # in log income, from a late birth
+    parent_gain: Floats  # Δ, in utility
+    early: Floats  # share of births
+    unintended: Floats  # share of births that are early though she preferred to wait
+
+
+def choose_timing(p: Params, income: Floats) -> Timing:
+    """Equations 2.4 to 2.8. Her stake in waiting is Δ(h) - ι, for a normal taste ι."""
+    child_gain = late_gain(p, profile(p, "growth", income))
+    parent_gain = p.altruism * child_gain - np.log1p(-profile(p, "career", income))
+    cost = profile(p, "cost", income) / p.effectiveness
+    mean = parent_gain - p.taste_mean
+
+    # Integrate over the planners. Nodes at t² undo the square root at the lowest stake.
+    low, high = (np.maximum(2 * cost, mean + side * _TAILS * p.taste_sd) for side in (-1, 1))
+    stake = low[:, None] + (high - low)[:, None] * _NODES**2
+    density = np.exp(-0.5 * ((stake - mean[:, None]) / p.taste_sd) ** 2) / np.sqrt(2 * np.pi)
+    accidents = (early_chance(stake, cost[:, None]) * density) @ (2 * _NODES * _WEIGHTS)
+
+    eager, unplanned = ndtr(-mean / p.taste_sd), ndtr((2 * cost - mean) / p.taste_sd)
+    early = np.minimum(unplanned + accidents * (high - low) / p.taste_sd, 1.0)
+    return Timing(child_gain, parent_gain, early, np.maximum(early - eager, 0.0))
+
+
+def planning_cost(p: Params, income: Floats, chance: Floats | float) -> Floats:
+    """The cost of cutting the chance of an early birth to `chance`, as a share of consumption."""
+    effort = np.log(2 / chance - 1) / p.effectiveness
+    return np.expm1(np.minimum(profile(p, "cost", income) * effort, 700))  # exp(710) overflows
