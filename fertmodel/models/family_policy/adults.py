@@ -1,0 +1,122 @@
+"""Ages 30 to 90, backwards by the endogenous grid method.
+
+Only marginal values are carried. Children's human capital adds a term to utility that no later
+choice affects, so it is not a state. Arrays are [children, skill, assets].
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fertmodel.models.family_policy.primitives import (
+    CHILD_NEEDS,
+    GIVER,
+    LAST,
+    RETIRED,
+    Decade,
+    needs,
+)
+from fertmodel.numerics.grids import linear
+from fertmodel.numerics.jit import Floats, kernel
+
+
+class Outlook(NamedTuple):
+    """What a 20-year-old expects of later life, by children, skill before its shock, and savings.
+
+    Each is nearly linear in skill and savings, and so is safe to interpolate.
+    """
+
+    spending: Floats  # the z = μ^(-1/γ) at which the Euler equation holds
+    skill: Floats  # the value of more log skill, in money saved
+    child: Floats  # the value of another child, in money saved
+
+
+class _Future(NamedTuple):
+    """`Outlook` at later ages, by today's skill and savings, with skill valued in utility."""
+
+    spending: Floats
+    skill: Floats
+
+
+@kernel
+def save(
+    grid: Floats, cash: Floats, cost: Floats, future: _Future, savings: Floats, skill: Floats
+) -> None:
+    """Choose savings at each level of cash, and read off the future value of skill there.
+
+    Whoever saves grid[j] spends cost × z[j], and so must have had the sum of the two. With less
+    cash than the first such sum, a household saves nothing.
+    """
+    for n in range(cash.shape[0]):
+        for h in range(cash.shape[1]):
+            z, j = future.spending[h], 0
+            for a in range(grid.size):
+                while j < grid.size - 2 and cash[n, h, a] > grid[j + 1] + cost[n] * z[j + 1]:
+                    j += 1
+                low, high = grid[j] + cost[n] * z[j], grid[j + 1] + cost[n] * z[j + 1]
+                w = min(max((cash[n, h, a] - low) / (high - low), 0.0), 1.0)
+                savings[n, h, a] = linear(grid, j, w)
+                skill[n, h, a] = linear(future.skill[h], j, w)
+
+
+def solve_adults(
+    decades: Sequence[Decade], first: int = GIVER
+) -> tuple[dict[int, Floats], Outlook]:
+    """Savings at each age from `first` on, for a cohort that lives through these seven decades.
+
+    The outlook is empty unless the cohort is solved back to 30.
+    """
+    savings: dict[int, Floats] = {}
+    money = skill = np.empty(0)  # the slopes of next decade's value in assets and in log skill
+    for age in range(LAST, first - 1, -1):
+        decade, economy = decades[age], decades[age].economy
+        grids, gamma = economy.grids, economy.params.curvature
+        n = (grids.children if age == GIVER else np.zeros(1))[:, None, None]
+        income = decade.income(age, grids.skill[:, None], n)
+        cash = decade.gross * grids.assets + income
+        consumption, transfer = decade.demands(n)
+        cost = decade.price * consumption + n * transfer
+
+        savings[age], later = np.zeros_like(cash), np.zeros_like(cash)
+        if age < LAST:
+            odds = economy.discount * economy.survival[age] * economy.moves[age]
+            future = _Future(
+                (odds @ money[0]) ** (-1 / gamma), economy.stretch[age][:, None] * (odds @ skill[0])
+            )
+            save(grids.assets, cash, cost.ravel(), future, savings[age], later)
+
+        z = (cash - savings[age]) / cost
+        marginal = z**-gamma
+        elasticity = 1.0 if age >= RETIRED else 1 - economy.schedule(n)[1]
+        earned = income - decade.income(age, np.zeros(1), n)
+        money, skill = decade.gross * marginal, marginal * (elasticity * earned) + later
+    if first > GIVER:
+        return savings, Outlook(money[:0], money[:0], money[:0])
+
+    child = marginal * _child_at_30(decade, z)
+    odds = economy.discount * economy.shocks
+    expected = odds @ money
+    return savings, Outlook(
+        expected ** (-1 / gamma), odds @ skill / expected, odds @ child / expected
+    )
+
+
+def _child_at_30(decade: Decade, z: Floats) -> Floats:
+    """The money value of another child at 30, by the envelope theorem.
+
+    It brings tax relief, a dividend and the pleasure of giving. It costs needs and a transfer.
+    """
+    economy, grids, p = decade.economy, decade.economy.grids, decade.economy.params
+    n, earnings = grids.children[:, None, None], decade.wage * grids.skill[:, None]
+    level, progressivity = (
+        np.diff(term)[grids.bracket, None, None]
+        for term in (economy.tax_level, economy.tax_progressivity)
+    )
+    relief = economy.after_tax(earnings, n) * (
+        level / economy.schedule(n)[0] - progressivity * np.log(earnings)
+    )
+    consumption, transfer = decade.demands(n)
+    giving = n * p.child_satiation / np.expm1(p.child_satiation * n) / (1 - p.curvature)
+    per_z = transfer * (giving - 1) - decade.price * consumption * CHILD_NEEDS / needs(n)
+    return relief + economy.dividend + per_z * z

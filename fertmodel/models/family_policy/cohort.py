@@ -1,0 +1,201 @@
+"""Follow one cohort from 20 to 90, and find the households that its children will form.
+
+Consumption always comes from the budget constraint, and savings are split between grid points
+so that their mean is kept. The accounts therefore add up exactly on any grid.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fertmodel._errors import InputError
+from fertmodel.models.family_policy.adults import solve_adults
+from fertmodel.models.family_policy.parents import Parents, solve_parents
+from fertmodel.models.family_policy.primitives import (
+    AGES,
+    COUPLE,
+    EMPTY_NEST,
+    GIVER,
+    LAST,
+    PARENT,
+    RETIRED,
+    Decade,
+    needs,
+)
+from fertmodel.numerics.grids import split_mass
+from fertmodel.numerics.jit import Floats, Ints, kernel
+
+
+class Plan(NamedTuple):
+    """A cohort's choices at 20, and its savings [children, skill, assets] at each later age."""
+
+    parents: Parents
+    savings: dict[int, Floats]
+
+
+class Accounts(NamedTuple):
+    """Means over living households, by age."""
+
+    skill: Floats
+    labour: Floats  # efficiency units
+    assets: Floats
+    savings: Floats
+    consumption: Floats
+    births: Floats
+    education: Floats
+    market_care: Floats
+    transfers: Floats
+    income_tax: Floats
+    capital_tax: Floats
+    pension: Floats
+    benefits: Floats  # bonus, free care and dividends
+    utility: Floats  # of consumption
+    child_utility: Floats
+
+
+class Thirties(NamedTuple):
+    """What each 20-year-old does at 30, for each draw of skill: arrays are [state, skill]."""
+
+    odds: Floats
+    savings: Floats
+    consumption: Floats
+    transfer: Floats  # a_k, per child
+
+
+class Cohort(NamedTuple):
+    """A plan, and where it leads."""
+
+    plan: Plan
+    entrants: Floats  # the share of 20-year-olds in each state
+    heirs: Floats  # the same for their children
+    thirties: Thirties
+    child_odds: Floats  # [state, skill]: of a child's human capital
+    gift_odds: Floats  # [state, gift]: of a child's starting assets
+    mass: dict[int, Floats]  # [skill, assets], from age 40 on
+    accounts: Accounts
+
+
+def make_plan(decades: Sequence[Decade], held: Floats | None = None) -> Plan:
+    """Solve the whole life of a cohort that lives through these seven decades."""
+    savings, outlook = solve_adults(decades)
+    return Plan(solve_parents(decades[PARENT], outlook, held), savings)
+
+
+@kernel
+def _spread(grid: Floats, destination: Floats, mass: Floats, out: Floats) -> None:
+    for row in range(mass.shape[0]):
+        j = 0
+        for k in range(mass.shape[1]):
+            j = split_mass(grid, destination[row, k], mass[row, k], out[row], j)
+
+
+def spread(grid: Floats, destination: Floats, mass: Floats) -> Floats:
+    """Put each row's masses on the grid, around their destinations."""
+    out = np.zeros((len(mass), grid.size))
+    _spread(grid, np.ascontiguousarray(destination), np.ascontiguousarray(mass), out)
+    return out
+
+
+def at_thirty(plan: Plan, decades: Sequence[Decade]) -> Thirties:
+    """Interpolate savings in children and assets, and share out the rest of the budget."""
+    parents, decade, before = plan.parents, decades[GIVER], decades[PARENT].economy
+    grids, n = before.grids, parents.children[:, None]
+    labour = parents.skill * parents.work
+    learned = before.learning[PARENT] * labour**before.params.learning_curve
+
+    def between(grid: Floats, x: Floats) -> list[tuple[Ints, Floats]]:
+        j = np.clip(np.searchsorted(grid, x, side="right") - 1, 0, grid.size - 2)
+        w = ((x - grid[j]) / (grid[j + 1] - grid[j]))[:, None]
+        return [(j, 1 - w), (j + 1, w)]
+
+    savings = sum(
+        v * w * plan.savings[GIVER][k, :, j]
+        for k, v in between(grids.children, parents.children)
+        for j, w in between(grids.assets, parents.savings)
+    )
+    cash = decade.gross * parents.savings[:, None] + decade.income(GIVER, grids.skill, n)
+    consumption, transfer = decade.demands(n)
+    z = (cash - savings) / (decade.price * consumption + n * transfer)
+    given = np.minimum(transfer * z, grids.gifts[-1] / COUPLE)
+    consumed = (cash - savings - n * given) / decade.price
+    return Thirties(before.shocked(parents.skill + learned), np.asarray(savings), consumed, given)
+
+
+def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) -> Cohort:
+    """Push `entrants` through the plan. By default, they are those that reproduce themselves."""
+    parents, thirties, economy = plan.parents, at_thirty(plan, decades), decades[PARENT].economy
+    grids = economy.grids
+    child_odds = economy.child_odds(economy.child_skill(parents.skill, parents.education))
+    gift_odds = spread(grids.gifts, COUPLE * thirties.transfer, thirties.odds)
+
+    def heirs(mass: Floats) -> Floats:
+        """Equation 1.5, keeping the link between a child's human capital and transfer."""
+        births = mass * parents.children
+        return ((child_odds.T * (births / births.sum())) @ gift_odds).ravel()
+
+    if entrants is None:
+        entrants = np.full(parents.skill.size, 1 / parents.skill.size)
+        for _ in range(2_000):
+            previous, entrants = entrants, heirs(entrants)
+            if np.abs(entrants - previous).sum() < 1e-13:
+                break
+        else:
+            raise InputError("no equilibrium found: the distribution of parents does not settle")
+
+    saved = spread(grids.assets, thirties.savings.T, entrants * thirties.odds.T)
+    mass = {}
+    for age in range(EMPTY_NEST, LAST + 1):
+        mass[age] = decades[age - 1].economy.moves[age - 1].T @ saved
+        saved = spread(grids.assets, plan.savings[age][0], mass[age])
+    accounts = _accounts(plan, decades, entrants, thirties, mass)
+    return Cohort(plan, entrants, heirs(entrants), thirties, child_odds, gift_odds, mass, accounts)
+
+
+def _accounts(
+    plan: Plan, decades: Sequence[Decade], entrants: Floats, thirties: Thirties,
+    masses: dict[int, Floats],
+) -> Accounts:  # fmt: skip
+    parents, young = plan.parents, decades[PARENT].economy
+    found = Accounts(*np.zeros((len(Accounts._fields), len(AGES))))
+    for age, decade in enumerate(decades):
+        economy, p, grids = decade.economy, decade.economy.params, decade.economy.grids
+        if age == PARENT:
+            mass, n, skill, assets = entrants, parents.children, parents.skill, parents.assets
+            labour, savings, consumption = (
+                skill * parents.work,
+                parents.savings,
+                parents.consumption,
+            )
+        elif age == GIVER:
+            mass, n = entrants[:, None] * thirties.odds, parents.children[:, None]
+            skill, labour, assets = grids.skill, grids.skill, parents.savings[:, None]
+            savings, consumption = thirties.savings, thirties.consumption
+        else:
+            mass, n, skill, assets = masses[age], np.zeros(1), grids.skill[:, None], grids.assets
+            labour, savings = skill * (age < RETIRED), plan.savings[age][0]
+            cash = decade.gross * assets + decade.income(age, skill)
+            consumption = (cash - savings) / decade.price
+        earnings = decade.wage * labour
+        amounts = {
+            "skill": skill, "labour": labour, "assets": assets, "savings": savings,
+            "consumption": consumption, "utility": economy.utility(consumption / needs(n)),
+            "income_tax": earnings - economy.after_tax(earnings, n),
+            "benefits": economy.dividend * (COUPLE + n),
+        }  # fmt: skip
+        if age == PARENT:
+            amounts["births"], amounts["education"] = n, n * parents.education
+            amounts["market_care"] = n * economy.care_price * parents.market_care
+            amounts["benefits"] += n * (economy.bonus + economy.care_price * economy.free_care)
+        elif age == GIVER:
+            quality = economy.utility(young.child_skill(parents.skill, parents.education))[:, None]
+            giving = p.transfer_weight * economy.utility(thirties.transfer)
+            amounts["child_utility"] = economy.child_weight(n) * (
+                p.quality_weight * quality + giving
+            )
+            amounts["transfers"] = n * thirties.transfer
+        for name, amount in amounts.items():
+            getattr(found, name)[age] = (mass * amount).sum()
+        found.capital_tax[age] = p.capital_tax * decade.interest * found.assets[age]
+        found.pension[age] = (age >= RETIRED) * p.pension * decade.wage * found.skill[age]
+    return found

@@ -1,0 +1,89 @@
+"""Comparisons between economies. Each takes the settings of `solve` as further keywords."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError, real_number, unknown
+from fertmodel.models.family_policy.cohort import make_plan
+from fertmodel.models.family_policy.markets import consumption_equivalent, lifetime_utility
+from fertmodel.models.family_policy.moments import HIGH, LOW, at_quantile
+from fertmodel.models.family_policy.params import Params
+from fertmodel.models.family_policy.path import transition
+from fertmodel.models.family_policy.primitives import AGES, Decade, Economy
+from fertmodel.models.family_policy.solution import solve_with
+
+# The rows of the paper's Table 1.5, and the moments in its columns.
+IDENTIFIED = {
+    "curvature": "fertility_gap",
+    "child_satiation": "fertility",
+    "quality_weight": "investment",
+    "transfer_weight": "transfer",
+    "care_exponent": "care_spending",
+    "ability_sd": "gini_20",
+    "spillover": "earnings_elasticity",
+    "education_exponent": "education_low",
+    "education_return": "programme_return",
+    "learning_curve": "growth_gap",
+    "shock_sd": "gini_60",
+}
+
+
+def compare(baseline: Params, changed: Params, **grids: Any) -> pd.DataFrame:
+    """The `outcomes` of two steady states, and the change in percent.
+
+    Other public spending stays at the baseline's level, and the consumption tax moves. The last
+    row, `welfare`, is the baseline consumption (100) that would make a 20-year-old as well off. It
+    has no meaning if preferences change.
+    """
+    old, new = (solve_with(p, baseline, grids) for p in (baseline, changed))
+    economy = old._steady.decade.economy
+    utilities = (lifetime_utility(economy, s._steady.cohort.accounts) for s in (old, new))
+    before, after = old.outcomes(), new.outcomes()
+    before["welfare"], after["welfare"] = 100, 100 + consumption_equivalent(economy, *utilities)
+    percent = 100 * (after / before.where(before > 0) - 1)
+    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+
+
+def alaska(params: Params, dividend: float = 1_500 / 1.2, **grids: Any) -> pd.Series:
+    """The births that an annual dividend to every person adds, with nobody taxed to pay for it.
+
+    Prices and the distribution of parents stay fixed (section 1.4). The default is $1,500, scaled
+    by our assumption that Alaska's median income is 1.2 times the nation's. `low` and `high` are
+    the 30th and 70th percentiles of human capital.
+    """
+    steady = solve_with(params, params, grids)._steady
+    now, paid = steady.decade, params.dividend + real_number("dividend", dividend, 0, 10_000)
+    economy = Economy(params.replace(dividend=paid), now.economy.grids)
+    plan = make_plan([Decade(economy, now.capital_ratio, now.tax)] * len(AGES), steady.held)
+    added = plan.parents.children - steady.cohort.plan.parents.children
+    low, high = at_quantile(steady, added, np.array([LOW, HIGH]))
+    found = {"average": steady.cohort.entrants @ added, "low": low, "high": high}
+    return pd.Series(found, name="births").rename_axis("name")
+
+
+def welfare_by_bonus(params: Params, bonuses: Iterable[float], **settings: Any) -> pd.DataFrame:
+    """The `welfare` of a transition to each bonus. `idxmax()` gives the best (section 1.6)."""
+    params = Params._required(params)
+    if isinstance(bonuses, str) or not isinstance(bonuses, Iterable):
+        raise InputError(f"bonuses must be a list of amounts in dollars, not {bonuses!r:.40}")
+    policies = [params.replace(bonus=bonus) for bonus in bonuses]
+    found = [transition(params, policy, **settings).welfare for policy in policies]
+    return pd.DataFrame(found, pd.Index([policy.bonus for policy in policies], name="bonus"))
+
+
+def elasticities(params: Params, names: Iterable[str] = IDENTIFIED, **grids: Any) -> pd.DataFrame:
+    """The percent change in each moment (columns) for one percent on each parameter (rows).
+
+    By default the parameters are those of Table 1.5. Each is moved by 1% in both directions.
+    """
+    params, found = Params._required(params), {}
+    for name in [names] if isinstance(names, str) else names:
+        if name not in params:
+            raise InputError(unknown("parameter", name, params))
+        moved = (params.replace(**{name: params[name] * factor}) for factor in (0.99, 1.01))
+        down, up = (solve_with(p, p, grids).moments() for p in moved)
+        found[name] = (up - down) / (up + down) / 0.01
+    return pd.DataFrame.from_dict(found, orient="index").rename_axis("parameter")

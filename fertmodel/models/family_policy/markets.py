@@ -1,0 +1,99 @@
+"""Add up the cohorts that are alive in a decade: production, the government's budget, welfare."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fertmodel.models.family_policy.cohort import Accounts
+from fertmodel.models.family_policy.primitives import AGES, COUPLE, RETIRED, Decade, Economy
+from fertmodel.numerics.jit import Floats
+
+CHILDHOOD = 2  # decades
+
+
+class Totals(NamedTuple):
+    """One decade's economy, per adult household."""
+
+    households: Floats  # by age from 0 to 80, counting two children as one
+    capital: float
+    labour: float
+    output: float
+    tax_base: float
+    budget: dict[str, Floats]  # by age from 0 to 80. Revenue is positive and spending negative
+    policy_cost: float
+    unspent: float  # output less all its uses
+
+    @property
+    def surplus(self) -> float:
+        return float(sum(item.sum() for item in self.budget.values()))
+
+    def gaps(self, decade: Decade) -> list[float]:
+        """Excess supply of capital, and the surplus. Both are zero in equilibrium."""
+        supplied = self.capital / self.labour / decade.capital_ratio
+        return [float(np.log(supplied)), self.surplus / self.tax_base]
+
+    def dependency(self) -> dict[str, float]:
+        """Retirees, and then retirees and children, for each person of working age."""
+        young, working, old = map(
+            np.sum, np.split(self.households, [CHILDHOOD, CHILDHOOD + RETIRED])
+        )
+        return {"old_age_dependency": old / working, "total_dependency": (young + old) / working}
+
+
+def stable_cohorts(economy: Economy, fertility: float) -> Floats:
+    """Cohorts' sizes at birth, by age. A generation is two decades, so they grow by √(N/2)."""
+    growth = (fertility / COUPLE) ** (1 if economy.params.fast_growth else 1 / CHILDHOOD)
+    return growth ** -np.arange(CHILDHOOD + len(AGES), dtype=float)
+
+
+def add_up(
+    decade: Decade, means: Accounts, cohorts: Floats, other_spending: float, schooling: Floats
+) -> Totals:
+    """Weight each age's means by its size (equations 1.3 and 1.4).
+
+    `schooling` is ℰ for children under 10 and over 10. Capital includes the savings of those who
+    have just died, and the transfers that 20-year-olds have just received.
+    """
+    economy, p = decade.economy, decade.economy.params
+    cohorts = cohorts / (cohorts[CHILDHOOD:] @ economy.alive)
+    pairs, adults = cohorts[:CHILDHOOD], cohorts[CHILDHOOD:] * economy.alive
+    dead = cohorts[CHILDHOOD:] * -np.diff(economy.alive, prepend=1.0)
+    capital, labour = (adults + dead) @ means.assets, adults @ means.labour
+    output = capital**p.capital_share * labour ** (1 - p.capital_share)
+
+    purchases = adults * (means.consumption + means.education + means.market_care)
+    counted = (np.arange(len(AGES)) < RETIRED) | (not p.drop_retiree_tax)
+    by_adult_age = {
+        "consumption_tax": decade.tax * purchases,
+        "income_tax": adults * means.income_tax,
+        "capital_tax": adults * means.capital_tax * counted,
+        "bequests": (1 - p.drop_bequests) * (1 + decade.interest) * dead * means.assets,
+        "pensions": -adults * means.pension,
+        "family_policy": -adults * means.benefits,
+        "other_spending": -adults * other_spending,
+    }
+    pupils = pairs * (1 if p.school_per_pair else COUPLE)
+    budget = {name: np.concatenate([0 * pairs, item]) for name, item in by_adult_age.items()}
+    budget["schools"] = np.concatenate([-pupils * schooling, 0 * adults])
+
+    investment = adults @ (means.savings + means.transfers) - (1 - economy.depreciation) * capital
+    free_care = economy.care_price * economy.free_care * (adults @ means.births)
+    used = purchases.sum() + investment + free_care + pupils @ schooling + other_spending
+    cost = adults @ means.benefits + pupils @ (schooling - p.public_education)
+    households = np.concatenate([pairs, adults])
+    return Totals(households, capital, labour, output, purchases.sum(), budget, cost, output - used)
+
+
+def lifetime_utility(economy: Economy, means: Accounts, age: int = 0) -> Floats:
+    """Expected utility from this position in AGES on: of consumption, and of children."""
+    weights = economy.discount ** np.arange(len(AGES) - age) * economy.alive[age:]
+    return np.array([means.utility[age:], means.child_utility[age:]]) @ weights / economy.alive[age]
+
+
+def consumption_equivalent(economy: Economy, before: Floats, after: Floats) -> float:
+    """The percent rise in all consumption that would give `before` the total utility of `after`.
+
+    Other choices stay as they were, so the utility of consumption just scales by (1 + g)^(1-γ).
+    """
+    ratio = max((after.sum() - before[1]) / before[0], 0.0)
+    return float(100 * (ratio ** (1 / (1 - economy.params.curvature)) - 1))

@@ -1,0 +1,39 @@
+"""How the family policy model is calibrated: four parameters to four targets, by default."""
+
+import pandas as pd
+
+from fertmodel.estimation import Free
+from fertmodel.models._estimate import Recipe, estimator
+from fertmodel.models._targets import printed_moments
+from fertmodel.models.family_policy.params import Params
+from fertmodel.models.family_policy.solution import solve
+
+# The levels of births, investment, transfers and income, and the parameters that govern them.
+LEVELS = ["fertility", "investment", "transfer", "median_income"]
+BOX = {
+    "child_satiation": Free(1, 5, 2.0),
+    "quality_weight": Free(1, 8, 3.0),
+    "transfer_weight": Free(0.05, 1, 0.3),
+    "skill_scale": Free(1.5, 5, 2.5),
+}
+# Five more moments of Table 1.2 have a clear enough definition to be fitted.
+SHAPES = ["fertility_gap", "care_spending", "gini_20", "earnings_elasticity", "gini_60"]
+
+
+def paper_moments() -> pd.DataFrame:
+    """The paper's Table 1.2: its `data` column, and its model's as `paper`."""
+    return printed_moments("family_policy")
+
+
+estimate = estimator(
+    Recipe(
+        Params,
+        solve,
+        BOX,
+        targets={
+            "levels": lambda: paper_moments()["data"][LEVELS],
+            "extended": lambda: paper_moments()["data"][LEVELS + SHAPES],
+        },
+        step=1e-3,
+    )
+)

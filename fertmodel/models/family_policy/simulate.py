@@ -1,0 +1,65 @@
+"""Draw households' lives from a steady state."""
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import whole_number
+from fertmodel.models.family_policy.equilibrium import Steady
+from fertmodel.models.family_policy.primitives import (
+    AGES,
+    DOLLARS,
+    GIVER,
+    LAST,
+    PARENT,
+    RETIRED,
+)
+from fertmodel.numerics.grids import interpolate_rows
+from fertmodel.numerics.jit import Floats, Ints
+
+MOST_HOUSEHOLDS = 1_000_000
+_MONEY = ["earnings", "assets", "consumption", "savings", "education", "market_care", "transfer"]
+
+
+def _draw(odds: Floats, rows: Ints, luck: Floats) -> Ints:
+    """A column for each household, with the odds in its row."""
+    ladder = np.cumsum(odds, axis=1) + np.arange(len(odds))[:, None]
+    drawn = np.searchsorted(ladder.ravel(), rows + luck) - rows * odds.shape[1]
+    return np.clip(drawn, 0, odds.shape[1] - 1)
+
+
+def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
+    """A row for each household and decade of its life. Assets are not confined to the grid."""
+    n = whole_number("n", n, 1, MOST_HOUSEHOLDS)
+    rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
+    decade, economy, cohort = steady.decade, steady.decade.economy, steady.cohort
+    grids, parents, thirties = economy.grids, cohort.plan.parents, cohort.thirties
+
+    state = _draw(cohort.entrants[None], np.zeros(n, np.int64), rng.random(n))
+    alive, assets, rows = np.ones(n, bool), parents.assets[state], []
+    for age, years in enumerate(AGES):
+        row = dict.fromkeys(_MONEY, np.zeros(n))
+        if age == PARENT:
+            skill, work, savings = parents.skill[state], parents.work[state], parents.savings[state]
+            row["consumption"], row["education"] = (
+                parents.consumption[state],
+                parents.education[state],
+            )
+            row["market_care"] = economy.care_price * parents.market_care[state]
+        elif age == GIVER:
+            point = _draw(thirties.odds, state, rng.random(n))
+            skill, work, savings = grids.skill[point], np.ones(n), thirties.savings[state, point]
+            row["consumption"] = thirties.consumption[state, point]
+            row["transfer"] = thirties.transfer[state, point]
+        else:
+            point = _draw(economy.moves[age - 1], point, rng.random(n))
+            skill, work = grids.skill[point], np.full(n, float(age < RETIRED))
+            savings = interpolate_rows(grids.assets, cohort.plan.savings[age][0], point, assets)
+            cash = decade.gross * assets + decade.income(age, skill)
+            row["consumption"] = (cash - savings) / decade.price
+        row |= {"earnings": decade.wage * skill * work, "assets": assets, "savings": savings}
+        states = {"children": parents.children[state], "human_capital": skill, "work": work}
+        money = {name: DOLLARS * amount for name, amount in row.items()}
+        rows.append(pd.DataFrame({"id": np.arange(n), "age": years, **states, **money})[alive])
+        if age < LAST:
+            alive, assets = alive & (rng.random(n) < economy.survival[age]), savings
+    return pd.concat(rows).sort_values(["id", "age"], ignore_index=True)

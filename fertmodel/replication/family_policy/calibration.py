@@ -1,0 +1,244 @@
+"""The calibration and its validation: Tables 1.1 to 1.5, and the figures that go with them."""
+
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from fertmodel.display import heatmap, plot, table
+from fertmodel.models import family_policy
+from fertmodel.models.family_policy import Params, moments
+from fertmodel.models.family_policy.experiments import IDENTIFIED
+from fertmodel.models.family_policy.recipe import BOX, LEVELS, SHAPES
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    compared,
+    printed,
+    shown,
+    targeted,
+    unavailable,
+)
+from fertmodel.replication.family_policy.shared import (
+    LEGEND,
+    MAIN,
+    MODEL,
+    SETS,
+    WEAK_RESPONSE,
+    effects,
+    headlines,
+    solved,
+)
+
+_UNDEFINED = "The paper does not define this moment exactly, so the definition is ours"
+_SHOCKS = "The printed shocks alone spread earnings more than this"
+_ASSUMED = "The paper does not print its tax schedule or its rates of learning, so we assume them"
+# Each moment's tolerance, and the cause if it is missed.
+_TABLE_2 = {
+    "fertility_gap": (0.03, _UNDEFINED),
+    "fertility": (0.05, _ASSUMED),
+    "investment": (2.0, _ASSUMED),
+    "transfer": (4_840, _ASSUMED),
+    "care_time_ratio": (0.1, "With market care per child fixed, the ratio is 2^(1-ι)"),
+    "care_spending": (4.0, _UNDEFINED),
+    "median_income": (0.1, _ASSUMED),
+    "gini_20": (0.03, _SHOCKS),
+    "earnings_elasticity": (0.05, _UNDEFINED),
+    "programme_return": (0.15, "The paper gives neither the dose in its units nor the discounting"),
+    "growth_gap": (0.03, _UNDEFINED),
+    "gini_60": (0.03, _SHOCKS),
+}
+_PERCENTILE = "Parents' percentile of human capital"
+_NO_POINTS = "The paper prints none of its points"
+
+
+def parameters() -> Exhibit:
+    frame = pd.DataFrame({name: dict(Params.load(name)) for name in SETS})
+    frame = frame[frame.nunique(axis=1) > 1]
+    rows = [
+        compared(
+            name, frame.loc[name, "published"], frame.loc[name, MAIN],
+            frame.loc[name, "published"] / 10, "Fitted to the paper's targets, not to this value",
+            cause=_ASSUMED,
+        )
+        for name in BOX
+    ]  # fmt: skip
+    rows += [unavailable(item, "Not printed; we assume them") for item in ("taxes", "learning")]
+    return Exhibit("Table 1.1: calibrated parameters", table(frame), rows, LEGEND)
+
+
+def fit() -> Exhibit:
+    frame = family_policy.paper_moments().assign(**{n: solved(n).moments() for n in SETS})
+    rows = [
+        compared(
+            f"published: {name}",
+            frame.loc[name, "paper"],
+            frame.loc[name, "published"],
+            limit,
+            cause=cause,
+        )
+        for name, (limit, cause) in _TABLE_2.items()
+    ]
+    rows += [
+        targeted(
+            f"{fitted}: {name}",
+            frame.loc[name, "paper"],
+            frame.loc[name, fitted],
+            "Fitted to the data",
+        )
+        for fitted, names in ((MAIN, LEVELS), ("extended", LEVELS + SHAPES))
+        for name in names
+    ]
+    rows += [
+        unavailable(item, "The paper prints no number")
+        for item in ("investment by parents' education", "income growth by age")
+    ]
+    digits = dict.fromkeys(frame.index, 2) | {"transfer": 0, "investment": 1, "care_spending": 1}
+    return Exhibit("Table 1.2: moments and fit", table(frame, digits), rows, LEGEND)
+
+
+def dividend() -> Exhibit:
+    frame = printed(MODEL, "Table 1.3")[["data", "paper"]]
+    frame = frame.assign(**{name: family_policy.alaska(Params.load(name)) for name in SETS})
+    rows = [
+        compared(
+            f"{name}: {who}",
+            frame.loc[who, "paper"],
+            frame.loc[who, name],
+            0.03,
+            cause=WEAK_RESPONSE,
+        )
+        for name in SETS[:2]
+        for who in frame.index
+    ]
+    rows.append(unavailable("regressions", "Needs the CPS fertility supplements of 1982 to 2018"))
+    return Exhibit("Table 1.3: births added by Alaska's dividend", table(frame), rows, LEGEND)
+
+
+@cache
+def _elasticities() -> pd.DataFrame:
+    return family_policy.elasticities(Params.load("published"))[list(IDENTIFIED.values())]
+
+
+def _own_effects(exhibit: str, ours: pd.DataFrame) -> list[Row]:
+    """Each parameter against the moment that identifies it, and the signs of the rest."""
+    paper = printed(MODEL, exhibit).loc[ours.index, ours.columns]
+    cause = "Our definitions of the moments, and the kinks of our assumed taxes, move these slopes"
+    pairs = zip(IDENTIFIED.items(), np.diag(paper), np.diag(ours), strict=True)
+    rows = [
+        compared(" and ".join(pair), theirs, own, abs(theirs) / 4, cause=cause)
+        for pair, theirs, own in pairs
+    ]
+    agree = (np.sign(paper) == np.sign(ours)).to_numpy()[paper.abs().to_numpy() >= 0.1].mean()
+    return [*rows, shown("signs", "Share that agree, of entries printed as 0.1 or more", agree)]
+
+
+def sensitivity() -> Exhibit:
+    slopes = _elasticities()
+    ours = pd.DataFrame(np.linalg.inv(slopes), slopes.columns, slopes.index)
+    figure = heatmap(
+        ours, label="Percent change in a parameter for 1% on a moment", digits=1,
+        alt="The sensitivity of eleven parameters to eleven moments",
+    )  # fmt: skip
+    note = "The inverse of our Table 1.5, as the paper's two tables are inverses of each other."
+    return Exhibit("Table 1.4: sensitivity", figure, _own_effects("Table 1.4", ours), note)
+
+
+def slopes() -> Exhibit:
+    figure = heatmap(
+        _elasticities(), label="Percent change in a moment for 1% on a parameter", digits=1,
+        alt="The elasticity of eleven moments to eleven parameters",
+    )  # fmt: skip
+    rows = _own_effects("Table 1.5", _elasticities())
+    return Exhibit("Table 1.5: elasticities", figure, rows, "At the published parameters.")
+
+
+def _drawn(title: str, data: pd.DataFrame | pd.Series, x: str, y: str, note: str = "") -> Exhibit:
+    figure = plot(data, x=x, y=y, alt=title.partition(": ")[2].capitalize())
+    return Exhibit(title, figure, [shown("figure", f"{note} {_NO_POINTS}".strip())], note)
+
+
+def life_cycle() -> Exhibit:
+    means = solved().profiles()[["earnings", "pension", "consumption"]] / 10_000
+    note = "The paper has a diagram of the stages of life; these are the means at each."
+    return _drawn("Figure 1.1: the life cycle", means, "Age", "Thousand dollars a year", note)
+
+
+def curvature() -> Exhibit:
+    params = Params.load(MAIN)
+    curves = {
+        f"γ = {gamma}": family_policy.solve(params.replace(curvature=gamma)).parents()["children"]
+        for gamma in (0.66, 0.73, 0.8)
+    }
+    title, note = "Figure 1.2: fertility by human capital", "Other parameters are held fixed."
+    return _drawn(title, pd.DataFrame(curves), _PERCENTILE, "Children", note)
+
+
+def net_worth() -> Exhibit:
+    medians = solved().simulate(50_000).groupby("age")["assets"].median() / 1_000
+    return _drawn("Figure 1.3: median net worth by age", medians, "Age", "Thousand dollars")
+
+
+def ranks() -> Exhibit:
+    steady, percentiles = solved()._steady, np.arange(5, 100, 5)
+    earnings, mass = moments.earnings_by_age(steady)[0]
+    rank = ((np.sign(earnings[:, None] - earnings) + 1) / 2) @ mass
+    expected = moments.at_quantile(steady, moments.of_children(steady, rank), percentiles / 100)
+    curve = pd.Series(100 * expected, percentiles, name="child")
+    return _drawn("Figure 1.4: mobility", curve, _PERCENTILE, "Child's mean earnings percentile")
+
+
+def by_percentile(title: str, column: str, unit: str) -> Exhibit:
+    return _drawn(title, solved().parents()[column], _PERCENTILE, unit)
+
+
+def tax_rates() -> Exhibit:
+    economy, earnings = solved()._steady.decade.economy, np.linspace(0.25, 6, 47)
+    rates = {
+        f"{n} children": 100 * (1 - economy.after_tax(earnings, n) / earnings) for n in range(4)
+    }
+    return _drawn(
+        "Figure 1.7: average income tax rates", pd.DataFrame(rates, earnings),
+        "Earnings, in multiples of the median", "Percent", "Our assumed schedule, not TAXSIM's.",
+    )  # fmt: skip
+
+
+def needs_data(title: str, missing: str) -> Exhibit:
+    return Exhibit(title, None, [unavailable("figure", missing)], f"{missing}.")
+
+
+def cost_per_birth() -> Exhibit:
+    small, before = effects(MAIN, bonus=10_000), solved().outcomes()
+    paid = 10_000 * small["births"] / (small["births"] - before["fertility"])
+    ratio = paid / before["output_per_head"]
+    note = "All payments of a $10,000 bonus, over the births that it adds"
+    rows = headlines("Appendix 1.D", {"cost_per_birth": (ratio, note, WEAK_RESPONSE)})
+    frame = pd.DataFrame({"paper": rows[0].paper, MAIN: ratio}, ["years of output per head"])
+    return Exhibit("Appendix 1.D: the cost of one more birth", table(frame, 1), rows, f"{note}.")
+
+
+_CPS = "Survey data only, with no model: needs the Current Population Survey"
+EXHIBITS: Exhibits = {
+    "Table 1.1": parameters,
+    "Table 1.2": fit,
+    "Table 1.3": dividend,
+    "Table 1.4": sensitivity,
+    "Table 1.5": slopes,
+    "Figure 1.1": life_cycle,
+    "Figure 1.2": curvature,
+    "Figure 1.3": net_worth,
+    "Figure 1.4": ranks,
+    "Figure 1.5": partial(
+        by_percentile, "Figure 1.5: market childcare", "care_hours", "Hours a week per child"
+    ),
+    "Figure 1.6": partial(
+        by_percentile, "Figure 1.6: growth of human capital", "skill_growth", "Percent, 20 to 30"
+    ),
+    "Figure 1.7": tax_rates,
+    "Figure 1.13": partial(needs_data, "Figure 1.13: fertility by income decile", _CPS),
+    "Figure 1.14": partial(needs_data, "Figure 1.14: fertility in Alaska", _CPS),
+    "Figure 1.15": partial(needs_data, "Figure 1.15: fertility in Alaska, by education", _CPS),
+    "Figure 1.16": partial(needs_data, "Figure 1.16: college attendance in Alaska", _CPS),
+    "Appendix 1.D": cost_per_birth,
+}

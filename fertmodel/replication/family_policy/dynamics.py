@@ -1,0 +1,90 @@
+"""The transition to a baby bonus, and the optimal bonus (sections 1.5.3 and 1.6)."""
+
+import warnings
+from functools import cache
+
+import pandas as pd
+
+from fertmodel._errors import ModelWarning
+from fertmodel.display import plot
+from fertmodel.models import family_policy
+from fertmodel.models.family_policy import Params
+from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+from fertmodel.replication.family_policy.shared import (
+    ACCOUNTS,
+    BONUS,
+    MAIN,
+    WEAK_RESPONSE,
+    effects,
+    headlines,
+    shipped,
+)
+
+_CRITERIA = ["long_run", "new_parents", "older_households", "all_living"]
+
+
+@cache
+def transition_figure() -> Exhibit:
+    params = Params.load(MAIN)
+    found = family_policy.transition(params, params.replace(bonus=BONUS), decades=16)
+    change = found.path - found.path.loc[0]
+    ratios = change[["old_age_dependency", "total_dependency"]].set_axis(
+        ["old age", "total"], axis=1
+    )
+    panels = {
+        "Fertility": (found.path[["fertility"]], "Children"),
+        "Dependency ratios": (100 * ratios, "Change, points"),
+        "Consumption tax": (change[["consumption_tax"]], "Change, points"),
+        "Welfare of 20-year-olds": (change[["welfare"]], "Percent of consumption"),
+    }
+    figure = plot(
+        {title: frame for title, (frame, _) in panels.items()}, x="Decade",
+        y={title: unit for title, (_, unit) in panels.items()},
+        alt="Fertility, dependency, the tax and welfare by decade after a baby bonus starts",
+    )  # fmt: skip
+    ours = {
+        "early_tax": (change.loc[1:7, "consumption_tax"].mean(), "Points, to decade 7", ACCOUNTS),
+        "first_fall": (
+            (ratios["old age"] < -1e-6).idxmax(), "When old-age dependency first falls",
+            "Children born in decade 1 work from decade 3; the paper's age weights are not printed",
+        ),
+    }  # fmt: skip
+    rows = headlines("Figure 1.11", ours)
+    rows += [shown(name, "Welfare, percent", found.welfare[name]) for name in _CRITERIA[1:]]
+    note = "The bonus is $30,000, as in the paper's text; its caption says $31,000."
+    return Exhibit("Figure 1.11: the transition", figure, rows, note)
+
+
+def optimal_bonus() -> Exhibit:
+    curves = shipped("optimal_bonus").set_index(["reading", "bonus"])[_CRITERIA]
+    welfare = curves.loc["ours"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)  # the figure's note passes the warning on
+        best, at_60 = welfare.idxmax(), effects(MAIN, bonus=60_000)
+    grid = "Dollars, the best of those in the figure"
+    ours = {
+        "long_run_bonus": (best["long_run"], grid, ACCOUNTS),
+        "fertility": (at_60["births"], "At $60,000", WEAK_RESPONSE),
+        "welfare": (welfare.loc[60_000, "long_run"], "Percent, at $60,000", ACCOUNTS),
+        "policy_cost": (at_60["policy_cost"], "Percent of output", "Fewer births, higher output"),
+        "median_voter_bonus": (best["older_households"], f"{grid}, for older households", ACCOUNTS),
+    }
+    rows = headlines("Figure 1.12", ours)
+    rows.append(shown("all_living_bonus", f"{grid}, on average", best["all_living"]))
+    other = curves.loc["all switches", "long_run"].idxmax()
+    rows.append(shown("long_run_bonus, all switches", grid, other))
+
+    def panel(reading: str) -> pd.DataFrame:
+        frame = curves.loc[reading].rename(columns=lambda name: name.replace("_", " "))
+        return frame.set_axis(frame.index / 1_000)
+
+    figure = plot(
+        {"Our accounts": panel("ours"), "All five switches on": panel("all switches")},
+        x="Bonus, thousand dollars", y="Welfare, percent of consumption",
+        alt="Welfare by the size of the bonus, in the long run and for those alive when it starts",
+    )  # fmt: skip
+    note = "From $60,000, a few percent of parents have five children, the most that we allow."
+    return Exhibit("Figure 1.12: the optimal bonus", figure, rows, note)
+
+
+EXHIBITS: Exhibits = {"Figure 1.11": transition_figure, "Figure 1.12": optimal_bonus}

@@ -1,0 +1,263 @@
+"""The long-run effects of the bonus, free childcare and schooling (sections 1.5 and 1.C)."""
+
+import numpy as np
+import pandas as pd
+
+from fertmodel.display import plot, table
+from fertmodel.display.charts import Chart
+from fertmodel.models import family_policy
+from fertmodel.models.family_policy import Params
+from fertmodel.models.family_policy.cohort import live
+from fertmodel.models.family_policy.markets import consumption_equivalent, lifetime_utility
+from fertmodel.models.family_policy.params import CONVENTIONS
+from fertmodel.models.family_policy.primitives import AGES
+from fertmodel.numerics.jit import Floats
+from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown
+from fertmodel.replication.family_policy.shared import (
+    ACCOUNTS,
+    BONUS,
+    LEGEND,
+    MAIN,
+    MODEL,
+    SETS,
+    WEAK_RESPONSE,
+    effects,
+    headlines,
+    shipped,
+    size_at,
+    solved,
+)
+
+REPLACEMENT, EQUAL_COST = 2.1, 1.6  # the paper's benchmarks: children, and percent of output
+_SIZES = {
+    "bonus": range(0, 50_001, 10_000),
+    "free_care": (0, 12, 25, 36),
+    "school_boost": (0, 30_000, 60_000, 80_000, 100_000),
+}
+_NAMES = {"bonus": "baby bonus", "free_care": "free childcare", "school_boost": "schooling"}
+_COMPOSITION = (
+    "The printed shocks spread earnings more than the paper's Ginis do, which strengthens the "
+    "shift of births towards low earners; the extended set is nearer"
+)
+_MOBILITY = (
+    "The paper's measure is variously a rank slope, an elasticity and a correlation; ours is one "
+    "over the elasticity of earnings at 20, which parents' time off work also moves"
+)
+_DOSE = "The paper does not say how dollars become ℰ; we spread them over 20 years, undiscounted"
+
+
+def sweep(lever: str, **fixed: float) -> pd.DataFrame:
+    """The `effects` of each size of one policy."""
+    found = {size: effects(MAIN, **{lever: size}, **fixed) for size in _SIZES[lever]}
+    return pd.DataFrame(found).T
+
+
+def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
+    """The panels that Figures 1.8, 1.17 and 1.18 share."""
+    found = sweep(lever)
+
+    def halves(name: str) -> pd.DataFrame:
+        columns = {name: "all", f"{name}_low": "low skill", f"{name}_high": "high skill"}
+        return found[list(columns)].rename(columns=columns)
+
+    panels = {
+        "Fertility": halves("fertility"),
+        "Private education per child": halves("education"),
+        "Human capital and output": found[["human_capital", "output_per_head"]],
+        "Mobility and old-age dependency": found[["mobility", "old_age_dependency"]],
+        "Consumption tax": found[["consumption_tax"]].set_axis(["all"], axis=1),
+        "Welfare": found[["welfare"]].set_axis(["all"], axis=1),
+    }
+    if fixed is not None:
+        for title, name in (
+            ("Private education per child", "education"),
+            ("Consumption tax", "consumption_tax"),
+            ("Welfare", "welfare"),
+        ):
+            panels[title] = panels[title].assign(**{"all, births fixed": fixed[name]})
+    scale = 1 if lever == "free_care" else 1_000
+    units = dict.fromkeys(panels, "Change, percent")
+    units |= {"Consumption tax": "Change, points", "Welfare": "Percent of consumption"}
+    return plot(
+        {
+            title: frame.rename(index=lambda size: size / scale, columns=_spaced)
+            for title, frame in panels.items()
+        },
+        x=x, y=units, alt=f"Long-run effects of {_NAMES[lever]}, by the size of the policy",
+    )  # fmt: skip
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def bonus_figure() -> Exhibit:
+    needed = size_at(sweep("bonus"), "births", REPLACEMENT)
+    ours = {"bonus_for_replacement": (needed, "Dollars, for 2.1 children", WEAK_RESPONSE)}
+    figure = _panels("bonus", "Bonus, thousand dollars", sweep("bonus", fixed_fertility=1))
+    rows = [*headlines("Figure 1.8", ours), shown("figure", "The exhibit Bonus has its numbers")]
+    return Exhibit("Figure 1.8: long-run effects of a baby bonus", figure, rows)
+
+
+def bonus_table() -> Exhibit:
+    items = {
+        "fertility": ("Children", WEAK_RESPONSE),
+        "policy_cost": ("Percent of output", "The paper's output per household must be lower"),
+        "education": ("Percent", WEAK_RESPONSE),
+        "human_capital": ("Percent", WEAK_RESPONSE),
+        "mobility": ("Percent", _MOBILITY),
+        "output_per_head": ("Percent", _COMPOSITION),
+        "consumption_tax": ("Points", ACCOUNTS),
+        "welfare": ("Percent of consumption", ACCOUNTS),
+    }
+    frame = pd.DataFrame({name: effects(name, bonus=BONUS) for name in SETS})
+    frame = frame.drop("fertility").rename({"births": "fertility"}).loc[list(items)]
+    frame.insert(0, "paper", printed(MODEL, "Figure 1.8")["value"])
+    rows = [
+        row
+        for name in SETS[:2]
+        for row in headlines(
+            "Figure 1.8", {i: (frame.loc[i, name], *why) for i, why in items.items()}, f"{name}: "
+        )
+    ]
+    units = "Fertility is a level, the cost a percent of output, and the tax a change in points."
+    note = f"{units} The rest are changes in percent. {LEGEND}"
+    return Exhibit("A $30,000 baby bonus in the long run", table(frame, 2), rows, note)
+
+
+def three_policies() -> Exhibit:
+    sweeps = {_NAMES[lever]: sweep(lever).set_index("policy_cost") for lever in _SIZES}
+    costs = np.linspace(0, 2.25, 10)
+
+    def at(outcome: str, cost: float | Floats) -> dict[str, Floats]:
+        return {name: np.interp(cost, s.index, s[outcome]) for name, s in sweeps.items()}
+
+    titles = {"fertility": "Fertility", "mobility": "Mobility", "welfare": "Welfare"}
+    figure = plot(
+        {title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()},
+        x="Cost, percent of output", y=dict.fromkeys(titles.values(), "Change, percent"),
+        alt="Fertility, mobility and welfare under three policies, by their cost",
+    )  # fmt: skip
+    births = at("births", EQUAL_COST)["schooling"] - solved().outcomes()["fertility"]
+    ours = {
+        "school_fertility": (float(births), "Children, at 1.6% of output", _DOSE),
+        "school_mobility": (float(at("mobility", 1.5)["schooling"]), "Percent, at 1.5%", _MOBILITY),
+    }
+    return Exhibit("Figure 1.9: three policies compared", figure, headlines("Figure 1.9", ours))
+
+
+def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[Floats]:
+    """Lifetime utility of the 20-year-olds at each of these points of human capital."""
+    steady = solution._steady
+    groups = [steady.cohort.entrants * (steady.cohort.plan.parents.skill == h) for h in points]
+    lives = [live(steady.cohort.plan, [steady.decade] * len(AGES), g / g.sum()) for g in groups]
+    return [lifetime_utility(steady.decade.economy, life.accounts) for life in lives]
+
+
+def cash_or_care() -> Exhibit:
+    base, params = solved(), Params.load(MAIN)
+    economy, parents = base._steady.decade.economy, base._steady.cohort.plan.parents
+    shares = pd.Series(base._steady.cohort.entrants).groupby(parents.skill).sum()
+    percentile = (100 * (shares.cumsum() - shares / 2)).loc[lambda p: p.between(2, 98)]
+    points = percentile.index.to_numpy()
+    welfare, growth, before = {}, {}, _utility_by_skill(base, points)
+    for lever in ("bonus", "free_care"):
+        size = size_at(sweep(lever), "policy_cost", EQUAL_COST)
+        new = family_policy.solve(params.replace(**{lever: size}))
+        pairs = zip(before, _utility_by_skill(new, points), strict=True)
+        welfare[_NAMES[lever]] = [consumption_equivalent(economy, *pair) for pair in pairs]
+        growth[_NAMES[lever]] = (new.parents() - base.parents())["skill_growth"]
+    figure = plot(
+        {"Welfare": pd.DataFrame(welfare, percentile.to_numpy()), "Learning": pd.DataFrame(growth)},
+        x="Parents' percentile of human capital",
+        y={"Welfare": "Percent of consumption", "Learning": "Added growth by 30, points"},
+        alt="The gains from a bonus and from free childcare, by parents' human capital",
+    )
+    rows = [shown("figure", "The paper prints none of its points")]
+    return Exhibit("Figure 1.10: cash or care", figure, rows, "Each costs 1.6% of output.")
+
+
+def childcare() -> Exhibit:
+    found = sweep("free_care")
+    never = f"No amount of free care reaches 2.1 children here. {WEAK_RESPONSE}"
+    ours = {
+        "hours_for_replacement": (size_at(found, "births", REPLACEMENT), "Hours a week", never),
+        "policy_cost": (
+            found.loc[25, "policy_cost"], "Percent of output, at 25 hours",
+            "The price of care in model units is not printed; ours also undershoots Table 1.2",
+        ),
+        "consumption_tax": (found.loc[25, "consumption_tax"], "Points, at 25 hours", ACCOUNTS),
+        "welfare": (found.loc[25, "welfare"], "Percent, at 25 hours", ACCOUNTS),
+    }  # fmt: skip
+    figure = _panels("free_care", "Free hours a week")
+    return Exhibit("Figure 1.17: free childcare", figure, headlines("Figure 1.17", ours))
+
+
+def schooling() -> Exhibit:
+    found = sweep("school_boost")
+    ours = {
+        name: (found.loc[size, name], f"{unit}, at ${size:,}", _DOSE)
+        for name, size, unit in (
+            ("human_capital", 80_000, "Percent"),
+            ("mobility", 60_000, "Percent"),
+            ("output_per_head", 60_000, "Percent"),
+            ("consumption_tax", 60_000, "Points"),
+            ("welfare", 100_000, "Percent"),
+        )
+    }
+    figure = _panels("school_boost", "Added per child, thousand dollars")
+    return Exhibit("Figure 1.18: more public education", figure, headlines("Figure 1.18", ours))
+
+
+def conventions() -> Exhibit:
+    found = shipped("conventions")
+    chosen: dict[str, tuple[str, ...]] = {
+        "ours": (),
+        **{name: (name,) for name in CONVENTIONS},
+        "school_per_pair and no_mortality": ("school_per_pair", "no_mortality"),
+        "all five": tuple(CONVENTIONS),
+    }
+    by_switch = found.set_index(list(CONVENTIONS))[["births_alone", "tax", "welfare"]]
+    frame = pd.DataFrame(
+        {
+            label: by_switch.loc[tuple(int(n in on) for n in CONVENTIONS)]
+            for label, on in chosen.items()
+        }
+    ).T
+    paper = printed(MODEL, "Figure 1.8").loc["consumption_tax", "value"]
+    row = compared(
+        "lowest tax change", paper, found["tax"].min(), abs(paper) / 4,
+        "Points, over all 32 combinations of the switches",
+        cause="The switches remove most of the rise, but do not turn it into the printed fall",
+    )  # fmt: skip
+    note = (
+        "births_alone: points of tax per tenth of a child, when tastes raise births with no bonus. "
+        "tax (points) and welfare (percent): the effects of a $30,000 bonus."
+    )
+    return Exhibit("The bonus under other ways to keep the books", table(frame, 2), [row], note)
+
+
+def assumptions() -> Exhibit:
+    frame = shipped("assumptions").set_index("reading")
+    frame = frame[["fertility", "alaska", "welfare", "tax", "tax_all_switches"]]
+    rows = [
+        shown(name, "Change in the tax, in points, with all five switches on", tax)
+        for name, tax in frame["tax_all_switches"].items()
+    ]
+    note = (
+        "Changes from a $30,000 bonus: the tax in points, fertility and welfare in percent. "
+        "alaska: births added by the dividend. Each reading is calibrated again."
+    )
+    return Exhibit("The bonus under other assumed inputs", table(frame, 2), rows, note)
+
+
+EXHIBITS: Exhibits = {
+    "Bonus": bonus_table,
+    "Figure 1.8": bonus_figure,
+    "Figure 1.9": three_policies,
+    "Figure 1.10": cash_or_care,
+    "Figure 1.17": childcare,
+    "Figure 1.18": schooling,
+    "Conventions": conventions,
+    "Assumptions": assumptions,
+}

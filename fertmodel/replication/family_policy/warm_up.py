@@ -1,0 +1,56 @@
+"""Appendix 1.E's two small models: the printed solutions against numerical ones."""
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq, minimize, minimize_scalar
+
+from fertmodel.display import table
+from fertmodel.numerics.jit import Floats
+from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, shown
+
+THETA, GAMMA, CHI, GIVEN = 0.6, 0.4, 0.1, 2.0  # an example of ours
+_EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}"
+
+
+def _loss(choice: Floats | list[float]) -> float:
+    n, e = choice
+    return -np.log(max(1 - n * (CHI + e), 1e-300)) - THETA * np.log(n * e**GAMMA)
+
+
+def _elasticity(gamma: float, psi: float = 2.3, cost: float = 0.1, n: float = 2.0) -> float:
+    """Of births to their cost in 1.E.2, with u(ℰ) set so that n is chosen at each γ."""
+    quality = (1 - n * cost) ** -gamma * cost / (psi * np.exp(-psi * n))
+
+    def births(chi: float) -> float:
+        return brentq(
+            lambda x: psi * np.exp(-psi * x) * quality - (1 - x * chi) ** -gamma * chi, 0, 5
+        )
+
+    return float(np.log(births(cost * 1.001) / births(cost / 1.001)) / (2 * np.log(1.001)))
+
+
+def closed_forms() -> Exhibit:
+    free = minimize(
+        lambda x: _loss(np.exp(x)), [0.0, -2.0], method="Nelder-Mead",
+        options={"xatol": 1e-9, "fatol": 1e-14},
+    )  # fmt: skip
+    fixed = minimize_scalar(lambda e: _loss([GIVEN, e]), bounds=(1e-6, 0.39))
+    formulas = {
+        "children": THETA * (1 - GAMMA) / (CHI * (1 + THETA)),
+        "education": GAMMA * CHI / (1 - GAMMA),
+        "education, births fixed": THETA * GAMMA / (1 + THETA * GAMMA) * (1 / GIVEN - CHI),
+    }
+    frame = pd.DataFrame({"paper": formulas}).assign(ours=[*np.exp(free.x), fixed.x])
+    rows = [compared(name, paper, ours, 1e-4, _EXAMPLE) for name, paper, ours in frame.itertuples()]
+    rows += [
+        shown(
+            f"elasticity at γ = {gamma}",
+            "Of births to their cost; larger with γ",
+            _elasticity(gamma),
+        )
+        for gamma in (0.3, 0.9)
+    ]
+    return Exhibit("Appendix 1.E: quantity and quality", table(frame, 4), rows, f"{_EXAMPLE}.")
+
+
+EXHIBITS: Exhibits = {"Appendix 1.E": closed_forms}

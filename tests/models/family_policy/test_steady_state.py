@@ -1,0 +1,192 @@
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fertmodel import InputError, ModelWarning
+from fertmodel.models import family_policy
+from fertmodel.models.family_policy import Params, moments, solve
+
+COARSE = {"skill_points": 31, "asset_points": 16, "child_steps": 2}
+BASE = Params.load("reestimated")
+BONUS = BASE.replace(bonus=30_000)
+EVERYTHING = BASE.replace(bonus=15_000, free_care=15, school_boost=20_000, dividend=500)
+
+
+@pytest.mark.parametrize("params", [BASE, EVERYTHING, BONUS.replace(fixed_fertility=1)])
+def test_the_goods_market_clears(params):
+    solution = solve(params, **COARSE)
+    steady, ages = solution._steady, solution.profiles()
+    share, means, units = ages["share"].to_numpy(), steady.cohort.accounts, 494_450
+    births = solution.outcomes()["fertility"]
+    growth = np.sqrt(births / 2)
+    capital = share @ (ages["savings"] + ages["transfers"]) / units / growth
+    output = capital**0.33 * (share @ means.labour) ** 0.67
+    schools = share[0] * births * (1 + 1 / growth) * (0.16 + params.school_boost / 2 / units)
+    free_care = share[0] * births * params.care_price / 49_445 * params.free_care / 40
+    private = share @ (means.consumption + means.education + means.market_care)
+    investment = (growth - 0.96**10) * capital
+    used = private + schools + free_care + steady.other_spending + investment
+    assert used == pytest.approx(output, rel=1e-8)
+    assert solution.residuals().abs().max() < 1e-8
+    assert solution.budget().to_numpy().sum() == pytest.approx(0, abs=1e-6)
+
+
+def test_no_mass_and_no_transfer_is_lost():
+    cohort = solve(EVERYTHING, **COARSE)._steady.cohort
+    for mass in (cohort.entrants, *cohort.mass.values()):
+        assert mass.min() >= 0
+        assert mass.sum() == pytest.approx(1, abs=1e-12)
+    means = cohort.accounts
+    assert means.transfers[1] == pytest.approx(means.births[0] / 2 * means.assets[0], rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("switch", "leak"),
+    [("drop_bequests", "goods"), ("drop_retiree_tax", "goods"), ("fast_growth", "transfers")],
+)
+def test_some_conventions_lose_resources(switch, leak):
+    assert abs(solve(BONUS.replace(**{switch: 1}), **COARSE).residuals()[leak]) > 1e-3
+
+
+def test_published_parameters_come_near_table_1_2():
+    ours, paper = solve(Params.load("published")).moments(), family_policy.paper_moments()["paper"]
+    tolerances = {
+        "fertility": 0.05, "median_income": 0.1, "transfer": 4_840, "investment": 2,
+        "care_spending": 4, "earnings_elasticity": 0.05,
+    }  # fmt: skip
+    for name, tolerance in tolerances.items():
+        assert ours[name] == pytest.approx(paper[name], abs=tolerance), name
+
+
+def test_a_separate_implementation_agrees():
+    published = Params.load("published")
+    expected = {
+        "fertility": 1.894, "investment": 12.1, "transfer": 46_945, "care_spending": 12.9,
+        "median_income": 0.945, "gini_20": 0.355, "gini_60": 0.553, "earnings_elasticity": 0.361,
+    }  # fmt: skip
+    assert dict(solve(published).moments()[list(expected)]) == pytest.approx(expected, rel=0.01)
+    assert family_policy.alaska(published)["average"] == pytest.approx(0.051, abs=0.003)
+    change = family_policy.compare(BASE, BONUS)
+    assert change.loc["fertility", "changed"] == pytest.approx(2.038, abs=0.003)
+    assert change.loc["consumption_tax", "changed"] == pytest.approx(10.10, abs=0.05)
+    assert change.loc["welfare", "percent_change"] == pytest.approx(-0.60, abs=0.05)
+    assert change.loc["human_capital", "percent_change"] == pytest.approx(-1.54, abs=0.05)
+    assert change.loc["education", "percent_change"] == pytest.approx(-5.1, abs=0.3)
+
+
+@pytest.mark.parametrize(("name", "count"), [("reestimated", 4), ("extended", 9)])
+def test_shipped_sets_hit_their_targets(name, count):
+    gaps = solve(Params.load(name)).moments() / family_policy.paper_moments()["data"] - 1
+    assert (gaps.abs() < (1e-3 if count == 4 else 1e-2)).sum() >= count
+
+
+def test_earnings_follow_the_assumed_profile():
+    earnings = solve(Params.load("published")).profiles()["earnings"].loc[:60]
+    np.testing.assert_allclose(earnings / earnings[20], [1, 1.35, 1.5, 1.5, 1.3], atol=0.02)
+
+
+def test_doubling_every_grid_changes_little():
+    fine = {"skill_points": 101, "asset_points": 100, "child_steps": 12}
+    gap = (family_policy.compare(BASE, BONUS, **fine) - family_policy.compare(BASE, BONUS)).abs()
+    assert gap.loc["fertility", "changed"] < 0.003
+    assert gap.loc[["consumption_tax", "welfare"], "changed"].max() < 0.05
+
+
+def test_with_births_fixed_the_bonus_raises_education():
+    held = BONUS.replace(fixed_fertility=1)
+    before, after = (solve(p, **COARSE)._steady.cohort.plan.parents for p in (BASE, held))
+    np.testing.assert_array_equal(before.children, after.children)
+    assert family_policy.compare(BASE, held, **COARSE).loc["education", "percent_change"] > 0
+    assert family_policy.alaska(held, **COARSE).abs().max() == 0
+
+
+def test_a_smaller_pension_lowers_the_tax():
+    found = family_policy.compare(BASE, BASE.replace(pension=0.3), **COARSE)
+    assert found.loc["consumption_tax", "changed"] < 6
+
+
+def test_estimation_recovers_known_parameters():
+    truth = BASE.replace(child_satiation=2.1, transfer_weight=0.35)
+    found = family_policy.estimate(
+        BASE, free=["child_satiation", "transfer_weight"], workers=1, progress=False,
+        targets=solve(truth, **COARSE).moments()[["fertility", "transfer"]], **COARSE,
+    )  # fmt: skip
+    assert dict(found.params) == pytest.approx(dict(truth), rel=1e-4)
+
+
+def test_the_simulated_panel_matches_the_exact_distribution():
+    solution = solve(BASE)
+    panel, exact = solution.simulate(60_000), solution.profiles()
+    names = ["earnings", "consumption", "savings"]
+    np.testing.assert_allclose(panel.groupby("age")[names].mean(), exact[names], rtol=0.03)
+    assert (panel["age"] == 80).sum() / 60_000 == pytest.approx(0.438, abs=0.01)
+    workers = panel[panel["age"] < 70]
+    assert workers["children"].mean() == pytest.approx(1.92, abs=0.005)
+    pd.testing.assert_frame_equal(solution.simulate(50, seed=1), solution.simulate(50, seed=1))
+
+
+def test_gini_of_a_lognormal():
+    z = np.linspace(-8, 8, 2001)
+    density = np.exp(-(z**2) / 2)
+    assert moments.gini(np.exp(z), density / density.sum()) == pytest.approx(0.5205, abs=1e-4)
+
+
+def test_an_unaffordable_policy_is_refused():
+    with pytest.raises(InputError, match="no equilibrium found"):
+        solve(BASE.replace(bonus=150_000, dividend=10_000, school_boost=300_000), **COARSE)
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"), [({"asset_top": 2}, "asset_top"), ({"skill_width": 4}, "skill_width")]
+)
+def test_a_crowded_grid_warns(setting, words):
+    with pytest.warns(ModelWarning) as caught:
+        solve(BASE, **COARSE, **setting)
+    assert any(words in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: solve("published"), "expected parameters"),
+        (lambda: solve(BASE, skill_points=10**6), "skill_points"),
+        (lambda: solve(BASE.replace(shock_sd=0.12), skill_points=21), "too few"),
+        (lambda: solve(BASE, **COARSE).simulate(10**9), "n must"),
+        (lambda: BASE.replace(care_exponent=0.7), "care_scale"),
+        (lambda: family_policy.compare(BASE, BASE.replace(consumption_tax=0.1)), "balances"),
+        (lambda: family_policy.compare(BASE, BONUS, asset_point=20), "asset_points"),
+        (lambda: family_policy.alaska(BASE, -1), "dividend"),
+        (lambda: family_policy.elasticities(BASE, "curvatur"), "curvature"),
+        (lambda: family_policy.welfare_by_bonus(BASE, 30_000), "list of amounts"),
+    ],
+)
+def test_bad_input_is_named(call, words):
+    with pytest.raises(InputError, match=words):
+        call()
+
+
+def test_any_allowed_parameters_give_an_equilibrium_or_a_refusal():
+    rng, solved = np.random.default_rng(7), 0
+    for share in [0.15, 1.0] * 25:
+        changes = {
+            name: rng.choice([low, high] if step else [low, high, *rng.uniform(low, high, 6)])
+            for name, (_, _, (low, high, step)) in Params._declared.items()
+            if rng.random() < share
+        }
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)
+            try:
+                solution = solve(BASE.replace(**changes), **COARSE)
+            except InputError:
+                continue
+            found, outcomes = solution.moments(), solution.outcomes()
+        solved += 1
+        assert np.isfinite([*found, *outcomes.drop("mobility")]).all()
+        shares = [*found[["gini_20", "gini_60"]], outcomes["work"], *solution.profiles()["share"]]
+        assert min(shares) >= 0
+        assert max(shares) <= 1
+        assert solution.residuals()[["capital", "budget"]].abs().max() < 1e-8
+        assert solution.simulate(20)["consumption"].min() > 0
+    assert solved >= 25
