@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -132,8 +133,9 @@ def _workbook(source: Source) -> Iterator[Row]:
 
     try:
         book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
-        width = 0
-        for line, row in enumerate(islice(book.worksheets[0].values, MAX_ROWS), start=1):
+        sheet, width = book.worksheets[0], 0
+        sheet.reset_dimensions()  # the size that it declares may be far beyond its cells
+        for line, row in enumerate(islice(sheet.values, MAX_ROWS), start=1):
             width = max(width, len(row))
             cells = ["" if cell is None else str(cell) for cell in row]
             yield line, cells + [""] * (width - len(cells))
@@ -169,24 +171,39 @@ def _columns(
     if not kept:
         raise InputError(f"{name} has a header but no rows, so no women")
     texts = list(zip(*kept, strict=True))
-    decimals = (t for t in dict.fromkeys(chain(*kept[:2000])) if re.search(r"\d[.,]\d", t))
-    mark = _decimal_mark([text.strip() for text in decimals], delimiter)
+    marks = _marks(" ; ".join(dict.fromkeys(chain(*kept[:2000]))), delimiter)
     found: dict[str, np.ndarray] = {}
     for column, cells_of in zip(wanted.values(), texts, strict=True):
-        values = _values(cells_of, column, name, lines, mark)
+        values = _values(cells_of, column, name, lines, marks)
         if column in found and not pd.Series(values).equals(pd.Series(found[column])):
             raise InputError(f"{name} has conflicting columns: two of them are {column}")
         found[column] = values
     return pd.DataFrame(found, index=lines)
 
 
+def _marks(cells: str, delimiter: str) -> tuple[str | None, str]:
+    """The decimal mark, if these cells show it, and the marks that group thousands."""
+    if re.search(r"\d\.\d{3},\d", cells):
+        return ",", ". "
+    decimals = re.findall(r"\d+[.,]\d+", cells)
+    all_groups = all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) for text in decimals)
+    if re.search(r"\d,\d{3}\.\d", cells) or (delimiter == "," and all_groups):
+        return ".", ", "
+    return _decimal_mark(decimals, delimiter), " "
+
+
 def _values(
-    cells: Sequence[str], column: str, name: str, lines: list[int], mark: str | None
+    cells: Sequence[str], column: str, name: str, lines: list[int], marks: tuple[str | None, str]
 ) -> np.ndarray:
     """A column as numbers, or as text if it holds labels. Each distinct cell is read once."""
     if column in tidy.LABELS:
         labels = {cell: _clean(cell) for cell in dict.fromkeys(cells)}
         return np.array(["" if labels[c].lower() in _BLANKS else labels[c] for c in cells], object)
+
+    mark, grouping = marks
+    with suppress(ValueError):  # most columns are plain numbers
+        if mark != "," and np.isfinite(numbers := np.array(cells, float)).all():
+            return numbers
 
     def number(cell: str) -> float:
         if mark != "," and re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", cell):
@@ -194,7 +211,8 @@ def _values(
         if (word := _clean(cell).lower()) in _BLANKS or word in _TRUTHS:
             return _TRUTHS.get(word, np.nan)
         try:
-            return parse_number(cell, column, mark)
+            plain_digits = re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}(?!\d))", "", _clean(cell))
+            return parse_number(plain_digits, column, mark)
         except InputError as error:
             raise InputError(f"{name}, line {lines[cells.index(cell)]}: {error}") from None
 

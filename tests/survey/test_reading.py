@@ -82,6 +82,7 @@ FORMS = {
     "notepad.txt": lambda t: csv(t, sep="\t").replace("-", "\u2212").encode("utf-16"),
     "titled.csv": lambda t: ("Données,,\n\n" + csv(t) + ",,\n\n").encode("cp1252"),
     "shuffled.csv": lambda t: csv(t.iloc[::-1, ::-1].astype(float)),
+    "thousands.csv": lambda t: csv(t.map("{:,}".format)),
     "book.xlsx": workbook,
 }
 

@@ -47,7 +47,7 @@ _CAUSES = {
     "annual": f"{_IMPUTED} That misses changes in hours",
     "work": f"{_IMPUTED} They have no test of hours, and end in 2017",
     "married": "The paper dates marriages from histories that our files lack",
-    "mother_q": "The paper's Table 1 has fewer mothers by 40 than its Table A2, and we match Table 1",
+    "mother_q": "The paper's Table 1, which we match, has fewer mothers than its Table A2",
     "": _SAMPLE,
 }
 _NLSY97_CAUSES = {
