@@ -110,7 +110,7 @@ def family_size_value(p: Params) -> Floats:
 
         ζ 1{N > 0} - δ_N |N - N*| / (1 + exp(γ_N - age)).
 
-    Only a birth changes this term. So the solver leaves it out of the value function, and pays
+    She can change it only by a birth. So the solver leaves it out of the value function, and pays
     the difference as a lump sum at each birth. Then wishes matter only while she can give birth.
     """
     gap = p.gap_weight * np.abs(SIZES - SIZES[:, None])

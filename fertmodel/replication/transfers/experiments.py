@@ -124,7 +124,10 @@ def experiments() -> Exhibit:
     share = printed("transfers", "Section 5.2")["share"]["subsidy"]
     rows.append(compared("subsidy, share of cost", share, equivalent_subsidy(Params.load()), 0.001))
     frame = pd.DataFrame(found).T.rename_axis(["reform", "effect"])
-    note = f"Work is among mothers of a child under 3. {LEGEND}"
+    note = (
+        "Work is among mothers of a child under 3. The paper gives its effects on work, and some "
+        f"on age, only roughly and in words. {LEGEND}"
+    )
     return Exhibit("Section 5. Long-run effects of each reform", table(frame, 2), rows, note)
 
 

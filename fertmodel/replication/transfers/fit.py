@@ -25,6 +25,7 @@ TOLERANCES = {
     "cheque_births": 0.012, "cheque_participation": 0.009,
 }  # fmt: skip
 PANEL_SIZE = 20_000
+_SYMBOLS = ["γc", "γl", "γN", "δl", "δN₁", "δN₂", "ζ", "ξ₁", "ξ₂", "κ₁", "κ₂", "φ"]
 
 
 def distance(model: pd.Series, target: pd.Series) -> float:
@@ -48,8 +49,8 @@ def table_1() -> Exhibit:
 
 
 def table_3() -> Exhibit:
-    sets = {name: transfers.Params.load(name).describe().loc[list(PAPER)] for name in SETS}
-    frame = pd.DataFrame({"paper": sets["published"]["value"], MAIN: sets[MAIN]["value"]})
+    sets = {"paper": transfers.Params.load("published"), MAIN: transfers.Params.load(MAIN)}
+    frame = pd.DataFrame({name: p.describe()["value"] for name, p in sets.items()}).loc[list(PAPER)]
     cause = f"{UNPRINTED}, and quite different values fit its targets about equally well"
     rows = [
         compared(
@@ -58,7 +59,7 @@ def table_3() -> Exhibit:
         )
         for name, cell in frame.iterrows()
     ]  # fmt: skip
-    frame["meaning"] = sets[MAIN]["meaning"]
+    frame.insert(0, "symbol", _SYMBOLS)
     return Exhibit("Table 3. Calibrated parameters", table(frame), rows)
 
 
