@@ -43,7 +43,7 @@ def test_the_papers_two_tables_of_slopes_are_inverses():
 
 
 def test_the_shipped_conventions_are_current():
-    row = shipped("conventions").query("drop_bequests and school_per_pair").iloc[0]
+    row = shipped("conventions").query("drop_bequests == school_per_pair == 1").iloc[0]
     ours = steps.effects(BASE.replace(drop_bequests=1, school_per_pair=1))
     assert dict(row[list(ours)]) == pytest.approx(ours, abs=1e-4)
 

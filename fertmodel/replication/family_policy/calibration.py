@@ -65,7 +65,8 @@ def parameters() -> Exhibit:
         for name in BOX
     ]  # fmt: skip
     rows += [unavailable(item, "Not printed; we assume them") for item in ("taxes", "learning")]
-    return Exhibit("Table 1.1: calibrated parameters", table(frame), rows, LEGEND)
+    note = "In order, these are γ, ψ, θ, ν, Z, σ_ε, ρ, υ and σ_z."
+    return Exhibit("Table 1.1: calibrated parameters", table(frame), rows, note)
 
 
 def fit() -> Exhibit:
@@ -142,6 +143,7 @@ def sensitivity() -> Exhibit:
         alt="The sensitivity of eleven parameters to eleven moments",
     )  # fmt: skip
     note = "The inverse of our Table 1.5, as the paper's two tables are inverses of each other."
+    note += " The row for fertility is large because our tax kink ties the gap to the level."
     return Exhibit("Table 1.4: sensitivity", figure, _own_effects("Table 1.4", ours), note)
 
 
@@ -195,9 +197,7 @@ def by_percentile(title: str, column: str, unit: str) -> Exhibit:
 
 def tax_rates() -> Exhibit:
     economy, earnings = solved()._steady.decade.economy, np.linspace(0.25, 6, 47)
-    rates = {
-        f"{n} children": 100 * (1 - economy.after_tax(earnings, n) / earnings) for n in range(4)
-    }
+    rates = {f"n = {n}": 100 * (1 - economy.after_tax(earnings, n) / earnings) for n in range(4)}
     return _drawn(
         "Figure 1.7: average income tax rates", pd.DataFrame(rates, earnings),
         "Earnings, in multiples of the median", "Percent", "Our assumed schedule, not TAXSIM's.",
@@ -213,7 +213,11 @@ def cost_per_birth() -> Exhibit:
     paid = 10_000 * small["births"] / (small["births"] - before["fertility"])
     ratio = paid / before["output_per_head"]
     note = "All payments of a $10,000 bonus, over the births that it adds"
-    rows = headlines("Appendix 1.D", {"cost_per_birth": (ratio, note, WEAK_RESPONSE)})
+    cause = (
+        "Our births respond less, and the paper's measure is not defined: its own $30,000 bonus "
+        "pays $350,000 for each added birth, which is 3.5 times $100,000"
+    )
+    rows = headlines("Appendix 1.D", {"cost_per_birth": (ratio, note, cause)})
     frame = pd.DataFrame({"paper": rows[0].paper, MAIN: ratio}, ["years of output per head"])
     return Exhibit("Appendix 1.D: the cost of one more birth", table(frame, 1), rows, f"{note}.")
 

@@ -18,6 +18,7 @@ from fertmodel.replication.family_policy.shared import (
     effects,
     headlines,
     shipped,
+    spaced,
 )
 
 _CRITERIA = ["long_run", "new_parents", "older_households", "all_living"]
@@ -38,7 +39,7 @@ def transition_figure() -> Exhibit:
         "Welfare of 20-year-olds": (change[["welfare"]], "Percent of consumption"),
     }
     figure = plot(
-        {title: frame for title, (frame, _) in panels.items()}, x="Decade",
+        {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()}, x="Decade",
         y={title: unit for title, (_, unit) in panels.items()},
         alt="Fertility, dependency, the tax and welfare by decade after a baby bonus starts",
     )  # fmt: skip
@@ -66,7 +67,7 @@ def optimal_bonus() -> Exhibit:
         "long_run_bonus": (best["long_run"], grid, ACCOUNTS),
         "fertility": (at_60["births"], "At $60,000", WEAK_RESPONSE),
         "welfare": (welfare.loc[60_000, "long_run"], "Percent, at $60,000", ACCOUNTS),
-        "policy_cost": (at_60["policy_cost"], "Percent of output", "Fewer births, higher output"),
+        "policy_cost": (at_60["policy_cost"], "Percent of output", WEAK_RESPONSE),
         "median_voter_bonus": (best["older_households"], f"{grid}, for older households", ACCOUNTS),
     }
     rows = headlines("Figure 1.12", ours)
@@ -75,7 +76,7 @@ def optimal_bonus() -> Exhibit:
     rows.append(shown("long_run_bonus, all switches", grid, other))
 
     def panel(reading: str) -> pd.DataFrame:
-        frame = curves.loc[reading].rename(columns=lambda name: name.replace("_", " "))
+        frame = curves.loc[reading].rename(columns=spaced)
         return frame.set_axis(frame.index / 1_000)
 
     figure = plot(

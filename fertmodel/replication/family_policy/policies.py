@@ -26,6 +26,7 @@ from fertmodel.replication.family_policy.shared import (
     shipped,
     size_at,
     solved,
+    spaced,
 )
 
 REPLACEMENT, EQUAL_COST = 2.1, 1.6  # the paper's benchmarks: children, and percent of output
@@ -39,6 +40,7 @@ _COMPOSITION = (
     "The printed shocks spread earnings more than the paper's Ginis do, which strengthens the "
     "shift of births towards low earners; the extended set is nearer"
 )
+_COST = "Fewer births, and the printed shocks give more output than the paper's Ginis imply"
 _MOBILITY = (
     "The paper's measure is variously a rank slope, an elasticity and a correlation; ours is one "
     "over the elasticity of earnings at 20, which parents' time off work also moves"
@@ -80,15 +82,11 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
     units |= {"Consumption tax": "Change, points", "Welfare": "Percent of consumption"}
     return plot(
         {
-            title: frame.rename(index=lambda size: size / scale, columns=_spaced)
+            title: frame.rename(index=lambda size: size / scale, columns=spaced)
             for title, frame in panels.items()
         },
-        x=x, y=units, alt=f"Long-run effects of {_NAMES[lever]}, by the size of the policy",
+        x=x, y=units, alt=f"Long-run effects by the size of the policy: {_NAMES[lever]}",
     )  # fmt: skip
-
-
-def _spaced(name: str) -> str:
-    return name.replace("_", " ")
 
 
 def bonus_figure() -> Exhibit:
@@ -102,7 +100,7 @@ def bonus_figure() -> Exhibit:
 def bonus_table() -> Exhibit:
     items = {
         "fertility": ("Children", WEAK_RESPONSE),
-        "policy_cost": ("Percent of output", "The paper's output per household must be lower"),
+        "policy_cost": ("Percent of output", _COST),
         "education": ("Percent", WEAK_RESPONSE),
         "human_capital": ("Percent", WEAK_RESPONSE),
         "mobility": ("Percent", _MOBILITY),

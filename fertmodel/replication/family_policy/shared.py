@@ -53,6 +53,11 @@ def size_at(sweep: pd.DataFrame, outcome: str, level: float) -> float:
     return float(np.interp(level, sweep[outcome], sweep.index, right=np.nan))
 
 
+def spaced(name: str) -> str:
+    """A name as it reads in a legend."""
+    return name.replace("_", " ")
+
+
 def shipped(name: str) -> pd.DataFrame:
     """A table that `python -m tools.estimates family_policy NAME` computes."""
     return pd.read_csv(DATA / MODEL / f"{name}.csv")

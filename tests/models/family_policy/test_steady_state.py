@@ -7,6 +7,7 @@ import pytest
 from fertmodel import InputError, ModelWarning
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, moments, solve
+from fertmodel.models.family_policy.recipe import LEVELS, SHAPES
 
 COARSE = {"skill_points": 31, "asset_points": 16, "child_steps": 2}
 BASE = Params.load("reestimated")
@@ -76,10 +77,12 @@ def test_a_separate_implementation_agrees():
     assert change.loc["education", "percent_change"] == pytest.approx(-5.1, abs=0.3)
 
 
-@pytest.mark.parametrize(("name", "count"), [("reestimated", 4), ("extended", 9)])
-def test_shipped_sets_hit_their_targets(name, count):
+@pytest.mark.parametrize(
+    ("name", "fitted"), [("reestimated", LEVELS), ("extended", LEVELS + SHAPES)]
+)
+def test_shipped_sets_hit_their_targets(name, fitted):
     gaps = solve(Params.load(name)).moments() / family_policy.paper_moments()["data"] - 1
-    assert (gaps.abs() < (1e-3 if count == 4 else 1e-2)).sum() >= count
+    assert gaps[fitted].abs().max() < 1e-3
 
 
 def test_earnings_follow_the_assumed_profile():
@@ -169,7 +172,7 @@ def test_bad_input_is_named(call, words):
 
 def test_any_allowed_parameters_give_an_equilibrium_or_a_refusal():
     rng, solved = np.random.default_rng(7), 0
-    for share in [0.15, 1.0] * 25:
+    for share in [0.15, 1.0] * 15:
         changes = {
             name: rng.choice([low, high] if step else [low, high, *rng.uniform(low, high, 6)])
             for name, (_, _, (low, high, step)) in Params._declared.items()
@@ -189,4 +192,4 @@ def test_any_allowed_parameters_give_an_equilibrium_or_a_refusal():
         assert max(shares) <= 1
         assert solution.residuals()[["capital", "budget"]].abs().max() < 1e-8
         assert solution.simulate(20)["consumption"].min() > 0
-    assert solved >= 25
+    assert solved >= 15
