@@ -1,0 +1,161 @@
+"""The career cost of children (section 4.3), and reforms that come as a surprise (4.5)."""
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError, real_number, warn_if_missing, whole_number
+from fertmodel.models._cohorts import calendar_path
+from fertmodel.models.careers import outcomes, primitives
+from fertmodel.models.careers import states as s
+from fertmodel.models.careers.backward import POINTS
+from fertmodel.models.careers.forward import advance, empty_scratch, push_forward
+from fertmodel.models.careers.moments import ratio
+from fertmodel.models.careers.params import Params
+from fertmodel.models.careers.solution import Solution, solve
+from fertmodel.numerics.jit import Floats
+
+MAX_YEARS = 200
+_FOLLOWED = ("working", "earnings", "human_capital")  # along a transition, besides births
+
+
+def career_cost(params: Params, *, capital_points: int = POINTS) -> pd.Series:
+    """Table 7: how much more income a woman has if she knows that she will have no child.
+
+    Each entry is a present value at 15, in percent of her income with children. `total` is
+    `labour_supply` (whether she works, net of benefits) plus `wages` (pay per day of work, so
+    hours too). `atrophy` and `occupation` are the parts of `wages` that go if skills never
+    decay, or if the childless keep the baseline's training; in both, her decision rules stay.
+    """
+    base = solve(params, capital_points=capital_points)
+    childless = solve(params.replace(fecundity=0), capital_points=capital_points)
+    both = base._totals, childless._totals
+    workers = (both[0]["working"] + both[1]["working"]) / 2  # the mean of Oaxaca's two weights
+
+    def wage_part(lower: pd.DataFrame, higher: pd.DataFrame) -> float:
+        low, high = (sums["earnings"] / sums["working"] for sums in (lower, higher))
+        return outcomes.discounted(params, (workers * (high - low)).fillna(0))
+
+    retrained = Solution(childless.params, childless._solved._replace(entry=base._solved.entry))
+    wages, total = wage_part(*both), income(childless) - income(base)
+    parts = {
+        "total": total,
+        "labour_supply": total - wages,
+        "wages": wages,
+        "atrophy": wages - wage_part(*(_without_atrophy(x)._totals for x in (base, childless))),
+        "occupation": wages - wage_part(base._totals, retrained._totals),
+    }
+    return (100 * pd.Series(parts, name="percent") / income(base)).rename_axis("part")
+
+
+def income(solution: Solution) -> float:
+    """Equation 5: the value at 15 of pay, unemployment benefit and maternity benefit."""
+    sums = solution._totals
+    return outcomes.discounted(solution.params, sums["earnings"] + sums["benefits"])
+
+
+def _without_atrophy(solution: Solution) -> Solution:
+    """The same decision rules, followed by women whose skills never decay."""
+    p, solved = solution.params, solution._solved
+    lasting = p.replace(**{name: 0 for name in p if name.startswith("atrophy_")})
+    model = solved.model._replace(drift=primitives.drift(lasting, solved.grid))
+    return Solution(p, solved._replace(model=model))
+
+
+def compare(
+    baseline: Params, changed: Params, *, age: float = s.ENTRY_AGE, capital_points: int = POINTS
+) -> pd.DataFrame:
+    """Lifetime outcomes under two sets of parameters, and the change in percent.
+
+    The change comes as a surprise at `age`, to the nearest half-year. At 15 she has not yet
+    chosen her occupation.
+    """
+    age = real_number("age", age, s.ENTRY_AGE, s.RETIREMENT_AGE)
+    old, new = (solve(p, capital_points=capital_points) for p in (baseline, changed))
+    since, entry = s.period_of(age), old._solved.entry
+    if since == -s.TRAINING_PERIODS:
+        sums, entry = new._totals, new._solved.entry
+    else:
+        _same_grid(old, new)
+        since, path = max(since, 0), old._path.copy()
+        if since < s.PERIODS:
+            path[since:] = push_forward(new._solved, path[since], since)
+        later = outcomes.totals(changed, new._solved, path).iloc[since:]
+        sums = pd.concat([old._totals.iloc[:since], later])
+    before = outcomes.lifetime(baseline, old._totals, old._solved.entry.sum(axis=1))
+    after = outcomes.lifetime(changed, sums, entry.sum(axis=1))
+    percent = 100 * (after / before.where(before > 0) - 1)
+    found = pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return warn_if_missing(found)
+
+
+def transition(
+    baseline: Params, changed: Params, *, years: int = 45, capital_points: int = POINTS
+) -> pd.DataFrame:
+    """Percent changes in each year after a lasting surprise, among all women from 15 to 60.
+
+    Cohorts are equal in size. The columns are births, the share working, workers' mean wage and
+    human_capital. A birth is dated by the half-year in which she tries for it.
+    """
+    years = whole_number("years", years, 1, MAX_YEARS)
+    old, new = (solve(p, capital_points=capital_points) for p in (baseline, changed))
+    return warn_if_missing(calendar_changes(old, new, years))
+
+
+def birth_response(params: Params, *, capital_points: int = POINTS) -> pd.Series:
+    """The percent change in births from doubling the child benefit: in year one, and for good."""
+    base = solve(params, capital_points=capital_points)
+    return warn_if_missing(response_to_doubling(base))
+
+
+def response_to_doubling(base: Solution) -> pd.Series:
+    """`birth_response`, for a baseline that is already solved."""
+    doubled = base.params.replace(child_benefit=2 * base.params.child_benefit)
+    new = solve(doubled, capital_points=base._solved.grid.size)
+    lasting = ratio(new._totals["births"].sum(), base._totals["births"].sum())
+    first_year = calendar_changes(base, new, 1)["births"].iloc[0]
+    return pd.Series({"short_run": first_year, "long_run": 100 * (lasting - 1)}, name="percent")
+
+
+def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
+    """`transition`, for two models that are already solved."""
+    _same_grid(old, new)
+    periods, columns = round(years / s.PERIOD), ["births", *_FOLLOWED]
+    surprised = _surprised_cohorts(old, new, periods)
+    entrants = new._totals[columns].to_numpy()
+
+    def surprised_at(j: int) -> Floats:  # half-years from 15; an apprentice keeps her occupation
+        life = surprised[max(j - s.TRAINING_PERIODS, 0)] if j else entrants
+        return np.pad(life, ((s.TRAINING_PERIODS, 0), (0, 0)))
+
+    population = calendar_path(surprised_at, periods).sum(axis=1)
+    annual = population.reshape(years, -1, len(columns)).mean(axis=1)
+    growth = pd.DataFrame(
+        ratio(annual, old._totals[columns].sum().to_numpy()),
+        pd.RangeIndex(1, years + 1, name="year"),
+        columns,
+    )
+    growth["earnings"] /= growth["working"]
+    return 100 * (growth.rename(columns={"earnings": "wage"}) - 1)
+
+
+def _surprised_cohorts(old: Solution, new: Solution, periods: int) -> Floats:
+    """Births and `_FOLLOWED` as [period of the surprise, period, outcome], for `periods` after it.
+
+    Each cohort is a layer, which leaves the old distribution when it is surprised.
+    """
+    solved, scratch, layers = new._solved, empty_scratch(new._solved), old._path.copy()
+    amounts = outcomes.amounts(new.params, solved.grid)
+    weights = np.array([np.zeros(layers.shape[1:]), *(amounts[name] for name in _FOLLOWED)])
+    found = np.zeros((s.PERIODS, s.PERIODS, len(weights)))
+    for t in range(s.PERIODS):
+        weights[0, : s.TWO_CHILDREN] = solved.birth[t]
+        followed = slice(max(t + 1 - periods, 0), t + 1)
+        found[followed, t] = np.tensordot(layers[followed], weights, ((1, 2, 3), (1, 2, 3)))
+        if t + 1 < s.PERIODS:
+            advance(solved, t, layers[max(t + 2 - periods, 0) : t + 1], scratch)
+    return found
+
+
+def _same_grid(old: Solution, new: Solution) -> None:
+    if old.params.capital_cap != new.params.capital_cap:
+        raise InputError("capital_cap sets the grid, so it cannot change in the middle of a life")

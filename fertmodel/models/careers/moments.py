@@ -1,0 +1,146 @@
+"""The moments of Tables B1 to B7 and B10, from the exact distribution between 18 and 40."""
+
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from fertmodel.models.careers import states as s
+from fertmodel.models.careers.backward import Solved
+from fertmodel.models.careers.forward import advance, at_18, empty_scratch
+from fertmodel.models.careers.params import Params
+from fertmodel.models.careers.primitives import cells, earnings
+from fertmodel.numerics.jit import Floats
+
+TABLE_AGES = (20, 25, 30, 35, 40)
+TRANSITION_AGES = (21, 25, 29, 33, 37)  # these stand for all ages in Tables B1 and B3
+DECILES = tuple(range(10, 100, 10))
+MARRIAGE_AGE = 23
+_PERIODS = s.period_of(TABLE_AGES[-1]) + 1
+_POWERS = 4  # of experience, that a regression on experience and its square needs
+
+TABLES = {
+    "B1": [
+        f"{o}_{now}_to_{then}" for now in s.STATUSES for o in s.OCCUPATIONS for then in s.STATUSES
+    ],
+    "B2": [f"{status}_{age}" for age in TABLE_AGES for status in s.STATUSES],
+    "B3": [f"{now}_to_{then}" for now in s.OCCUPATIONS for then in s.OCCUPATIONS],
+    "B4": [f"{n}_{age}" for age in TABLE_AGES for n in ("no_child", "one_child", "two_children")],
+    "B5": [f"{order}_birth_p{decile}" for order in ("first", "second") for decile in DECILES],
+    "B6": [f"wage_{o}_{age}" for age in TABLE_AGES for o in s.OCCUPATIONS],
+    "B7": [
+        f"log_wage_{o}_{term}"
+        for o in s.OCCUPATIONS
+        for term in ("constant", "experience", "experience_squared")
+    ],
+    "B10": [f"{o}_{when}" for when in ("share", "at_entry") for o in s.OCCUPATIONS],
+    "text": [f"married_{MARRIAGE_AGE}"],
+}
+NAMES = [name for names in TABLES.values() for name in names]
+
+
+def coverage(age: Floats) -> Floats:
+    """The share of the register sample that is past training and still observed at an age.
+
+    Both ages are taken as normal, with Table A1's means and standard deviations.
+    """
+    return ndtr((age - 19.6) / 1.69) * ndtr((32.8 - age) / 5.25)
+
+
+def ratio(total: Floats, base: Floats) -> Floats:
+    """An average, which is NaN over nobody."""
+    return total / np.where(base > 1e-200, base, np.nan)
+
+
+class Census(NamedTuple):
+    """What the moments need of the distribution."""
+
+    women: Floats  # [period, family, job]
+    workers: Floats  # [period, layer, paid job, cell]: by first occupation, then times e to e⁴
+    flows: Floats  # [activity, activity a year later]
+    married: float
+
+
+def exact_moments(p: Params, solved: Solved) -> Floats:
+    """The moments, in the order of `NAMES`."""
+    census, pay = _census(p, solved), earnings(p, solved.grid)[: s.PAID_JOBS]
+    at_ages = [s.period_of(age) for age in TABLE_AGES]
+    by_status = np.tensordot(census.women, np.eye(len(s.STATUSES))[s.STATUS[s.ACTIVITY]])
+    by_children = census.women.sum(axis=2) @ np.eye(3)[s.CHILDREN]
+    to_status = census.flows @ np.eye(len(s.STATUSES))[s.STATUS]
+    switches = census.flows[: s.PAID_JOBS, : s.PAID_JOBS].reshape(2, 3, 2, 3).sum(axis=(0, 2))
+    trained_in = census.workers[at_ages, : s.PER_STATUS]
+    sample = np.tensordot(coverage(s.AGES[:_PERIODS]), census.workers, 1)
+    sample = np.stack([sample[: s.PER_STATUS].sum(axis=0), *sample[s.PER_STATUS :]])
+    by_occupation = sample[0].reshape(2, s.PER_STATUS, -1).sum(axis=(0, 2))
+    parts = [
+        ratio(to_status, to_status.sum(axis=1, keepdims=True)),
+        by_status[at_ages],
+        ratio(switches, switches.sum(axis=1, keepdims=True)),
+        by_children[at_ages],
+        [_birth_deciles(by_children[:, order:].sum(axis=1)) for order in (1, 2)],
+        ratio(np.tensordot(trained_in, pay), trained_in.sum(axis=(2, 3))),
+        [_wage_regression(sample[:, o :: s.PER_STATUS], pay[o :: s.PER_STATUS]) for o in range(3)],
+        [ratio(by_occupation, by_occupation.sum()), solved.entry.sum(axis=1)],
+        [census.married],
+    ]
+    return np.concatenate([np.ravel(part) for part in parts])
+
+
+def _census(p: Params, solved: Solved) -> Census:
+    """Push the women to 40, with their powers of experience, and tag them at `TRANSITION_AGES`.
+
+    Experience e, in years worked, is not a state. But the sum of e^k over the women in a state
+    moves as their mass does, so Table B7's regression needs no simulation.
+    """
+    start, scratch = at_18(solved, p.infertile_share), empty_scratch(solved)
+    kept = s.PER_STATUS + _POWERS
+    layers = np.empty((kept + s.JOBS, *start.shape[1:]))
+    women, tagged = layers[: s.PER_STATUS], layers[kept:]
+    women[:] = start
+    for k in range(1, _POWERS + 1):
+        layers[s.PER_STATUS + k - 1] = s.TRAINING_YEARS**k * start.sum(axis=0)
+    working = layers[:kept, : s.FIRST_LEAVE, : s.PAID_JOBS]
+    counts, workers = [], []
+    flows, married, tagged_at = np.zeros((s.JOBS, s.JOBS)), 0.0, None
+    activity = np.eye(s.JOBS)[s.ACTIVITY]  # [family, job, activity]
+    ones = np.ones(start.shape[-1])
+    for t, age in enumerate(s.AGES[:_PERIODS]):
+        counts.append((women @ ones).sum(axis=0))
+        workers.append(working.sum(axis=1))
+        if age == MARRIAGE_AGE:
+            married = float(women.sum(axis=(0, 1, 2)) @ cells(solved.grid)[1])
+        if tagged_at == age - 1:
+            flows += coverage(age - 1) * np.tensordot(tagged @ ones, activity)
+            tagged_at = None
+        if age in TRANSITION_AGES:
+            np.multiply(np.moveaxis(activity, 2, 0)[..., None], women.sum(axis=0), out=tagged)
+            tagged_at = age
+        if t + 1 < _PERIODS:
+            working[s.PER_STATUS :] = np.tensordot(_ANOTHER_PERIOD, working, 1)
+            advance(solved, t, layers[:kept] if tagged_at is None else layers, scratch)
+    return Census(np.array(counts), np.array(workers), flows, married)
+
+
+# (e + ½)^k by the binomial theorem. The three layers by first occupation add up to e⁰.
+_ANOTHER_PERIOD = np.array([
+    [comb(k, i) * s.PERIOD ** (k - i) for i in (0, 0, 0, *range(1, _POWERS + 1))]
+    for k in range(1, _POWERS + 1)
+])  # fmt: skip
+
+
+def _birth_deciles(share_by_age: Floats) -> Floats:
+    """Deciles of age at a birth, among births by 40, each spread over its half-year."""
+    if not share_by_age[-1] > 0:
+        return np.full(len(DECILES), np.nan)
+    return np.interp(np.array(DECILES) / 100, share_by_age / share_by_age[-1], s.AGES[:_PERIODS])
+
+
+def _wage_regression(powers: Floats, pay: Floats) -> Floats:
+    """Least squares of log pay on 1, e and e², from the sums [k, job, cell] of e^k."""
+    sums = ratio(powers.sum(axis=(1, 2)), powers[0].sum())
+    gram = sums[np.add.outer(range(3), range(3))]
+    if not np.isfinite(gram).all() or np.linalg.cond(gram) > 1e13:
+        return np.full(3, np.nan)
+    return np.linalg.solve(gram, np.tensordot(powers[:3], np.log(pay)) / powers[0].sum())

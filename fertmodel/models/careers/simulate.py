@@ -1,0 +1,146 @@
+"""Draw lives, one half-year at a time, and run the paper's wage regressions on them."""
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError, warn_if_missing, whole_number
+from fertmodel.models.careers import states as s
+from fertmodel.models.careers.backward import Solved
+from fertmodel.models.careers.forward import at_18, empty_scratch
+from fertmodel.models.careers.market import market_moves
+from fertmodel.models.careers.moments import coverage
+from fertmodel.models.careers.params import Params
+from fertmodel.models.careers.primitives import cells, earnings
+from fertmodel.numerics.jit import Floats, Ints
+
+MAX_WOMEN = 100_000
+_COLUMNS = ("id", "age", "occupation", "status", "children", "experience", "wage")
+
+
+def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame:
+    """The panel of `Solution.simulate`."""
+    n = whole_number("n", n, 1, MAX_WOMEN)
+    rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
+    start = at_18(solved, p.infertile_share).sum(axis=0)
+    below = np.cumsum(start)
+    first = np.searchsorted(below, rng.random(n) * below[-1], side="right")
+    lives = np.empty((3, n, s.PERIODS), np.int16)
+    family, job, cell = lives[:, :, 0] = np.unravel_index(first, start.shape)
+    for t in range(s.PERIODS - 1):
+        family, cell = _live(solved, t, family, job, cell, rng.random((4, n)))
+        job = _change_jobs(solved, t + 1, family, job, cell, rng.random(n))
+        lives[:, :, t + 1] = family, job, cell
+    return _tidy(p, solved.grid, *lives)
+
+
+def _live(
+    solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, draws: Floats
+) -> tuple[Ints, Ints]:
+    """Her next family and cell."""
+    drift, (conceives, ages, learns, weds) = solved.model.drift, draws
+    shape = solved.grid.size, 2, s.TYPES
+    point, marital, kind = np.unravel_index(cell, shape)
+    activity = s.ACTIVITY[family, job]
+    point = drift.lower[activity, point] + (learns < drift.weight[activity, point])
+    married = np.where(marital == s.MARRIED, weds >= drift.divorce, weds < drift.wedding[t])
+    chance = solved.birth[t, np.where(family < s.TWO_CHILDREN, family, s.INFERTILE), job, cell]
+    newborn = np.where(family < s.ONE_CHILD, s.FIRST_LEAVE, s.SECOND_LEAVE)
+    older = np.where(ages < s.AGEING[family], s.OLDER[family], family)
+    cell = np.ravel_multi_index((point, married, kind), shape)
+    return np.where(conceives < chance, newborn, older), cell
+
+
+def _change_jobs(solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, draw: Floats) -> Ints:
+    """Her job in period t."""
+    scratch, following = empty_scratch(solved), job.copy()
+    for group in range(s.FIRST_LEAVE):
+        women = np.flatnonzero(family == group)
+        market_moves(solved.model.market, solved.value[t, group], scratch.fallback, scratch.moves)
+        below = scratch.moves[job[women], :, cell[women]].cumsum(axis=1)
+        following[women] = (below <= draw[women, None] * below[:, -1:]).sum(axis=1)
+    return following
+
+
+def _tidy(p: Params, grid: Floats, family: Ints, job: Ints, cell: Ints) -> pd.DataFrame:
+    """One row for each entry of the arrays [woman, period]."""
+    n, (capital, marital, kind) = len(job), cells(grid)
+    status = s.STATUS[s.ACTIVITY].astype(np.int8)[family, job]
+    working = status <= s.PART_TIME
+
+    def occupations(jobs: Ints) -> pd.Categorical:
+        return pd.Categorical.from_codes(s.OCCUPATION[jobs].ravel(), pd.Index(s.OCCUPATIONS))
+
+    return pd.DataFrame({
+        "id": np.repeat(np.arange(1, n + 1), s.PERIODS),
+        "age": np.tile(s.AGES, n),
+        "type": (kind + 1).astype(np.int8)[cell].ravel(),
+        "first_occupation": occupations(np.repeat(job[:, 0], s.PERIODS)),
+        "occupation": occupations(job),
+        "status": pd.Categorical.from_codes(status.ravel(), pd.Index(s.STATUSES)),
+        "on_leave": s.ON_LEAVE[family].ravel(),
+        "married": (marital == s.MARRIED)[cell].ravel(),
+        "children": s.CHILDREN.astype(np.int8)[family].ravel(),
+        "human_capital": capital[cell].ravel(),
+        "experience": s.TRAINING_YEARS + s.PERIOD * (working.cumsum(axis=1) - working).ravel(),
+        "wage": np.where(working, earnings(p, grid)[job, cell], np.nan).ravel(),
+    }, copy=False)  # fmt: skip
+
+
+def wage_regressions(panel: pd.DataFrame) -> pd.Series:
+    """The coefficients of Tables B8 and B9 in a panel from `Solution.simulate`.
+
+    "interruption" (B8) explains the change in the log wage across a spell out of work, and
+    "children" (B9) the log wage. Both use ages up to 40. B8 comes from the register, so its
+    spells are weighted by that sample's coverage of the age of return.
+    """
+    if not isinstance(panel, pd.DataFrame) or not set(_COLUMNS) <= set(panel.columns):
+        raise InputError(f"expected a panel from solution.simulate(), with {', '.join(_COLUMNS)}")
+    work = panel.loc[panel["wage"].notna() & (panel["age"] <= 40), list(_COLUMNS)]
+    work = work.sort_values(["id", "age"])
+    found = {"interruption": _across_interruptions(work), "children": _by_children(work)}
+    return warn_if_missing(pd.concat(found, names=["regression", "term"]).rename("model"))
+
+
+def _across_interruptions(work: pd.DataFrame) -> pd.Series:
+    resumed = (work["id"].diff() == 0) & (work["age"].diff() > s.PERIOD)
+    before, after = work.shift()[resumed], work[resumed]
+    duration, experience = after["age"] - before["age"] - s.PERIOD, after["experience"]
+    levels = {"5_8": experience.between(5, 8), "over_8": experience > 8}
+    occupations = {o: before["occupation"] == o for o in s.OCCUPATIONS[1:]}
+    was_part, is_part = (spell["status"] == "part_time" for spell in (before, after))
+    terms = {
+        "duration": duration,
+        **{f"experience_{name}": level for name, level in levels.items()},
+        **occupations,
+        **{f"{o}_x_{name}": occupations[o] & levels[name] for name in levels for o in occupations},
+        "part_to_full_time": was_part & ~is_part,
+        "full_to_part_time": ~was_part & is_part,
+        **{f"duration_x_{name}": duration * level for name, level in levels.items()},
+    }
+    change = np.log(after["wage"].to_numpy() / before["wage"].to_numpy())
+    return _least_squares(change, terms, coverage(after["age"].to_numpy()))
+
+
+def _by_children(work: pd.DataFrame) -> pd.Series:
+    children = {"one_child": work["children"] == 1, "two_children": work["children"] == 2}
+    occupations = {o: work["occupation"] == o for o in s.OCCUPATIONS[1:]}
+    terms = {
+        "age": work["age"],
+        "age_squared": work["age"] ** 2,
+        **children,
+        **occupations,
+        **{f"{o}_x_{n}": occupations[o] & children[n] for n in children for o in occupations},
+        "part_time": work["status"] == "part_time",
+    }
+    return _least_squares(np.log(work["wage"].to_numpy()), terms, np.ones(len(work)))
+
+
+def _least_squares(outcome: Floats, terms: dict[str, pd.Series], weight: Floats) -> pd.Series:
+    """Weighted least squares. A term that the sample cannot tell from the others is NaN."""
+    design = pd.DataFrame(terms).assign(constant=1.0)
+    x = design.to_numpy(float)
+    gram = (x.T * weight) @ x
+    inverse = np.linalg.pinv(gram, rcond=1e-13, hermitian=True)
+    identified = np.isclose(np.diag(inverse @ gram), 1, atol=1e-4)
+    slopes = inverse @ (x.T @ (weight * outcome))
+    return pd.Series(np.where(identified, slopes, np.nan), design.columns)

@@ -1,0 +1,88 @@
+"""`solve`, and the labelled results that its `Solution` gives."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import warn_if_missing
+from fertmodel.models.careers import outcomes
+from fertmodel.models.careers.backward import POINTS, Solved, solve_backward
+from fertmodel.models.careers.forward import at_18, push_forward
+from fertmodel.models.careers.moments import NAMES, exact_moments
+from fertmodel.models.careers.params import Params
+from fertmodel.models.careers.primitives import cells
+from fertmodel.models.careers.simulate import simulate_lives
+from fertmodel.models.careers.states import TYPES
+from fertmodel.numerics.jit import Floats
+
+_INDEX = pd.Index(NAMES, name="name")
+
+
+def solve(params: Params, *, capital_points: int = POINTS) -> "Solution":
+    """Solve the model on an even grid of human capital. The shipped sets were fitted on 12."""
+    params = Params._required(params)
+    return Solution(params, solve_backward(params, capital_points))
+
+
+class Solution:
+    """The solved careers model. Wages and benefits are in euros a day."""
+
+    def __init__(self, params: Params, solved: Solved) -> None:
+        self.params = params
+        self._solved = solved
+
+    def __repr__(self) -> str:
+        value = self._solved.value
+        return f"<careers solution: {value[0].size:,} states in each of {len(value)} half-years>"
+
+    @cached_property
+    def _path(self) -> Floats:
+        women = at_18(self._solved, self.params.infertile_share).sum(axis=0)
+        return push_forward(self._solved, women)
+
+    @cached_property
+    def _totals(self) -> pd.DataFrame:
+        return outcomes.totals(self.params, self._solved, self._path)
+
+    def moments(self) -> pd.Series:
+        """Tables B1 to B7 and B10, and the share married at 23, with no simulation noise."""
+        found = pd.Series(exact_moments(self.params, self._solved), _INDEX, name="model")
+        return warn_if_missing(found)
+
+    def profiles(self) -> pd.DataFrame:
+        """Means at each half-year of age.
+
+        Over all women: the shares working, full_time, part_time, unemployed, inactive (which
+        includes on_leave), married, mother and two_children; human_capital in years; daily
+        earnings and benefits; and births in the half-year. Over workers: the daily wage, the
+        full_time_wage that they would get, and the ability_ratio of high to low ability.
+        """
+        found = outcomes.means(self._totals)
+        warn_if_missing(found.T)
+        return found
+
+    def outcomes(self) -> pd.DataFrame:
+        """Lifetime outcomes at 60, for each type and for all women.
+
+        Years worked include the three of training. `income` is the value at 15 of her pay and
+        her unemployment and maternity benefits, in thousands of euros.
+        """
+        p, solved, kind = self.params, self._solved, cells(self._solved.grid)[2]
+        found = {
+            f"type_{k + 1}": outcomes.lifetime(
+                p, outcomes.totals(p, solved, self._path * (kind == k)), solved.entry[:, k]
+            )
+            for k in range(TYPES)
+        }
+        found["all"] = outcomes.lifetime(p, self._totals, np.sum(solved.entry, axis=1))
+        return warn_if_missing(pd.DataFrame(found))
+
+    def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:
+        """A synthetic panel, with a row for each woman and half-year from 18 to 60.
+
+        `status` is inactive during leave, `experience` is years worked since 15, and `wage` is
+        missing out of work. Human capital moves between its grid points by lottery, as in the
+        exact distribution. The draws depend only on `n` and the seed.
+        """
+        return simulate_lives(self.params, self._solved, n, seed)

@@ -1,0 +1,311 @@
+"""A life without children (Figures 1 to 6, Table 7) and a doubled child benefit (7, 8; Table 8)."""
+
+import warnings
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from fertmodel import ModelWarning
+from fertmodel.display import plot, table
+from fertmodel.models import careers
+from fertmodel.models.careers.states import OCCUPATIONS
+from fertmodel.replication.careers.shared import (
+    AIMED,
+    CHILDLESS_WORK,
+    FITS,
+    LEGEND,
+    MAIN,
+    SETS,
+    by_fit,
+    childless,
+    doubled,
+    judged,
+    solved,
+)
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    printed,
+    shown,
+    targeted,
+    unavailable,
+)
+
+_TEXT_ONLY = "The paper's points are the numbers in its text."
+_BIRTH_SCALE = "No printed moment measures how births respond to money"
+_SELECTION = (
+    "Ability raises the wage by 7%, which in our fits hardly changes who has children or who works"
+)
+
+
+@cache
+def _profiles(name: str) -> pd.DataFrame:
+    """Means by age, with columns (outcome, scenario)."""
+    both = {"baseline": solved(name).profiles(), "no children": childless(name).profiles()}
+    return pd.concat(both, axis=1).swaplevel(axis=1)
+
+
+@cache
+def _lifetime(name: str) -> pd.DataFrame:
+    with warnings.catch_warnings():  # that the childless have no age at a birth
+        warnings.filterwarnings("ignore", "no value for age_at_first_birth", ModelWarning)
+        return careers.compare(solved(name).params, childless(name).params)
+
+
+def _gain(outcome: str) -> pd.DataFrame:
+    """The percent change in an outcome without children, by age and fit."""
+    both = {name: _profiles(name)[outcome] for name in FITS}
+    return by_fit(lambda name: 100 * (both[name]["no children"] / both[name]["baseline"] - 1))
+
+
+def _at_ages(exhibit: str) -> pd.DataFrame:
+    return printed("careers", exhibit).rename(index=float)
+
+
+def _text(item: str) -> float:
+    return printed("careers", "Text")["paper"][item]
+
+
+def _gain_figure(name: str, outcome: str, what: str, note: str, more: list[Row]) -> Exhibit:
+    ours, paper = _gain(outcome), _at_ages(name)["paper"]
+    rows = [
+        row
+        for age in paper.index
+        for row in judged(f"gain at {age:g}", paper[age], ours.loc[age], 5, note, CHILDLESS_WORK)
+    ]
+    chart = plot(
+        {**{fit: ours[fit] for fit in FITS}, "paper": paper}, x="Age", y=f"Gain in {what}, %",
+        alt=f"By age, the percent gain in {what} without children, in our two fits",
+    )  # fmt: skip
+    return Exhibit(f"{name}. Without children: {what}", chart, rows + more, _TEXT_ONLY)
+
+
+def figure_1() -> Exhibit:
+    paper, shares = printed("careers", "Figure 1")["paper"], [f"{o}_at_entry" for o in OCCUPATIONS]
+    ours = by_fit(lambda n: 100 * (_lifetime(n)["changed"] - _lifetime(n)["baseline"])[shares])
+    ours = ours.set_axis(list(OCCUPATIONS))
+    note = "Percentage points; their size depends on the assumed scale of the shock at 15"
+    cause = "It follows the occupations' utility for mothers, which we re-estimate"
+    rows = [row for o in OCCUPATIONS for row in judged(o, paper[o], ours.loc[o], 1, note, cause)]
+    chart = plot(
+        pd.concat([paper, ours], axis=1), kind="bar", x="Occupation", y="Change, percentage points",
+        alt="The change in each occupation's share at 15 among women who will have no child",
+    )  # fmt: skip
+    return Exhibit("Figure 1. Without children: training at 15", chart, rows, _TEXT_ONLY)
+
+
+def figure_2() -> Exhibit:
+    more = [
+        row
+        for item, outcome in (("experience", "years_worked"), ("capital", "human_capital"))
+        for row in judged(
+            f"elasticity of {outcome} to fertility", _text(f"{item}_elasticity"),
+            pd.Series({n: -_lifetime(n)["percent_change"][outcome] / 100 for n in FITS}), 0.05,
+            "The relative change at 60 when fertility falls by 100%", CHILDLESS_WORK,
+        )
+    ]  # fmt: skip
+    note = "Percent of baseline employment; the paper may mean percentage points"
+    return _gain_figure("Figure 2", "working", "employment", note, more)
+
+
+def figure_3() -> Exhibit:
+    shares = {name: _profiles(name)["part_time"] / _profiles(name)["working"] for name in FITS}
+    paper = _at_ages("Figure 3")["paper"]
+    rows = judged(
+        "part-time share of workers at 42", paper[42],
+        pd.Series({name: share["baseline"][42] for name, share in shares.items()}), 0.05,
+        "With children: the text says without, but its Table B2 shows the baseline's share",
+        "No target is later than 40",
+    )  # fmt: skip
+    panels = {n: share.rename(columns={"baseline": "with children"}) for n, share in shares.items()}
+    alt = "The part-time share of workers by age, with and without children, in our two fits"
+    chart = plot(panels, x="Age", y="Part-time share of workers", alt=alt)
+    return Exhibit("Figure 3. Without children: part-time work", chart, rows)
+
+
+def figure_4() -> Exhibit:
+    more = judged(
+        "gain at 40 at equal hours", _text("full_time_wage_gain_40"),
+        _gain("full_time_wage").loc[40], 5, "Percent; footnote 24", CHILDLESS_WORK,
+    )  # fmt: skip
+    return _gain_figure("Figure 4", "wage", "workers' daily wage", "Percent", more)
+
+
+def figure_5() -> Exhibit:
+    paper, ours = _at_ages("Figure 5"), {n: _profiles(n)["ability_ratio"] for n in FITS}
+    rows = [
+        row
+        for scenario in paper
+        for age in paper.index
+        for row in judged(
+            f"{scenario} at {age:g}", paper[scenario][age],
+            pd.Series({name: ours[name][scenario][age] for name in FITS}), 0.15,
+            "Working women of high ability per working woman of low ability", _SELECTION,
+        )
+    ]  # fmt: skip
+    lines = pd.concat({"paper": paper, "ours": ours[MAIN]}, axis=1).sort_index()
+    chart = plot(
+        lines.rename(columns={"baseline": "with children"}), x="Age",
+        y="High-ability workers per low-ability worker",
+        alt="The paper's ratio of high- to low-ability workers rises steeply by 35; ours does not",
+    )  # fmt: skip
+    note = f"{_TEXT_ONLY} Ours is the set reestimated."
+    return Exhibit("Figure 5. Selection into work", chart, rows, note)
+
+
+def figure_6() -> Exhibit:
+    gaps, wages = _at_ages("Figure 6"), _profiles(MAIN)["wage"]
+    left = np.log1p(_gain("wage").loc[gaps.index] / 100).rsub(gaps["baseline"], axis=0)
+    note = "Log points: the printed gap with children, less our gain in the log wage without them"
+    rows = [
+        row
+        for age in gaps.index
+        for row in judged(
+            f"gap without children at {age:g}", gaps["no children"][age], left.loc[age], 0.05, note,
+            CHILDLESS_WORK,
+        )
+    ]  # fmt: skip
+    rows += judged(
+        "share of the gap at 40 due to children", _text("gap_share_explained"),
+        1 - left.loc[40] / gaps["baseline"][40], 0.1, "The paper says about half", CHILDLESS_WORK,
+    )  # fmt: skip
+    rows.append(unavailable("men's wages by age", "The paper draws them but prints no numbers"))
+    lines = {
+        "women": wages["baseline"],
+        **{f"no children, {name}": _profiles(name)["wage"]["no children"] for name in FITS},
+        "data: men, imputed": wages["baseline"][gaps.index] * np.exp(gaps["baseline"]),
+    }
+    alt = "Women's daily wage with and without children, and men's at 25 and 40"
+    chart = plot(lines, x="Age", y="Workers' mean wage, euros a day", alt=alt)
+    note = "Men's wages are imputed: our women's (reestimated) plus the gaps in the paper's text."
+    return Exhibit("Figure 6. The gender gap", chart, rows, note)
+
+
+def _headline(item: str, paper: float, ours: pd.Series, tolerance: float, cause: str) -> list[Row]:
+    """Rows for a number that one set targets, and the others do not."""
+    rows = judged(item, paper, ours.drop(AIMED), tolerance, "Percent; not a target", cause)
+    return [*rows, targeted(f"{item}, {AIMED}", paper, ours[AIMED], "A target of this set")]
+
+
+def table_7() -> Exhibit:
+    paper = -printed("careers", "Table 7")["paper"]
+    frame = pd.DataFrame({name: careers.career_cost(solved(name).params) for name in SETS})
+    for part in ("atrophy", "occupation"):
+        frame.loc[f"wages_less_{part}"] = frame.loc["wages"] - frame.loc[part]
+    frame = pd.concat([paper, frame.loc[paper.index]], axis=1)
+    frame.loc["labour_supply_share"] = 100 * frame.loc["labour_supply"] / frame.loc["total"]
+    frame.loc["total_of_childless_income"] = 100 - 100 / (1 + frame.loc["total"] / 100)
+    causes = {
+        "atrophy": "The paper does not say how atrophy enters human capital, or how it splits this",
+        "occupation": "It depends on the assumed scale of the shock at 15, and on which "
+        "occupation the childless move to",
+    }
+    ours = frame[list(SETS)]
+    rows = _headline("total", paper["total"], ours.loc["total"], 3, CHILDLESS_WORK)
+    for part in frame.index[1:-1]:
+        tolerance = 1 if part in causes else 7.5 if part.endswith("share") else 3
+        rows += judged(
+            part, frame["paper"][part], ours.loc[part], tolerance,
+            "Percent, with the paper's sign reversed", causes.get(part, CHILDLESS_WORK),
+        )  # fmt: skip
+    note = (
+        "Gains in the present value of income without children, in percent of income with them. "
+        f"The last two rows are in percent of the total, and of income without children. {LEGEND}"
+    )
+    return Exhibit("Table 7. The career cost of children", table(frame, 1), rows, note)
+
+
+@cache
+def _transition(name: str) -> pd.DataFrame:
+    return careers.transition(solved(name).params, doubled(name))
+
+
+def figure_7() -> Exhibit:
+    paper = printed("careers", "Figure 7")["paper"]
+    ours = pd.DataFrame({name: careers.birth_response(solved(name).params) for name in SETS})
+    rows = [
+        row
+        for item, tolerance in (("short_run", 1.5), ("long_run", 0.7))
+        for row in _headline(item, paper[item], ours.loc[item], tolerance, _BIRTH_SCALE)
+    ]
+    births = by_fit(lambda name: _transition(name)["births"])
+    chart = plot(
+        births, x="Years since the benefit doubled", y="Change in births, %",
+        alt="Births jump when the child benefit doubles, and settle at a much smaller gain",
+    )  # fmt: skip
+    note = (
+        f"The paper has {paper['short_run']:g}% in the first year and {paper['long_run']:g}% in "
+        "the long run. Both are targets of the set targeted."
+    )
+    return Exhibit("Figure 7. A doubled child benefit: births", chart, rows, note)
+
+
+@cache
+def _cohort(name: str, age: int) -> pd.DataFrame:
+    return careers.compare(solved(name).params, doubled(name), age=age)
+
+
+def figure_8() -> Exhibit:
+    def wage_change(name: str) -> pd.Series:
+        wage = careers.solve(doubled(name)).profiles()["wage"]
+        return 100 * (wage / _profiles(name)["wage"]["baseline"] - 1)
+
+    chart = plot(
+        by_fit(wage_change), x="Age", y="Change in workers' daily wage, %",
+        alt="The change in the daily wage by age, for women who always had the doubled benefit",
+    )  # fmt: skip
+    rows = [shown("daily wages by age", "The paper prints no number from this figure")]
+    note = "Women who are 15 when the benefit doubles."
+    return Exhibit("Figure 8. A doubled child benefit: wages", chart, rows, note)
+
+
+def table_8() -> Exhibit:
+    paper = printed("careers", "Table 8")
+    ours = {
+        name: pd.DataFrame({
+            **{f"at_{age}": _cohort(name, age)["changed"] for age in (15, 30)},
+            "baseline": _cohort(name, 15)["baseline"],
+        }).loc[paper.index]
+        for name in FITS
+    }  # fmt: skip
+    level = "The paper's baseline differs from ours, most of all after 40, where no target lies"
+    rows = []
+    for outcome in paper.index:
+        size = 0.01 if outcome.endswith("entry") else 0.02 if outcome == "children" else 0.2
+        found = pd.DataFrame({name: ours[name].loc[outcome] for name in FITS})
+        theirs, base = paper.loc[outcome], found.loc["baseline"]
+        if outcome.endswith("entry"):
+            fitted = "Fitted to the data of Table B10"
+            rows += [targeted(f"{outcome}, {n}", theirs["baseline"], base[n], fitted) for n in FITS]
+        else:
+            rows += judged(outcome, theirs["baseline"], base, 5 * size, "Baseline", level)
+        for age in (15, 30):
+            rows += judged(
+                f"{outcome}, change if {age} at the reform",
+                theirs[f"at_{age}"] - theirs["baseline"], found.loc[f"at_{age}"] - base, size,
+                "Difference from the baseline", _BIRTH_SCALE,
+            )  # fmt: skip
+    rows += judged(
+        "elasticity of human capital to the benefit", _text("capital_benefit_elasticity"),
+        pd.Series({n: _cohort(n, 15)["percent_change"]["human_capital"] / 100 for n in FITS}),
+        0.005, "At 60", _BIRTH_SCALE,
+    )  # fmt: skip
+    frame = pd.concat({"paper": paper, **ours}).swaplevel().loc[paper.index]
+    note = "Outcomes at 60, by her age when the benefit doubles."
+    return Exhibit("Table 8. A doubled child benefit: cohorts", table(frame, 2), rows, note)
+
+
+EXHIBITS: Exhibits = {
+    "Figure 1": figure_1,
+    "Figure 2": figure_2,
+    "Figure 3": figure_3,
+    "Figure 4": figure_4,
+    "Figure 5": figure_5,
+    "Figure 6": figure_6,
+    "Table 7": table_7,
+    "Figure 7": figure_7,
+    "Figure 8": figure_8,
+    "Table 8": table_8,
+}

@@ -1,0 +1,119 @@
+"""Goodness of fit: Tables B1 to B10."""
+
+from functools import cache, partial
+
+import pandas as pd
+
+from fertmodel.display import plot, table
+from fertmodel.models import careers
+from fertmodel.models.careers.moments import TABLE_AGES, TABLES
+from fertmodel.models.careers.recipe import UNITS
+from fertmodel.models.careers.states import OCCUPATIONS, STATUSES
+from fertmodel.replication.careers.shared import LEGEND, MAIN, SETS, solved
+from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown, targeted
+
+_TITLES = {
+    "B1": "Annual moves between statuses",
+    "B2": "Status by age",
+    "B3": "Annual moves between occupations",
+    "B4": "Number of children by age",
+    "B5": "Deciles of age at a birth",
+    "B6": "Daily wage by age and first occupation, in euros",
+    "B7": "Log wage on experience",
+    "B10": "Occupations",
+}
+_DIGITS = {"B5": 1, "B6": 1, "B7": 4}
+_REGRESSIONS = {
+    "B8": ("interruption", "Change in the log wage across a spell out of work"),
+    "B9": ("children", "Log wage on age, children and occupation"),
+}
+_TOLERANCES = {"age": 0.02, "age_squared": 0.0004, "constant": 0.1}  # else 0.05, or 0.01 a year
+_OTHER_PATHS = (
+    "The coefficient is not a target, and it depends on who stops work and for how long, which "
+    "differs between our estimate and the paper's"
+)
+
+
+@cache
+def moments() -> pd.DataFrame:
+    """Every moment in the data, in the paper's model, and at each shipped set."""
+    return careers.paper_moments().assign(**{name: solved(name).moments() for name in SETS})
+
+
+@cache
+def distances() -> pd.DataFrame:
+    """Each model's root mean squared distance from the data by table, and its loss."""
+    gaps = moments().drop(columns="data").sub(moments()["data"], axis=0)
+    found = {f"Table {name}": gaps.loc[TABLES[name]].pow(2).mean() ** 0.5 for name in _TITLES}
+    tabled = [moment for name in _TITLES for moment in TABLES[name]]
+    found["loss"] = gaps.div(pd.Series(UNITS), axis=0).loc[tabled].pow(2).sum()
+    return pd.DataFrame(found).T
+
+
+def _fitted_table(name: str) -> Exhibit:
+    gaps = distances().loc[f"Table {name}"]
+    note = "Root mean squared distance from the data, of the paper's model and of ours"
+    rows = [targeted(f"distance, {fit}", gaps["paper"], gaps[fit], note) for fit in SETS]
+    content = table(moments().loc[TABLES[name]], _DIGITS.get(name, 3))
+    return Exhibit(f"Table {name}. {_TITLES[name]}", content, rows, LEGEND)
+
+
+def summary() -> Exhibit:
+    gaps = distances()
+    note = "Our weighted loss over Tables B1 to B7 and B10; the paper minimised another"
+    rows = [targeted(f"loss, {n}", gaps["paper"]["loss"], gaps[n]["loss"], note) for n in SETS]
+    labels = {f"Table {name}": f"{name}. {title}" for name, title in _TITLES.items()}
+    digits = {"loss": 0, labels["Table B5"]: 2, labels["Table B6"]: 2}
+    content = table(gaps.rename(index=labels), digits)
+    return Exhibit("Root mean squared distance from the data", content, rows, LEGEND)
+
+
+def life_cycle() -> Exhibit:
+    def by_age(groups: tuple[str, ...], prefix: str = "") -> pd.DataFrame:
+        lines = {
+            (label, group.replace("_", " ")): [
+                moments()[source][f"{prefix}{group}_{age}"] for age in TABLE_AGES
+            ]
+            for label, source in (("data", "data"), ("paper", "paper"), ("ours", MAIN))
+            for group in groups
+        }
+        return pd.DataFrame(lines, list(TABLE_AGES))
+
+    panels = {
+        "Work": by_age(STATUSES),
+        "Children": by_age(("no_child", "one_child", "two_children")),
+        "Wages by first occupation": by_age(OCCUPATIONS, "wage_"),
+    }
+    units = dict(zip(panels, ("Share of women", "Share of women", "Euros a day"), strict=True))
+    alt = "Work, children and wages from 20 to 40: the data, the paper's model and ours"
+    rows = [shown("Tables B2, B4 and B6 as a figure", "All three are targets")]
+    chart = plot(panels, x="Age", y=units, alt=alt)
+    return Exhibit("The life cycle", chart, rows, "Ours is the set reestimated.")
+
+
+@cache
+def _coefficients() -> pd.Series:
+    return careers.wage_regressions(solved(MAIN).simulate())
+
+
+def _regression(name: str) -> Exhibit:
+    regression, title = _REGRESSIONS[name]
+    frame = printed("careers", f"Table {name}").assign(ours=_coefficients()[regression])
+    note = "Against the paper's simulation"
+    rows = [
+        compared(
+            str(term), paper, ours, _TOLERANCES.get(term, 0.01 if "duration" in term else 0.05),
+            note, cause=_OTHER_PATHS,
+        )
+        for term, _, paper, ours in frame.itertuples()
+    ]  # fmt: skip
+    note = "Ours: 10,000 synthetic women at the set reestimated. No coefficient is a target."
+    return Exhibit(f"Table {name}. {title}", table(frame, 3), rows, note)
+
+
+EXHIBITS: Exhibits = {
+    **{f"Table {name}": partial(_fitted_table, name) for name in _TITLES},
+    **{f"Table {name}": partial(_regression, name) for name in _REGRESSIONS},
+    "Fit": summary,
+    "Life cycle": life_cycle,
+}

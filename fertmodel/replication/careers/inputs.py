@@ -1,0 +1,146 @@
+"""The paper's descriptive tables and its parameters."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fertmodel.display import table
+from fertmodel.models import careers
+from fertmodel.models.careers import primitives
+from fertmodel.models.careers import states as s
+from fertmodel.models.careers.params import TASTES, UNPRINTED
+from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, SETS, judged, solved
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    compared,
+    printed,
+    shown,
+    targeted,
+    unavailable,
+)
+
+_MICRODATA = "It needs the IAB register and the GSOEP survey, which are not public"
+_MISSING = {
+    "Table 1": ("Descriptive statistics by occupation", _MICRODATA),
+    "Table 2": ("Occupational transitions", f"{_MICRODATA}. Table B3 has the model's version"),
+    "Table 3": ("The list of moments", "The paper prints about a quarter of its 673 moments"),
+    "Table A1": ("The two samples", f"{_MICRODATA}. Its ages give our sample weights"),
+    "Table A2": ("The most frequent occupations", _MICRODATA),
+}
+
+
+def _missing(name: str) -> Exhibit:
+    title, why = _MISSING[name]
+    return Exhibit(f"{name}. {title}", None, [unavailable(title.lower(), why)], f"{why}.")
+
+
+def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
+    p = careers.Params.load("published")
+    rows = {row: [p[name.replace("*", o)] for o in s.OCCUPATIONS] for row, name in patterns.items()}
+    return pd.DataFrame(rows, list(s.OCCUPATIONS)).T
+
+
+def table_4() -> Exhibit:
+    frame = _by_occupation({term: f"wage_{term}_*" for term in ("level", "slope", "curve")})
+    rows = []
+    for years in (5, 10):
+        paper = 100 * _by_occupation({"return": f"return_*_{years}"}).iloc[0]
+        ours = 100 * (frame.loc["slope"] + 2 * years * frame.loc["curve"])
+        frame.loc[f"return at {years} years, %, paper"] = paper
+        frame.loc[f"return at {years} years, %, ours"] = ours
+        rows += [
+            compared(
+                f"return at {years} years, {o}", paper[o], ours[o], 0.1,
+                "The slope of the printed wage equation, in percent",
+                cause="The printed returns are the slope at about 7.35 years of human capital",
+            )
+            for o in s.OCCUPATIONS
+        ]  # fmt: skip
+    note = "The coefficients are the paper's, and every set holds them."
+    return Exhibit("Table 4. The wage equation", table(frame, ".3g"), rows, note)
+
+
+def table_5() -> Exhibit:
+    bands = {"below 5 years": 0, "5 to 8 years": 5, "8 years or more": 8}
+    lost = 100 * _by_occupation({row: f"atrophy_*_{start}" for row, start in bands.items()})
+    growth = primitives.capital_growth(solved("published").params, np.array([*bands.values()]))
+    years = pd.DataFrame(-growth[-s.PER_STATUS :].T, lost.index, lost.columns)
+    frame = pd.concat({"wage, %, paper": lost, "human capital, years, ours": years})
+    note = "An input. We assume that the loss in years is the wage loss over Table 4's return"
+    rows = [shown("atrophy in years of human capital", note)]
+    return Exhibit("Table 5. Losses per year out of work", table(frame), rows, f"{note}.")
+
+
+def table_6() -> Exhibit:
+    paper = printed("careers", "Table 6")
+    ours = solved(MAIN).outcomes().loc[paper.index, paper.columns]
+    sorting = (
+        "Ability scales every wage alike, so at the assumed scale of the shock at 15 it hardly "
+        "moves the choice of occupation, and it moves fertility less than in the paper"
+    )
+    rows = [
+        row
+        for outcome, tolerance in (("children", 0.1), ("abstract_at_entry", 0.03))
+        for kind in paper
+        for row in judged(
+            f"{outcome}, {kind}", paper[kind][outcome], pd.Series({MAIN: ours[kind][outcome]}),
+            tolerance, "Not a target", sorting,
+        )
+    ]  # fmt: skip
+    weights = primitives.type_shares(solved(MAIN).params)
+    spread = np.cov(s.HIGH_ABILITY, s.STRONG_TASTE, aweights=weights)
+    rows.append(
+        compared(
+            "correlation of ability and taste for children",
+            printed("careers", "Text")["paper"]["type_correlation"],
+            spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1]), 0.05,
+            "From the printed shares of the types",
+        )
+    )  # fmt: skip
+    frame = pd.concat({"paper": paper, MAIN: ours})
+    note = "Types 3 and 4 have high ability. Types 2 and 4 have 1.9 times the utility of children."
+    return Exhibit("Table 6. The four types", table(frame, 2), rows, note)
+
+
+def _parameters(names: list[str]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dict(careers.Params.load(name)))[names] for name in SETS})
+
+
+def table_b11() -> Exhibit:
+    frame = _parameters(list(TASTES))
+    note = "Root mean squared distance of our estimates from the printed terms, in euros a day"
+    gaps = frame.sub(frame["published"], axis=0).pow(2).mean() ** 0.5
+    rows = [shown(f"utility terms, {name}", note, gaps[name]) for name in FITS]
+    return Exhibit("Table B11. Utility, in euros a day", table(frame, 1), rows, LEGEND)
+
+
+def unprinted() -> Exhibit:
+    note = "The paper does not print these, so all three columns are our estimates"
+    rows = [unavailable("job losses, offers out of work, shocks, marriage, training costs", note)]
+    content = table(_parameters(list(UNPRINTED)), 3)
+    return Exhibit("Parameters that the paper does not print", content, rows, f"{note}.")
+
+
+def table_b12() -> Exhibit:
+    paper = printed("careers", "Table B12")
+    jobs = [f"{status} {o}" for status in s.STATUSES[:2] for o in s.OCCUPATIONS]
+    mix = primitives.offer_mix(solved("published").params)[: s.PAID_JOBS]
+    ours = pd.DataFrame(mix, jobs, jobs).loc[paper.index, paper.columns]
+    worst = float(np.abs(ours / paper - 1).to_numpy().max())
+    note = "Five numbers read off the table give all 36 cells, once its labels are reordered"
+    rows = [targeted("largest relative gap over the 36 cells", 0, worst, note)]
+    frame = pd.concat({"paper": paper, "ours": ours})
+    return Exhibit("Table B12. Offers to workers", table(frame, 4), rows, f"{note}.")
+
+
+EXHIBITS: Exhibits = {
+    **{name: partial(_missing, name) for name in _MISSING},
+    "Table 4": table_4,
+    "Table 5": table_5,
+    "Table 6": table_6,
+    "Table B11": table_b11,
+    "Table B12": table_b12,
+    "Unprinted parameters": unprinted,
+}

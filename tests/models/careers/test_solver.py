@@ -1,0 +1,145 @@
+"""The kernels against exact invariants, closed forms and the Bellman equation by brute force."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+from fertmodel.models import careers
+from fertmodel.models.careers import primitives
+from fertmodel.models.careers import states as s
+from fertmodel.models.careers.backward import value_at_18
+from fertmodel.models.careers.params import TASTES
+
+PARAMS = careers.Params.load().replace(shock_work=5.0)
+
+
+@pytest.fixture(scope="module")
+def solution():
+    return careers.solve(PARAMS)
+
+
+def test_mass_adds_up_to_one_at_every_age(solution):
+    assert solution._path.min() >= 0
+    np.testing.assert_allclose(solution._path.sum(axis=(1, 2, 3)), 1, rtol=0, atol=1e-12)
+
+
+def test_the_unit_of_money_changes_no_choice(solution):
+    in_euros = [*TASTES, "child_benefit", "maternity_benefit"]
+    in_euros += [name for name in PARAMS if name.startswith(("shock_", "entry_cost_"))]
+    wages = {n: PARAMS[n] + math.log(10) for n in PARAMS if n.startswith("wage_level_")}
+    tenfold = careers.solve(PARAMS.replace(**{n: 10 * PARAMS[n] for n in in_euros}, **wages))
+    moments = tenfold.moments()
+    moments[moments.index.str.startswith("wage_")] /= 10
+    moments[moments.index.str.endswith("_constant")] -= math.log(10)
+    np.testing.assert_allclose(moments, solution.moments(), rtol=0, atol=1e-8)
+
+
+def test_the_slope_of_value_in_the_benefit_is_discounted_children_per_adult():
+    """The envelope theorem, which ties the backward solution to the forward distribution."""
+    p = PARAMS.replace(infertile_share=0)
+    base = careers.solve(p)
+
+    def value(step):
+        solved = careers.solve(p.replace(child_benefit=p.child_benefit + step))._solved
+        return np.sum(base._solved.entry * value_at_18(solved.value[0], solved.start))
+
+    adults = 1 + primitives.cells(base._solved.grid)[1]
+    per_adult = np.einsum("tfjc,f,c->t", base._path, s.CHILDREN, 1 / adults)
+    expected = per_adult @ p.discount ** (s.AGES - 18) / 365
+    assert (value(0.02) - value(-0.02)) / 0.04 == pytest.approx(expected, rel=1e-8)
+
+
+def test_without_children_their_parameters_change_nothing():
+    p = PARAMS.replace(fecundity=0)
+    names = [name for name in TASTES if not name.endswith("_utility")]
+    names += ["child_benefit", "maternity_benefit", "shock_conception", "child_taste_ratio"]
+    other = p.replace(**{name: p[name] + 3 for name in names})
+    first, second = (careers.solve(each).profiles() for each in (p, other))
+    np.testing.assert_allclose(first, second, rtol=0, atol=1e-8)
+    assert first["mother"].max() == 0
+
+
+def arrival_by_enumeration(p, value, job):
+    """Equations 7, 10 and 13 with each menu written out, for one family's values [job]."""
+    status, occupation = divmod(job, 3)
+    unemployed, inactive = value[6 + occupation], value[9 + occupation]
+    own = [value[job], unemployed, inactive][max(status - 1, 0) :]
+
+    def best(options):
+        return p.shock_work * logsumexp(np.array(options) / p.shock_work)
+
+    part = [p.offer_full_to_part, 1 - p.offer_part_to_full, *[p.offer_part_time] * 2][status]
+    switch = p[f"offer_from_{s.OCCUPATIONS[occupation]}"]
+    offered = sum(
+        (part if k >= 3 else 1 - part)
+        * (1 - 2 * switch if k % 3 == occupation else switch)
+        * best([*own, value[k]])
+        for k in range(6)
+    )
+    if status < 2:
+        return p.job_loss * unemployed + (1 - p.job_loss) * offered
+    rate = p.offer_unemployed if status == 2 else p.offer_inactive
+    return rate * offered + (1 - rate) * best(own)
+
+
+@pytest.mark.parametrize("job", range(s.JOBS))
+def test_the_bellman_equation_of_a_married_mother_of_a_preschooler(solution, job):
+    p, grid, t, point = PARAMS, solution._solved.grid, s.period_of(30), 7
+    value = solution._solved.value.reshape(s.PERIODS, s.FAMILIES, s.JOBS, grid.size, 2, s.TYPES)
+    value, x = value[..., 3], grid[point]  # type 4: able, with the stronger taste for children
+    status, name = job // 3, s.OCCUPATIONS[job % 3]
+    atrophy = p[f"atrophy_{name}_8"] / p[f"return_{name}_10"]
+    later = x + 0.5 * [1, p.part_time_learning, -atrophy, -atrophy][status]
+
+    def expected(arrival):  # of a function of (point, marital status)
+        single, married = (
+            np.interp(later, grid, [arrival(k, marital) for k in range(grid.size)])
+            for marital in (0, 1)
+        )
+        return p.divorce * single + (1 - p.divorce) * married
+
+    def in_market(family):
+        return expected(lambda k, h: arrival_by_enumeration(p, value[t + 1, family, :, k, h], job))
+
+    preschool = s.ONE_CHILD + 1
+    no_birth = 5 / 6 * in_market(preschool) + 1 / 6 * in_market(preschool + 1)
+    birth = expected(lambda k, h: value[t + 1, s.SECOND_LEAVE, job, k, h])
+    chance, beta = 1 - math.sqrt(1 - 0.7), math.sqrt(0.95)
+    options = beta * np.array([no_birth, chance * birth + (1 - chance) * no_birth])
+    future = p.shock_conception * (logsumexp(options / p.shock_conception) - math.log(2))
+    wage = math.exp(
+        0.0692 + p[f"wage_level_{name}"] + p[f"wage_slope_{name}"] * x
+        + p[f"wage_curve_{name}"] * x**2
+    )  # fmt: skip
+    leisure = [
+        0,
+        p.part_time_utility + p[f"part_time_mother_{name}"] + p.part_time_preschool,
+        p.unemployed_utility + p.unemployed_mother + p.unemployed_preschool,
+        p.inactive_utility + p.inactive_mother + p.inactive_preschool,
+    ][status]
+    consumption = (wage * [1, 0.58, 0.55, 0][status] + 1220 / 365) / 2
+    flow = consumption + leisure + p[f"mother_in_{name}"] + 1.9 * p.first_child
+    assert value[t, preschool, job, point, s.MARRIED] == pytest.approx(flow + future, rel=1e-11)
+
+
+def test_women_who_always_try_have_first_births_at_the_biological_rate():
+    eager = PARAMS.replace(first_child=10_000, shock_conception=0)
+    childless = 1 - careers.solve(eager).profiles()["mother"][22.0]
+    annual = np.array([0.9, 0.89, 0.88, 0.87])  # footnote 14, at 20, 20.5, 21 and 21.5
+    assert childless == pytest.approx(0.05 + 0.95 * np.prod(np.sqrt(1 - annual)), abs=1e-12)
+
+
+def test_leave_lasts_a_year(solution):
+    profiles = solution.profiles()
+    last_year = profiles["births"].shift(1, fill_value=0) + profiles["births"].shift(
+        2, fill_value=0
+    )
+    np.testing.assert_allclose(profiles["on_leave"], last_year, rtol=0, atol=1e-12)
+
+
+def test_a_finer_grid_moves_the_moments_little(solution):
+    gap = (careers.solve(PARAMS, capital_points=31).moments() - solution.moments()).abs()
+    assert gap.filter(regex=r"^wage_").max() < 4
+    assert gap.filter(regex=r"^(full_time|part_time|unemployed|inactive)_\d").max() < 0.04
