@@ -33,8 +33,9 @@ from fertmodel.replication.exhibits import (
     unavailable,
 )
 
-_TEXT_ONLY = "The paper's points are the numbers in its text."
+_TEXT_ONLY = "Paper: only the numbers in its text, joined by straight lines."
 _BIRTH_SCALE = "No printed moment measures how births respond to money"
+_ANTICIPATION = "Nobody has a child by 20, and in our fits few stop work in anticipation of one"
 _SELECTION = (
     "Ability raises the wage by 7%, which in our fits hardly changes who has children or who works"
 )
@@ -73,8 +74,11 @@ def _gain_figure(name: str, outcome: str, what: str, note: str, more: list[Row])
     rows = [
         row
         for age in paper.index
-        for row in judged(f"gain at {age:g}", paper[age], ours.loc[age], 5, note, CHILDLESS_WORK)
-    ]
+        for row in judged(
+            f"gain at {age:g}", paper[age], ours.loc[age], paper[age] / 5, note,
+            _ANTICIPATION if age == 20 else CHILDLESS_WORK,
+        )
+    ]  # fmt: skip
     chart = plot(
         {**{fit: ours[fit] for fit in FITS}, "paper": paper}, x="Age", y=f"Gain in {what}, %",
         alt=f"By age, the percent gain in {what} without children, in our two fits",
@@ -93,7 +97,7 @@ def figure_1() -> Exhibit:
         pd.concat([paper, ours], axis=1), kind="bar", x="Occupation", y="Change, percentage points",
         alt="The change in each occupation's share at 15 among women who will have no child",
     )  # fmt: skip
-    return Exhibit("Figure 1. Without children: training at 15", chart, rows, _TEXT_ONLY)
+    return Exhibit("Figure 1. Without children: training at 15", chart, rows)
 
 
 def figure_2() -> Exhibit:
@@ -128,7 +132,7 @@ def figure_3() -> Exhibit:
 def figure_4() -> Exhibit:
     more = judged(
         "gain at 40 at equal hours", _text("full_time_wage_gain_40"),
-        _gain("full_time_wage").loc[40], 5, "Percent; footnote 24", CHILDLESS_WORK,
+        _gain("full_time_wage").loc[40], 2, "Percent; footnote 24", CHILDLESS_WORK,
     )  # fmt: skip
     return _gain_figure("Figure 4", "wage", "workers' daily wage", "Percent", more)
 
@@ -163,7 +167,7 @@ def figure_6() -> Exhibit:
         row
         for age in gaps.index
         for row in judged(
-            f"gap without children at {age:g}", gaps["no children"][age], left.loc[age], 0.05, note,
+            f"gap without children at {age:g}", gaps["no children"][age], left.loc[age], 0.03, note,
             CHILDLESS_WORK,
         )
     ]  # fmt: skip
@@ -173,7 +177,7 @@ def figure_6() -> Exhibit:
     )  # fmt: skip
     rows.append(unavailable("men's wages by age", "The paper draws them but prints no numbers"))
     lines = {
-        "women": wages["baseline"],
+        "with children": wages["baseline"],
         **{f"no children, {name}": _profiles(name)["wage"]["no children"] for name in FITS},
         "data: men, imputed": wages["baseline"][gaps.index] * np.exp(gaps["baseline"]),
     }
@@ -270,17 +274,19 @@ def table_8() -> Exhibit:
         }).loc[paper.index]
         for name in FITS
     }  # fmt: skip
-    level = "The paper's baseline differs from ours, most of all after 40, where no target lies"
+    level = "We fit the data, which end at 40, and not the paper's simulation"
     rows = []
     for outcome in paper.index:
-        size = 0.01 if outcome.endswith("entry") else 0.02 if outcome == "children" else 0.2
+        size = 0.01 if outcome.endswith("entry") else 0.02 if outcome == "children" else 0.1
         found = pd.DataFrame({name: ours[name].loc[outcome] for name in FITS})
         theirs, base = paper.loc[outcome], found.loc["baseline"]
         if outcome.endswith("entry"):
             fitted = "Fitted to the data of Table B10"
             rows += [targeted(f"{outcome}, {n}", theirs["baseline"], base[n], fitted) for n in FITS]
         else:
-            rows += judged(outcome, theirs["baseline"], base, 5 * size, "Baseline", level)
+            cause = "Our human capital stops at its cap" if outcome == "human_capital" else level
+            tolerance = theirs["baseline"] / 30
+            rows += judged(outcome, theirs["baseline"], base, tolerance, "Baseline", cause)
         for age in (15, 30):
             rows += judged(
                 f"{outcome}, change if {age} at the reform",

@@ -27,7 +27,12 @@ _REGRESSIONS = {
     "B8": ("interruption", "Change in the log wage across a spell out of work"),
     "B9": ("children", "Log wage on age, children and occupation"),
 }
-_TOLERANCES = {"age": 0.02, "age_squared": 0.0004, "constant": 0.1}  # else 0.05, or 0.01 a year
+# About one standard error of the data's coefficient, by the start of the term's name.
+_TOLERANCES = {
+    "B8": {"duration": 0.004, "": 0.02},
+    "B9": {"age_squared": 0.0001, "age": 0.008, "constant": 0.1, "": 0.03},
+}
+_HOURS = ("part_to_full_time", "full_to_part_time")
 _OTHER_PATHS = (
     "The coefficient is not a target, and it depends on who stops work and for how long, which "
     "differs between our estimate and the paper's"
@@ -99,15 +104,19 @@ def _coefficients() -> pd.Series:
 def _regression(name: str) -> Exhibit:
     regression, title = _REGRESSIONS[name]
     frame = printed("careers", f"Table {name}").assign(ours=_coefficients()[regression])
-    note = "Against the paper's simulation"
-    rows = [
-        compared(
-            str(term), paper, ours, _TOLERANCES.get(term, 0.01 if "duration" in term else 0.05),
-            note, cause=_OTHER_PATHS,
+    rows = []
+    for term, _, paper, ours in frame.itertuples():
+        tolerance = next(v for start, v in _TOLERANCES[name].items() if term.startswith(start))
+        cause = "We take part-time pay from Table B8" if term == "part_time" else _OTHER_PATHS
+        rows.append(
+            targeted(term, paper, ours, "Part-time pay is imputed from this coefficient")
+            if term in _HOURS
+            else compared(term, paper, ours, tolerance, "Against the paper's model", cause=cause)
         )
-        for term, _, paper, ours in frame.itertuples()
-    ]  # fmt: skip
-    note = "Ours: 10,000 synthetic women at the set reestimated. No coefficient is a target."
+    note = (
+        "Ours: 10,000 synthetic women at the set reestimated. No coefficient is a target, but "
+        "part-time pay is imputed from Table B8."
+    )
     return Exhibit(f"Table {name}. {title}", table(frame, 3), rows, note)
 
 

@@ -20,7 +20,7 @@ UNPRINTED = (
     "its equation 16, so its baseline cannot be rebuilt"
 )
 CHILDLESS_WORK = (
-    "This depends on how much women without children work, which no printed table reports"
+    "This depends on how much married women without children work, which no printed table reports"
 )
 
 
