@@ -35,6 +35,9 @@ sphinx:
     myst_heading_anchors: 3
     autodoc_member_order: bysource
     autodoc_typehints: none
+    add_module_names: false
+    default_role: literal
+    toc_object_entries: false
     nb_merge_streams: true
     nb_render_markdown_format: myst
     # A static page shows an explorer's precomputed sliders, not its ipywidgets.

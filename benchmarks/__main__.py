@@ -18,7 +18,8 @@ def main(names: list[str]) -> None:
         with threadpool_limits(1):
             for what, value, unit, goal in module.run():
                 aim = f"goal {goal}" if goal else ""
-                print(f"  {what:<64}{value:>10,.2f} {unit:<4}{aim}".rstrip(), flush=True)
+                shown = f"{value:,.2f}" if abs(value) >= 0.01 else f"{value:.1e}"
+                print(f"  {what:<64}{shown:>10} {unit:<7}{aim}".rstrip(), flush=True)
 
 
 if __name__ == "__main__":

@@ -39,9 +39,14 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def plain(value: Any) -> Any:
+    """For JSON: a parameter set as a dict, and a NumPy number as a float."""
+    return dict(value) if isinstance(value, Mapping) else float(value)
+
+
 def write_json(path: StrPath, content: Mapping[str, Any]) -> None:
     """Write a JSON file atomically."""
-    write_atomically(path, json.dumps(content, indent=1, ensure_ascii=False, default=float) + "\n")
+    write_atomically(path, json.dumps(content, indent=1, ensure_ascii=False, default=plain) + "\n")
 
 
 def versions() -> dict[str, str]:

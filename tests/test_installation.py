@@ -49,7 +49,7 @@ def test_the_wheel_carries_the_data_and_runs_elsewhere(tmp_path):
     for file in [*ROOT.glob("data/**/*.*"), *ROOT.glob("fertmodel/**/*.js")]:
         inside = file.relative_to(ROOT).as_posix().replace("data/", "fertmodel/data/", 1)
         assert (tmp_path / inside).is_file()
-    code = "from fertmodel.cli import main; import fertmodel; print(fertmodel.__file__); main(['moments', 'mobility'])"
+    code = "from fertmodel import cli; print(cli.__file__); cli.main(['moments', 'mobility'])"
     printed = python(code, tmp_path).stdout
     assert str(tmp_path) in printed
     assert "model" in printed

@@ -2,6 +2,7 @@
 
 from fertmodel.display.charts import heatmap, plot
 from fertmodel.display.explorer import Slider, explore
+from fertmodel.display.listings import source
 from fertmodel.display.tables import table
 
-__all__ = ["Slider", "explore", "heatmap", "plot", "table"]
+__all__ = ["Slider", "explore", "heatmap", "plot", "source", "table"]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fertmodel._errors import InputError
-from fertmodel._files import write_json
+from fertmodel._files import plain, write_json
 from fertmodel.estimation.problem import Problem
 from fertmodel.estimation.steps import Evaluator, Plan, Record
 
@@ -27,7 +27,7 @@ def describe(problem: Problem, plan: Plan) -> dict[str, Any]:
         "loss": problem.loss,
         "search options": plan._asdict(),
     }
-    return json.loads(json.dumps(description, default=float))
+    return json.loads(json.dumps(description, default=plain))
 
 
 def save(path: Path, description: dict[str, Any], records: dict[int, Record]) -> None:

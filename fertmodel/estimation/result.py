@@ -188,6 +188,6 @@ class Estimate:
     def _write(self, folder: Path) -> None:
         write_atomically(folder / "params.csv", sheet_text(self.params))
         write_atomically(folder / "fit.csv", self.fit.to_csv(lineterminator="\n"))
-        starts = self.starts.join(self.optima, rsuffix="_parameter")
+        starts = pd.concat([self.starts, self.optima], axis=1)
         write_atomically(folder / "starts.csv", starts.to_csv(lineterminator="\n"))
         write_run(folder, self._record())

@@ -109,7 +109,7 @@ def _matching(recipe: Recipe, patterns: Names) -> list[str]:
         names = recipe.groups.get(pattern) or [n for n in declared if fnmatchcase(n, str(pattern))]
         if not names:
             raise InputError(unknown("parameter", pattern, [*declared, *recipe.groups]))
-        if pattern not in declared:  # a pattern means the estimated ones, if it matches any
+        if pattern not in recipe.groups:  # a pattern means the estimated ones, if it matches any
             names = [name for name in names if name in recipe.box] or names
         found += names
     return found

@@ -5,6 +5,7 @@ import pandas as pd
 
 from fertmodel._errors import InputError, real_number, warn_if_missing, whole_number
 from fertmodel.models._cohorts import calendar_path
+from fertmodel.models._results import side_by_side
 from fertmodel.models.careers import outcomes, primitives
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.backward import POINTS
@@ -83,9 +84,7 @@ def compare(
         sums = pd.concat([old._totals.iloc[:since], later])
     before = outcomes.lifetime(baseline, old._totals, old._solved.entry.sum(axis=1))
     after = outcomes.lifetime(changed, sums, entry.sum(axis=1))
-    percent = 100 * (after / before.where(before > 0) - 1)
-    found = pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
-    return warn_if_missing(found)
+    return warn_if_missing(side_by_side(before, after))
 
 
 def transition(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, real_number, unknown
+from fertmodel.models._results import side_by_side
 from fertmodel.models.family_policy.cohort import make_plan
 from fertmodel.models.family_policy.markets import consumption_equivalent, lifetime_utility
 from fertmodel.models.family_policy.moments import HIGH, LOW, at_quantile
@@ -43,8 +44,7 @@ def compare(baseline: Params, changed: Params, **grids: Any) -> pd.DataFrame:
     utilities = (lifetime_utility(economy, s._steady.cohort.accounts) for s in (old, new))
     before, after = old.outcomes(), new.outcomes()
     before["welfare"], after["welfare"] = 100, 100 + consumption_equivalent(economy, *utilities)
-    percent = 100 * (after / before.where(before > 0) - 1)
-    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return side_by_side(before, after)
 
 
 def alaska(params: Params, dividend: float = 1_500 / 1.2, **grids: Any) -> pd.Series:

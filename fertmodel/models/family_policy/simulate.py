@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import whole_number
+from fertmodel.models._draws import draw_column
 from fertmodel.models.family_policy.equilibrium import Steady
 from fertmodel.models.family_policy.primitives import (
     AGES,
@@ -14,17 +15,9 @@ from fertmodel.models.family_policy.primitives import (
     RETIRED,
 )
 from fertmodel.numerics.grids import interpolate_rows
-from fertmodel.numerics.jit import Floats, Ints
 
 MOST_HOUSEHOLDS = 1_000_000
 _MONEY = ["earnings", "assets", "consumption", "savings", "education", "market_care", "transfer"]
-
-
-def _draw(odds: Floats, rows: Ints, luck: Floats) -> Ints:
-    """A column for each household, with the odds in its row."""
-    ladder = np.cumsum(odds, axis=1) + np.arange(len(odds))[:, None]
-    drawn = np.searchsorted(ladder.ravel(), rows + luck) - rows * odds.shape[1]
-    return np.clip(drawn, 0, odds.shape[1] - 1)
 
 
 def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
@@ -34,7 +27,7 @@ def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
     decade, economy, cohort = steady.decade, steady.decade.economy, steady.cohort
     grids, parents, thirties = economy.grids, cohort.plan.parents, cohort.thirties
 
-    state = _draw(cohort.entrants[None], np.zeros(n, np.int64), rng.random(n))
+    state = draw_column(cohort.entrants[None], np.zeros(n, np.int64), rng.random(n))
     alive, assets, rows = np.ones(n, bool), parents.assets[state], []
     for age, years in enumerate(AGES):
         row = dict.fromkeys(_MONEY, np.zeros(n))
@@ -46,12 +39,12 @@ def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
             )
             row["market_care"] = economy.care_price * parents.market_care[state]
         elif age == GIVER:
-            point = _draw(thirties.odds, state, rng.random(n))
+            point = draw_column(thirties.odds, state, rng.random(n))
             skill, work, savings = grids.skill[point], np.ones(n), thirties.savings[state, point]
             row["consumption"] = thirties.consumption[state, point]
             row["transfer"] = thirties.transfer[state, point]
         else:
-            point = _draw(economy.moves[age - 1], point, rng.random(n))
+            point = draw_column(economy.moves[age - 1], point, rng.random(n))
             skill, work = grids.skill[point], np.full(n, float(age < RETIRED))
             savings = interpolate_rows(grids.assets, cohort.plan.savings[age][0], point, assets)
             cash = decade.gross * assets + decade.income(age, skill)

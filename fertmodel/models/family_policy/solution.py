@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown, warn, warn_if_missing
+from fertmodel._errors import InputError, unknown, warn
+from fertmodel.models._results import labelled
 from fertmodel.models.family_policy import moments
 from fertmodel.models.family_policy.equilibrium import Steady, steady_state
 from fertmodel.models.family_policy.params import FULL_TIME, MOST_CHILDREN, Params
@@ -88,7 +89,7 @@ class Solution:
 
     def moments(self) -> pd.Series:
         """The moments of the paper's Table 1.2, with no simulation noise."""
-        return _labelled(moments.targets(self._steady))
+        return labelled(moments.targets(self._steady))
 
     def outcomes(self) -> pd.Series:
         """What policies are judged by.
@@ -98,7 +99,7 @@ class Solution:
         over the intergenerational elasticity. `output_per_head` and `interest` are annual.
         `interest`, `consumption_tax` and `policy_cost` (of output) are in percent.
         """
-        return _labelled(moments.outcomes(self._steady))
+        return labelled(moments.outcomes(self._steady))
 
     def parents(self) -> pd.DataFrame:
         """The choices of 20-year-olds, by percentile of human capital.
@@ -155,7 +156,7 @@ class Solution:
         steady, totals, means = self._steady, self._steady.totals, self._steady.cohort.accounts
         capital, budget = totals.gaps(steady.decade)
         received = totals.households[1] / totals.households[3] * means.assets[PARENT]
-        return _labelled({
+        return labelled({
             "capital": capital, "budget": budget, "goods": totals.unspent / totals.output,
             "transfers": 1 - received / means.transfers.sum(),
         })  # fmt: skip
@@ -166,7 +167,3 @@ class Solution:
         `education`, `market_care` and `transfer` are per child.
         """
         return simulate_lives(self._steady, n, seed)
-
-
-def _labelled(values: dict[str, float]) -> pd.Series:
-    return warn_if_missing(pd.Series(values, name="model", dtype=float).rename_axis("name"))

@@ -6,6 +6,7 @@ from itertools import islice
 import pandas as pd
 
 from fertmodel._errors import InputError
+from fertmodel.models._results import side_by_side
 from fertmodel.models.marriage.params import Params
 from fertmodel.models.marriage.solution import solve
 
@@ -15,8 +16,7 @@ MAX_VALUES = 10_000
 def compare(baseline: Params, changed: Params) -> pd.DataFrame:
     """The moments in two equilibria, and the change in percent."""
     before, after = solve(baseline).moments(), solve(changed).moments()
-    percent = 100 * (after / before.where(before > 0) - 1)
-    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return side_by_side(before, after)
 
 
 def sweep(params: Params, name: str, values: Iterable[float]) -> pd.DataFrame:

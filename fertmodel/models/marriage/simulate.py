@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import whole_number
+from fertmodel.models._draws import draw_column
 from fertmodel.models.marriage.params import FIRST_AGE, YEARS, Params
 from fertmodel.models.marriage.population import CHILDREN, MARRIED, OWN, QUALITY, Moves, at_18
-from fertmodel.numerics.jit import Floats, Ints
+from fertmodel.numerics.jit import Floats
 
 MAX_WOMEN = 200_000
 _START, _MARKET, _BIRTH, _STERILITY = range(4)  # the streams of random draws
@@ -21,12 +22,13 @@ def simulate_cohort(p: Params, m: Moves, n: int, seed: int) -> pd.DataFrame:
 
     opening, ending = np.empty((2, n, YEARS), np.int8)
     fertile = np.ones((n, YEARS), bool)
-    state = _draw(at_18(p)[None], np.zeros(n, np.int64), luck(_START, 0))
+    state = draw_column(at_18(p)[None], np.zeros(n, np.int64), luck(_START, 0))
     for t in range(YEARS):
         if t:
             fertile[:, t] = fertile[:, t - 1] & (luck(_STERILITY, t) >= p.sterility)
         opening[:, t] = state
-        moved = _draw(m.births, _draw(m.market, state, luck(_MARKET, t)), luck(_BIRTH, t))
+        matched = draw_column(m.market, state, luck(_MARKET, t))
+        moved = draw_column(m.births, matched, luck(_BIRTH, t))
         ending[:, t] = state = np.where(fertile[:, t], moved, state)
 
     before, after = opening.ravel(), ending.ravel()
@@ -43,12 +45,3 @@ def simulate_cohort(p: Params, m: Moves, n: int, seed: int) -> pd.DataFrame:
         "quality": np.where(MARRIED, p.quality_step * (QUALITY - 1), np.nan)[after],
     }
     return pd.DataFrame(columns, copy=False)
-
-
-def _draw(chances: Floats, state: Ints, luck: Floats) -> Ints:
-    """Each woman's next state, from her own row of `chances`."""
-    steps, drawn = chances.cumsum(axis=1), np.empty_like(state)
-    for row in np.unique(state):
-        here = state == row
-        drawn[here] = np.searchsorted(steps[row] / steps[row, -1], luck[here], side="right")
-    return drawn

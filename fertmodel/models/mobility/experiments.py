@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fertmodel._errors import whole_number
+from fertmodel.models._results import side_by_side
 from fertmodel.models.mobility.dynasties import (
     POINTS,
     becker_tomes_normal,
@@ -81,8 +82,7 @@ def compare(
     before, after = (
         solve(p, nation=nation, income_points=income_points).moments() for p in (baseline, changed)
     )
-    percent = 100 * (after / before.where(before > 0) - 1)
-    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return side_by_side(before, after)
 
 
 def transition(

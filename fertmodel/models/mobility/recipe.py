@@ -1,7 +1,6 @@
 """How the mobility model is fitted, to the nation or to a state or group within it."""
 
 from collections.abc import Mapping
-from functools import wraps
 from typing import Any
 
 import pandas as pd
@@ -59,7 +58,7 @@ def survey_facts() -> pd.DataFrame:
     return pd.read_csv(DATA / "mobility" / "nsfg.csv", index_col=[0, 1], encoding="utf-8")
 
 
-_estimate = estimator(
+estimate = estimator(
     Recipe(
         Params,
         solve,
@@ -69,13 +68,6 @@ _estimate = estimator(
         search={"starts": 4, "tolerance": 1e-6},
     )
 )
-
-
-@wraps(_estimate)
-def estimate(params: Params | None = None, **options: Any) -> Estimate:
-    if options.get("nation") is not None:  # the estimator records its options as JSON
-        options["nation"] = dict(nation_params(options["nation"]))
-    return _estimate(params, **options)
 
 
 def calibrate(

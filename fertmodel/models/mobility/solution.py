@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, real_number, warn_if_missing
-from fertmodel.models._params import ParameterSet
 from fertmodel.models.mobility.dynasties import POINTS, Society, income_grid, settle
 from fertmodel.models.mobility.moments import NAMES, all_moments
 from fertmodel.models.mobility.params import Params
@@ -37,9 +36,7 @@ def solve(params: Params, *, nation: Nation = None, income_points: int = POINTS)
 
 
 def nation_params(nation: object) -> Params:
-    """A nation's parameters. They may come as a plain dict, which a checkpoint can store."""
-    if isinstance(nation, Mapping) and not isinstance(nation, ParameterSet):
-        return Params(nation)
+    """Refuse anything but this model's parameters as the nation."""
     if not isinstance(nation, Params):
         raise InputError(f"nation must come from mobility.Params.load(...), not {nation!r:.40}")
     return nation

@@ -15,9 +15,10 @@ from fertmodel.models.timing.solution import solve
 # The paper names its blocks but does not list their parameters. This is our reading.
 BLOCKS = {
     "wages": ("earn_*", "husband_*", "pension_*", "replacement_*"),
-    "child utility": ("child_utility", "invest_*", "childless_*", "birth_*"),
+    "child utility": ("child_utility", "invest_*", "childless_*"),
     "college costs": (
-        "college_taste*", "school_taste", "allowance_*", "tuition", "newborn_in_*", "mother_at_entry",
+        "college_taste*", "school_taste", "allowance_*", "tuition", "newborn_in_*",
+        "mother_at_entry",
     ),
     "contraception": ("risk_*_??", "risk_decline", "control_*", "conception_*", "effort_cost"),
     "work": ("work_*",),

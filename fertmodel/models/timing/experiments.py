@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.optimize.elementwise import find_root
 
 from fertmodel._errors import warn
+from fertmodel.models._results import side_by_side
 from fertmodel.models.timing.backward import ASSET_TOP, asset_grid, solve_backward
 from fertmodel.models.timing.params import FERTILITY_AGES, Params
 from fertmodel.models.timing.solution import solve
@@ -50,8 +51,7 @@ def compare(
         solve(p, asset_points=asset_points, asset_top=asset_top).outcomes()["all"]
         for p in (baseline, changed)
     )
-    percent = 100 * (after / before.where(before > 0) - 1)
-    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return side_by_side(before, after)
 
 
 def consumption_equivalent(

@@ -107,8 +107,6 @@ ADDED = {
         for age, ages in WORK_SHIFTS.items()
     },
     "work_minor": Parameter("added utility of work at 14, when the law limits it", "", _UTILITY),
-    "birth_single": Parameter("added utility of a birth while single", "", _UTILITY),
-    "birth_age": Parameter("added utility of a birth, per period since 14", "", _UTILITY),
     "risk_decline": Parameter("fall in log conception odds per period after 30", "", Range(0, 10)),
     "invest_hs": Parameter("log weight on investment, high school over dropouts", "", _LOG),
     "invest_college": Parameter("log weight on investment, college over dropouts", "", _LOG),
@@ -158,7 +156,7 @@ class Params(ParameterSet):
     _inputs = ("external", "earnings")
     _own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {"published_nlsy97": ("earnings_nlsy97",)}
     _sets: ClassVar[dict[str, str]] = {
-        "extended": "our fit of the paper's 50 parameters and 12 of ours",
+        "extended": "our fit of the paper's 50 parameters and 10 of ours",
         "reestimated": "our fit of the paper's 50 parameters",
         "published": "the paper's Table A6, NLSY79",
         "corrected": "our extended fit to corrected employment and marriage targets",

@@ -107,8 +107,7 @@ def state_taste(p: Params, s: States) -> Floats:
     of_study = s.studying * np.where(s.period == 0, in_school, p.newborn_in_college * newborn)
     never_mother = IS_CHILDLESS[s.family] & (s.period == period_of(p.last_fertile_age))
     of_no_child = never_mother * by_education(p, "childless_*")[s.education]
-    of_birth = p.child_utility + p.birth_age * s.period + p.birth_single * ~IS_MARRIED[s.family]
-    return of_birth * newborn + of_study + of_no_child
+    return p.child_utility * newborn + of_study + of_no_child
 
 
 def invest_scale(p: Params, s: States) -> Floats:

@@ -57,7 +57,6 @@ _BY_PREFIX = {
     "invest_scale": Free(0.0001, 1, 0.01),
     "invest_curve": Free(0.05, 0.8, 0.3),
     "invest_": Free(-3, 3, 0.0, unit=1.0),
-    "birth_age": Free(-0.1, 0.1, 0.0, unit=0.002),
     "college_taste_curve": Free(0, 4, 1.0, unit=1.0),
     "meet_": Free(0.05, 0.95, 0.5),
     "allowance_school": Free(5, 150, 40.0),

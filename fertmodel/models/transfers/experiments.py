@@ -7,6 +7,7 @@ import pandas as pd
 
 from fertmodel._errors import warn_if_missing
 from fertmodel.models._cohorts import calendar_path
+from fertmodel.models._results import side_by_side
 from fertmodel.models.transfers.backward import with_cheque
 from fertmodel.models.transfers.forward import newcomers, push_forward
 from fertmodel.models.transfers.moments import ratio
@@ -19,8 +20,7 @@ from fertmodel.numerics.jit import Floats
 def compare(baseline: Params, changed: Params, *, shock_points: int = SHOCK_POINTS) -> pd.DataFrame:
     """Outcomes of women who live all their lives under each set, and the change in percent."""
     before, after = (solve(p, shock_points=shock_points).outcomes() for p in (baseline, changed))
-    percent = 100 * (ratio(after, before) - 1)
-    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return side_by_side(before, after)
 
 
 def birth_response(params: Params, *, shock_points: int = SHOCK_POINTS) -> pd.Series:

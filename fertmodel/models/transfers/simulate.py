@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import whole_number
+from fertmodel.models._draws import draw_column
 from fertmodel.models.transfers import household
 from fertmodel.models.transfers.backward import Solved
 from fertmodel.models.transfers.forward import wish_shares
@@ -22,7 +23,7 @@ from fertmodel.models.transfers.states import (
     PERMANENT,
     WORK,
 )
-from fertmodel.numerics.jit import Floats, Ints
+from fertmodel.numerics.jit import Floats
 
 MAX_WOMEN = 200_000
 _STREAMS = ("wish", "contract", "shock", "work", "attempt", "family", "career")
@@ -38,10 +39,10 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
     def luck(stream: str, t: int) -> Floats:
         return np.random.default_rng([seed, _STREAMS.index(stream), t]).random(n)
 
-    wish = _draw(wish_shares(p)[None], 0, luck("wish", 0))
+    wish = draw_column(wish_shares(p)[None], 0, luck("wish", 0))
     i, x = HOUSEHOLDS[0].row[wish, CHILDLESS], np.zeros(n, np.int64)
     z = (luck("contract", 0) < p.initial_permanent).astype(np.int64)
-    s = _draw(shocks.initial[None], 0, luck("shock", 0))
+    s = draw_column(shocks.initial[None], 0, luck("shock", 0))
     years: list[dict[str, Any]] = []
     for t, policy in enumerate(solved.policy):
         family, state = HOUSEHOLDS[t].family[i], (i, x, z, s)
@@ -59,21 +60,11 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
             "consumption": household.consumption(p, shocks, t)[budget, work, x, z, s],
         })  # fmt: skip
         plan = i + HOUSEHOLDS[t].family.size * tries
-        i = _draw(motion.children[t].toarray(), plan, luck("family", t))
+        i = draw_column(motion.children[t].toarray(), plan, luck("family", t))
         row = np.ravel_multi_index((work, x, z), motion.career.shape[:3])
-        gain, z = np.divmod(_draw(motion.career.reshape(-1, 4), row, luck("career", t)), 2)
-        x, s = x + gain, _draw(shocks.transition, s, luck("shock", t + 1))
+        gain, z = np.divmod(draw_column(motion.career.reshape(-1, 4), row, luck("career", t)), 2)
+        x, s = x + gain, draw_column(shocks.transition, s, luck("shock", t + 1))
     return _tidy(years, n)
-
-
-def _draw(chances: Floats, rows: Ints | int, uniform: Floats) -> Ints:
-    """Draw a column from each of these rows of probabilities.
-
-    Row r's cumulative probabilities are laid out from 2r to 2r + 1, so one search serves all.
-    """
-    cumulative = chances.cumsum(axis=1)
-    edges = cumulative / cumulative[:, -1:] + 2 * np.arange(len(chances))[:, None]
-    return np.searchsorted(edges.ravel(), 2 * rows + uniform) - rows * chances.shape[1]
 
 
 def _tidy(years: list[dict[str, Any]], n: int) -> pd.DataFrame:

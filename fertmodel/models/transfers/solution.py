@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, warn_if_missing, whole_number
+from fertmodel.models._results import labelled
 from fertmodel.models.transfers import household, moments
 from fertmodel.models.transfers.backward import Solved, solve_backward, with_cheque
 from fertmodel.models.transfers.forward import newcomers, push_forward, wish_shares
@@ -75,11 +76,11 @@ class Solution:
         are effects of `surprise_cheque` a year after it is announced: the relative change in
         births, and the change in the share of newborns' mothers who work.
         """
-        return _labelled(moments.baseline_moments(self._census) | self._short_run)
+        return labelled(moments.baseline_moments(self._census) | self._short_run)
 
     def outcomes(self) -> pd.Series:
         """Children per woman, the share childless, age at first birth, and shares who work."""
-        return _labelled(moments.headline(self._census))
+        return labelled(moments.headline(self._census))
 
     def family_sizes(self) -> pd.DataFrame:
         """Shares of all women by the children they want (rows) and have at 40 (columns)."""
@@ -139,7 +140,3 @@ class Solution:
         she is offered, and `youngest` the stage of her youngest child.
         """
         return simulate_lives(self.params, self._solved, n, seed)
-
-
-def _labelled(values: dict[str, float]) -> pd.Series:
-    return warn_if_missing(pd.Series(values, dtype=float, name="model").rename_axis("name"))

@@ -1,6 +1,17 @@
 """The exhibits of Díaz Casanueva (2026)."""
 
 from fertmodel.replication.exhibits import Exhibits
-from fertmodel.replication.timing import experiments, fit
+from fertmodel.replication.timing import (
+    cohorts,
+    experiments,
+    facts,
+    fit,
+    identification,
+    robustness,
+)
 
-EXHIBITS: Exhibits = fit.EXHIBITS | experiments.EXHIBITS
+EXHIBITS: Exhibits = {
+    name: build
+    for part in (facts, fit, experiments, identification, robustness, cohorts)
+    for name, build in part.EXHIBITS.items()
+}

@@ -23,7 +23,7 @@ GROUPS = {
     "investment": (("invest_*",), "investment"),
     "conception odds": (("risk_*",), "fertility"),
     "control": (("control_*",), "fertility"),
-    "child utility": (("child_utility", "childless_*", "birth_*"), None),
+    "child utility": (("child_utility", "childless_*"), None),
     "meeting rates": (("meet_*",), "marriage"),
     "work tastes": (("work_*", "shock_work"), "work"),
 }
@@ -116,7 +116,7 @@ def table_8() -> Exhibit:
     claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
     chart = heatmap(
         claimed, label="Share of a parameter's effect on the residuals",
-        alt="For each group of parameters, the share of its effect that falls in each block of moments",
+        alt="The share of each group's effect that falls in each block of moments",
     )  # fmt: skip
     note = "At the extended estimate. In brackets, the block that the paper's Table 8 names."
     return Exhibit("Table 8. Which moments each group of parameters moves", chart, rows, note)
@@ -129,7 +129,7 @@ def sensitivity() -> Exhibit:
         shares, label="Share of an estimate's sensitivity to the targets",
         alt="For each group of parameters, the share of its sensitivity that comes from each block",
     )  # fmt: skip
-    note = "Squared response to a change of one standard error in each target, at the extended estimate."
+    note = "Squared response to one standard error in each target, at the extended estimate."
     rows = [shown("by block", "The sensitivity measure of Andrews, Gentzkow and Shapiro")]
     return Exhibit("Which targets each group of estimates responds to", chart, rows, note)
 

@@ -68,7 +68,7 @@ def table_10() -> Exhibit:
             100 * (1 - f["+ ability"]["SSE total"] / f["age only"]["SSE total"])
             for f in (paper, found[name])
         )
-        cause = "The gain depends on which other parameters can take up the gradient, and on the loss minimised"
+        cause = "The gain depends on what else can take up the gradient, and on the loss minimised"
         rows.append(
             compared(
                 f"fall in SSE from the first model to the third, {name}",
@@ -121,7 +121,7 @@ def headline_ranges() -> Exhibit:
     ranges.insert(0, ("paper", ""), paper)
     scales = shocks["shock_birth"]
     note = (
-        f"Percent. starts: over those whose loss is within {NEAR - 1:.0%} of the best. shock_birth: "
+        f"Percent. starts: those whose loss is within {NEAR - 1:.0%} of the best. shock_birth: "
         f"re-estimated with that scale from {scales.min():g} to {scales.max():g}."
     )
     return Exhibit("The range of each headline", table(ranges.rename_axis("result"), 1), rows, note)

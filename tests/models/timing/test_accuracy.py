@@ -51,7 +51,6 @@ def random_params(seed):
     moved = {name: POINT_B[name] * rng.uniform(0.8, 1.2) for name in PAPER | ADDED}
     return POINT_B.replace(
         **moved | {
-            "birth_single": rng.normal(0, 0.002), "birth_age": rng.normal(0, 0.0005),
             "invest_hs": rng.normal(0, 0.3), "risk_decline": rng.uniform(0, 0.5),
             "work_minor": rng.normal(0, 0.01), "discount": rng.uniform(0.95, 0.965),
             "conception_floor": rng.uniform(0.02, 0.08), "tuition": rng.uniform(5, 12),

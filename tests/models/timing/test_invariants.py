@@ -113,7 +113,7 @@ def test_a_consumption_equivalent_recovers_a_known_gift():
     """With no taste but consumption's, a tenth more of every income is worth a tenth."""
     p = P.replace(
         **dict.fromkeys(SHOCKS, 0.0),
-        **{n: 0.0 for n in P if n.startswith(("work_", "birth_", "childless_", "newborn_"))},
+        **{n: 0.0 for n in P if n.startswith(("work_", "childless_", "newborn_"))},
     )
     p = p.replace(
         child_utility=0, invest_scale=0, school_taste=0, college_taste=0, college_taste_base=0,

@@ -1,0 +1,23 @@
+"""A function's code, shown from the package so that a chapter never holds a stale copy."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+
+def source(function: Callable[..., Any]) -> "Listing":
+    """Show the code of a function or a kernel."""
+    return Listing(getattr(function, "py_func", function))
+
+
+class Listing:
+    """What `source` returns."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name, self._code = function.__name__, inspect.getsource(function)
+
+    def __repr__(self) -> str:
+        return f"<source of {self._name}>"
+
+    def _repr_markdown_(self) -> str:
+        return f"````python\n{self._code}````"

@@ -1,0 +1,52 @@
+"""What was released keeps working. Never edit interface.txt or version_1/ to pass these tests."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from fertmodel import survey
+from fertmodel.models import mobility, timing
+from tools.interface import interface, recorded
+
+STORED = Path(__file__).parent / "version_1"
+
+
+def test_the_interface_keeps_every_name_and_asks_for_nothing_new():
+    now, promised = interface(), recorded()
+    for name, words in promised.items():
+        assert name in now
+        assert {word.rstrip("!") for word in words} <= {w.rstrip("!") for w in now[name]}, name
+        assert {word for word in now[name] if word.endswith("!")} <= set(words), name
+    assert set(now) <= set(promised), "record new names with python -m tools.interface"
+
+
+def test_a_stored_parameter_file_opens_whole():
+    written = pd.read_csv(STORED / "params.csv", index_col="name", float_precision="round_trip")
+    loaded = timing.Params.load(STORED / "params.csv")
+    assert written["value"].drop("format_version").to_dict().items() <= dict(loaded).items()
+
+
+def test_a_stored_checkpoint_resumes(tmp_path):
+    shutil.copy(STORED / "checkpoint.json", tmp_path)
+    stored = json.loads((STORED / "checkpoint.json").read_bytes())
+    start = mobility.Params.load("published").replace(**stored["problem"]["parameter values"])
+    found = mobility.estimate(start, starts=2, out=tmp_path, workers=1, progress=False)
+    finished, unfinished = stored["starts"]
+    assert found.starts["seconds"][0] == finished["seconds"]  # it was not run again
+    assert found.starts["evaluations"][1] > unfinished["evaluations"]
+    assert found.starts["loss"][1] < unfinished["loss"]
+
+
+def test_stored_targets_and_their_covariance_open():
+    files = {name: STORED / f"{name}.csv" for name in ("targets", "covariance")}
+    found = timing.estimate(timing.Params.load(), free="meet_hs", starts=0, **files)
+    assert list(found.fit["data"]) == list(pd.read_csv(files["targets"])["value"])
+    assert found.standard_errors()["se"].item() > 0
+
+
+def test_stored_survey_aggregates_open():
+    mothers = survey.load(STORED / "aggregates").mean("mother", by="quartile", at=[18])
+    assert list(mothers) == pytest.approx(EXPECTED, abs=1e-4)
