@@ -11,6 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from fertmodel import cli, models
+from fertmodel.display.charts import Chart
+from fertmodel.display.explorer import Explorer
+from fertmodel.display.tables import Table
+from fertmodel.replication.exhibits import Exhibit
 
 RECORD = Path(__file__).resolve().parent.parent / "tests" / "compatibility" / "interface.txt"
 MODELS = [f"fertmodel.models.{name}" for name in ("retirement", *models._PAPERS)]
@@ -19,6 +23,9 @@ PACKAGES = [
     *MODELS,
     *(f"fertmodel.{n}" for n in ("assignments", "display", "estimation", "replication", "survey")),
 ]
+_RECORDS = ("Problem", "Free", "Loss")  # users fill these in; their methods serve the search
+_RETURNED = (Chart, Table, Explorer, Exhibit)
+_RECEIVED = ("Solution", "Estimate", "Aggregates", "Survey", *(c.__name__ for c in _RETURNED))
 
 
 def interface() -> dict[str, list[str]]:
@@ -27,6 +34,8 @@ def interface() -> dict[str, list[str]]:
     for package in map(import_module, PACKAGES):
         for name in package.__all__:
             found |= _callables(f"{package.__name__}.{name}", getattr(package, name))
+    for kind in _RETURNED:
+        found |= _callables(kind.__name__, kind)
     for model in map(import_module, MODELS):
         params = model.Params.load()
         found[f"{model.__name__} sets"] = list(params._sets)
@@ -40,18 +49,13 @@ def interface() -> dict[str, list[str]]:
 
 def _callables(name: str, thing: Any) -> Iterator[tuple[str, list[str]]]:
     """Arguments as NAME@POSITION, or as NAME if given only by keyword. `!` marks a required one."""
-    if inspect.isclass(thing):
+    if inspect.isclass(thing) and thing.__name__ not in _RECORDS:
         for member, value in inspect.getmembers(thing):
             ours = (getattr(value, "__module__", None) or "").startswith("fertmodel")
             if not member.startswith("_") and ours and callable(value):
                 yield from _callables(f"{name}.{member}", value)
-        if issubclass(thing, Exception) or thing.__name__ in (
-            "Solution",
-            "Estimate",
-            "Aggregates",
-            "Survey",
-        ):
-            yield name, []  # users receive these, and do not construct them
+        if issubclass(thing, Exception) or thing.__name__ in _RECEIVED:
+            yield name, []
             return
     words = []
     for i, p in enumerate(inspect.signature(thing).parameters.values()):

@@ -116,7 +116,7 @@ def breaking(rng: np.random.Generator) -> Paper:
 def hidden(rng: np.random.Generator) -> Paper:
     p = timing.Params.load("extended")
     secret = {
-        "meet_hs": rng.uniform(0.3, 0.7),
+        "meet_hs": rng.uniform(0.4, 0.7),
         "control_q3_step_14": rng.uniform(0.3, 1.5),
         "work_hs_30": p.work_hs_30 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.02),
         "college_taste_base": p.college_taste_base

@@ -1,8 +1,8 @@
 """Tables, figures and slider explorers that look the same in a notebook and in the book."""
 
-from fertmodel.display.charts import heatmap, plot
+from fertmodel.display.charts import plot
 from fertmodel.display.explorer import Slider, explore
 from fertmodel.display.listings import source
 from fertmodel.display.tables import table
 
-__all__ = ["Slider", "explore", "heatmap", "plot", "source", "table"]
+__all__ = ["Slider", "explore", "plot", "source", "table"]

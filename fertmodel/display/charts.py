@@ -80,7 +80,7 @@ def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int 
 
 
 class Chart:
-    """What `plot` and `heatmap` return."""
+    """What `plot` returns."""
 
     def __init__(
         self, painters: Sequence[tuple[str, Painter]], size: Size, alt: str,

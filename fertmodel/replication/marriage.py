@@ -7,6 +7,7 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import marriage
+from fertmodel.models.marriage.experiments import sweep
 from fertmodel.models.marriage.moments import AGGREGATES, RATES
 from fertmodel.models.marriage.params import FREE
 from fertmodel.models.marriage.recipe import PROSPECTS, TARGETS_1995
@@ -164,7 +165,7 @@ def table_6b() -> Exhibit:
 def _swept(figure: str, name: str) -> pd.DataFrame:
     parameter, _, values = STATICS[figure]
     params = _solved(name).params
-    return marriage.sweep(params, parameter, values + params.single_bonus * (figure == "Figure 6"))
+    return sweep(params, parameter, values + params.single_bonus * (figure == "Figure 6"))
 
 
 def statics(figure: str) -> Exhibit:

@@ -49,4 +49,4 @@ def test_stored_targets_and_their_covariance_open():
 
 def test_stored_survey_aggregates_open():
     mothers = survey.load(STORED / "aggregates").mean("mother", by="quartile", at=[18])
-    assert list(mothers) == pytest.approx(EXPECTED, abs=1e-4)
+    assert list(mothers) == pytest.approx([0.2596, 0.126, 0.0819, 0.0195], abs=1e-4)

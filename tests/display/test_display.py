@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from fertmodel import InputError
-from fertmodel.display import Slider, explore, heatmap, plot, table
+from fertmodel.display import Slider, explore, plot, table
+from fertmodel.display.charts import heatmap
 
 LABEL = '=1+1 <b>50% & $x_1$ "η"</b> \\input{a}'
 FRAME = pd.DataFrame(

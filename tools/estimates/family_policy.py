@@ -9,6 +9,7 @@ import pandas as pd
 from fertmodel._files import DATA, write_atomically
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
+from fertmodel.models.family_policy.experiments import alaska
 from fertmodel.models.family_policy.params import CONVENTIONS, MOST_CHILDREN
 from fertmodel.models.family_policy.recipe import BOX
 from tools.estimates import record, ship
@@ -90,7 +91,7 @@ def assumptions() -> None:
     }
     sets = {name: recalibrated(usual.replace(**change)) for name, change in changes.items()}
     rows = [
-        {"reading": name, **effects(params), "alaska": family_policy.alaska(params)["average"]}
+        {"reading": name, **effects(params), "alaska": alaska(params)["average"]}
         | {"tax_all_switches": effects(with_conventions(params, **_ALL_SWITCHES))["tax"]}
         for name, params in (sets | {"extended set": Params.load("extended")}).items()
     ]

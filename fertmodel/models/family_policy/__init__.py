@@ -5,7 +5,6 @@ order.
 """
 
 from fertmodel.models.family_policy.experiments import (
-    alaska,
     compare,
     elasticities,
     welfare_by_bonus,
@@ -18,7 +17,6 @@ from fertmodel.models.family_policy.solution import Solution, solve
 __all__ = [
     "Params",
     "Solution",
-    "alaska",
     "compare",
     "elasticities",
     "estimate",

@@ -3,9 +3,9 @@
 Read `economy`, `households`, `population`, `equilibrium` and `moments`, in that order.
 """
 
-from fertmodel.models.marriage.experiments import compare, sweep
+from fertmodel.models.marriage.experiments import compare
 from fertmodel.models.marriage.params import Params
 from fertmodel.models.marriage.recipe import estimate, paper_moments
 from fertmodel.models.marriage.solution import Solution, solve
 
-__all__ = ["Params", "Solution", "compare", "estimate", "paper_moments", "solve", "sweep"]
+__all__ = ["Params", "Solution", "compare", "estimate", "paper_moments", "solve"]

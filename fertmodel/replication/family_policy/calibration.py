@@ -5,10 +5,11 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from fertmodel.display import heatmap, plot, table
+from fertmodel.display import plot, table
+from fertmodel.display.charts import heatmap
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, moments
-from fertmodel.models.family_policy.experiments import IDENTIFIED
+from fertmodel.models.family_policy.experiments import IDENTIFIED, alaska
 from fertmodel.models.family_policy.recipe import BOX, LEVELS, SHAPES
 from fertmodel.replication.exhibits import (
     Exhibit,
@@ -101,7 +102,7 @@ def fit() -> Exhibit:
 
 def dividend() -> Exhibit:
     frame = printed(MODEL, "Table 1.3")[["data", "paper"]]
-    frame = frame.assign(**{name: family_policy.alaska(Params.load(name)) for name in SETS})
+    frame = frame.assign(**{name: alaska(Params.load(name)) for name in SETS})
     rows = [
         compared(
             f"{name}: {who}",

@@ -7,7 +7,7 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown, targeted
-from fertmodel.replication.timing.searches import params_of, searches
+from fertmodel.replication.timing.searches import near_optima, params_of
 from fertmodel.replication.timing.shared import MAIN, UNPRINTED
 
 OUTCOMES = ["births_by_18", "attendance"]
@@ -48,12 +48,16 @@ def table_13() -> Exhibit:
 
 
 def table_13_range() -> Exhibit:
-    ends, before = searches("nlsy97"), timing.Params.load(MAIN)
+    ends, before = near_optima("nlsy97"), timing.Params.load(MAIN)
     columns = {}
     for _, row in ends.iterrows():
         parts = contributions(before, params_of(row, "nlsy97"))["births_by_18"]
         columns[f"start {row['start']}"] = pd.concat([parts, pd.Series({"loss": row["loss"]})])
-    rows = [shown("births_by_18", "The same decomposition at each start's NLSY97 optimum")]
+    rows = [
+        shown(
+            "births_by_18", "The same decomposition at each NLSY97 optimum that fits about as well"
+        )
+    ]
     title = "The parts of the fall in births by 18, at each NLSY97 optimum"
     content = table(
         pd.DataFrame(columns).rename_axis("block"), {"loss": 3} | dict.fromkeys(parts.index, 1)

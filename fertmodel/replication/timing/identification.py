@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from fertmodel.display import heatmap, plot, table
+from fertmodel.display import plot, table
+from fertmodel.display.charts import heatmap
 from fertmodel.estimation import Estimate
 from fertmodel.models import timing
 from fertmodel.models.timing.params import PAPER

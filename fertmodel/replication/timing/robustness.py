@@ -7,10 +7,15 @@ from fertmodel.models import timing
 from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
 from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown, targeted
 from fertmodel.replication.timing.experiments import changes, paper_headline
-from fertmodel.replication.timing.searches import NESTED, NESTED_STARTS, params_of, searches
+from fertmodel.replication.timing.searches import (
+    NEAR,
+    NESTED,
+    NESTED_STARTS,
+    near_optima,
+    params_of,
+    searches,
+)
 from fertmodel.replication.timing.shared import MAIN, SETS
-
-NEAR = 1.10  # an optimum within this factor of the best loss fits about as well
 
 
 def main_searches() -> Exhibit:
@@ -92,12 +97,6 @@ def table_10() -> Exhibit:
 def _paper() -> pd.Series:
     both = pd.concat([paper_headline("Table 11"), paper_headline("Figure 7")])
     return both.set_axis(both.index.map(": ".join))
-
-
-def near_optima(name: str) -> pd.DataFrame:
-    """The ends of a set's starts that fit about as well as the best."""
-    ends = searches(name)
-    return ends[ends["loss"] <= NEAR * ends["loss"].min()]
 
 
 def headline_ranges() -> Exhibit:

@@ -7,6 +7,7 @@ import pytest
 from fertmodel import InputError, ModelWarning
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, moments, solve
+from fertmodel.models.family_policy.experiments import alaska
 from fertmodel.models.family_policy.recipe import LEVELS, SHAPES
 
 COARSE = {"skill_points": 31, "asset_points": 16, "child_steps": 2}
@@ -68,7 +69,7 @@ def test_a_separate_implementation_agrees():
         "median_income": 0.945, "gini_20": 0.355, "gini_60": 0.553, "earnings_elasticity": 0.361,
     }  # fmt: skip
     assert dict(solve(published).moments()[list(expected)]) == pytest.approx(expected, rel=0.01)
-    assert family_policy.alaska(published)["average"] == pytest.approx(0.051, abs=0.003)
+    assert alaska(published)["average"] == pytest.approx(0.051, abs=0.003)
     change = family_policy.compare(BASE, BONUS)
     assert change.loc["fertility", "changed"] == pytest.approx(2.038, abs=0.003)
     assert change.loc["consumption_tax", "changed"] == pytest.approx(10.10, abs=0.05)
@@ -102,7 +103,7 @@ def test_with_births_fixed_the_bonus_raises_education():
     before, after = (solve(p, **COARSE)._steady.cohort.plan.parents for p in (BASE, held))
     np.testing.assert_array_equal(before.children, after.children)
     assert family_policy.compare(BASE, held, **COARSE).loc["education", "percent_change"] > 0
-    assert family_policy.alaska(held, **COARSE).abs().max() == 0
+    assert alaska(held, **COARSE).abs().max() == 0
 
 
 def test_a_smaller_pension_lowers_the_tax():
@@ -160,7 +161,7 @@ def test_a_crowded_grid_warns(setting, words):
         (lambda: BASE.replace(care_exponent=0.7), "care_scale"),
         (lambda: family_policy.compare(BASE, BASE.replace(consumption_tax=0.1)), "balances"),
         (lambda: family_policy.compare(BASE, BONUS, asset_point=20), "asset_points"),
-        (lambda: family_policy.alaska(BASE, -1), "dividend"),
+        (lambda: alaska(BASE, -1), "dividend"),
         (lambda: family_policy.elasticities(BASE, "curvatur"), "curvature"),
         (lambda: family_policy.welfare_by_bonus(BASE, 30_000), "list of amounts"),
     ],
