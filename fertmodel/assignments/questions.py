@@ -132,7 +132,9 @@ def hidden(rng: np.random.Generator) -> Paper:
         "college_taste_base": ("attend_*", 0.0005),
     }
     questions = {
-        name: Question(partial(truth.get, name, 0.0), f"Look at the fit of {moments}.", slack=slack)
+        name: Question(
+            partial(truth.__getitem__, name), f"Look at the fit of {moments}.", slack=slack
+        )
         for name, (moments, slack) in look_at.items()
     }
     questions["births"] = Question(

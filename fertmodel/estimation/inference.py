@@ -1,5 +1,6 @@
 """How the estimates respond to the targets, to first order. All is in the search's coordinates."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from fertmodel.estimation.steps import Evaluator, differences
 
 _FLAT = 1e-7  # a singular value below this share of the largest is rounding error
 _LOADING = 1e-3  # a parameter that moves by more than this along a flat direction is lost in it
+_MARGIN = 1.5  # a singular value must exceed its numerical error by this factor
+_WIDE = 20.0  # units of the search: an interval this long says nothing, however wide the box
 
 
 class Linearised(NamedTuple):
@@ -30,6 +33,7 @@ def linearise(problem: Problem, point: Floats) -> Linearised:
     (2017), and Λ Σ Λ' is the usual sandwich. Like those, it leaves out the second derivatives,
     which matter only as far as the model misses its targets.
     """
+    problem = replace(problem, step=problem.inference_step or problem.step)
     loss, data, evaluate = problem.loss, problem.targets.to_numpy(), Evaluator(problem)
     model = evaluate(point)
     slopes = differences(evaluate, point, problem, central=True)
@@ -44,6 +48,14 @@ def linearise(problem: Problem, point: Floats) -> Linearised:
     flat = strengths <= _FLAT * strengths.max()
     sensitivity = -np.linalg.pinv(jacobian, rcond=_FLAT) * by_data
     unidentified = np.linalg.norm(directions[flat], axis=0) > _LOADING
+
+    # Differencing has errors of its own, which make a flat direction look slightly steep. A longer
+    # step shows their size. A variance that comes mostly from such directions means nothing.
+    coarser = differences(evaluate, point, replace(problem, step=2 * problem.step), central=True)
+    noise = np.linalg.norm(by_model[:, None] * (coarser - slopes) @ directions.T, axis=0)
+    variance = (directions[~flat] / strengths[~flat, None]) ** 2  # [direction, parameter]
+    doubtful = (strengths < _MARGIN * noise)[~flat]
+    unidentified |= variance[doubtful].sum(axis=0) > variance.sum(axis=0) / 2
     return Linearised(slopes, jacobian, strengths, directions, sensitivity, unidentified)
 
 
@@ -62,7 +74,7 @@ def sandwich(
         [
             near.unidentified,
             np.minimum(point - low, high - point) < margin,
-            4 * errors > high - low,
+            4 * errors > np.minimum(high - low, _WIDE),
         ],
         ["not identified", "on a bound", "weakly identified"],
         "",

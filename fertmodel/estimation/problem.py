@@ -69,7 +69,8 @@ class Problem:
     of them and returns a Series. `tied` maps a parameter to the one whose value it copies.
     `covariance` is that of the targets. `step` is the Jacobian's, in the units of `Free`: raise
     it if the moments are rough. `settings` names whatever else the moments depend on, so that a
-    checkpoint made under other settings is refused.
+    checkpoint made under other settings is refused. `inference_step` replaces `step` for
+    standard errors, which need a more exact slope than a search does.
     """
 
     moments: Callable[[dict[str, float]], pd.Series]
@@ -81,6 +82,7 @@ class Problem:
     covariance: pd.DataFrame | None = None
     step: float = 1e-4
     settings: Mapping[str, Any] = field(default_factory=dict)
+    inference_step: float | None = None
 
     def __post_init__(self) -> None:
         for name in (*self.free, *self.tied, *self.tied.values()):

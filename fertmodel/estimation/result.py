@@ -58,7 +58,8 @@ class Estimate:
         """Each free parameter's `estimate`, sandwich standard error `se`, and `flag`.
 
         A parameter that is "on a bound" or "not identified" has no error. One that is "weakly
-        identified" has two errors either side that together span more than its whole box.
+        identified" has two errors either side that together span its whole box, or 20 units of
+        the search.
         """
         errors, flags = inference.sandwich(self._problem, self._point, self._near, self._covariance)
         values = [self.params[name] for name in self._names]

@@ -31,6 +31,7 @@ class Recipe:
     groups: Mapping[str, Iterable[str]] = field(default_factory=dict)  # names for `free`, `fixed`
     covariance: Callable[[str], pd.DataFrame] | None = None  # of the shipped targets so named
     step: float = 1e-4
+    inference_step: float | None = None
     search: Mapping[str, Any] = field(default_factory=dict)  # defaults for `search`
 
 
@@ -85,7 +86,7 @@ def estimator(recipe: Recipe) -> Callable[..., Estimate]:
             box.pop(name, None)
         problem = Problem(
             moments, start, box, wanted, _loss(recipe, loss, errors), dict(tied or {}), errors,
-            recipe.step, {"model": recipe.params._folder, **settings},
+            recipe.step, {"model": recipe.params._folder, **settings}, recipe.inference_step,
         )  # fmt: skip
         return search(problem, out=out, **{**recipe.search, "neutral": params is None, **options})
 

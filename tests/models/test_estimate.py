@@ -1,5 +1,6 @@
 """The arguments that every model's `estimate` shares, tried on the timing model."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,10 +12,12 @@ QUICK = {"starts": 1, "progress": False, "asset_points": 12}
 
 
 def test_recovers_the_parameters_behind_the_models_own_moments():
-    truth = P.replace(meet_hs=0.4, control_q3_step_14=0.9, school_taste=P.school_taste + 0.002)
-    names = ["meet_*", "control_q?_step_22", "control_q3_step_14", "school_taste", "child_utility"]
+    names = ["meet_hs", "meet_college", "control_q3_step_14", "control_q2_step_22", "risk_decline"]
+    names += ["child_utility", "work_college_30", "work_shift_58", "invest_hs", "shock_graduation"]
+    rng = np.random.default_rng(0)
+    truth = P.replace(**{name: P[name] * rng.uniform(0.7, 1.3) for name in names})
     targets = timing.solve(truth, asset_points=12).moments()
-    found = timing.estimate(P, free=names, targets=targets, neutral=True, **QUICK)
+    found = timing.estimate(P, free=names, targets=targets, **QUICK)
     assert found.loss < 1e-6
     assert dict(found.params) == pytest.approx(dict(truth), rel=0.02, abs=1e-5)
 
@@ -73,3 +76,14 @@ def test_the_losses_are_the_papers():
 def test_mistakes_are_named(options, message):
     with pytest.raises(InputError, match=message):
         timing.estimate(P, **options)
+
+
+def test_a_flat_direction_is_flagged_although_differencing_blurs_it():
+    """Scaling the cost of effort and every η together changes no moment."""
+    found = timing.estimate(
+        P, free=["effort_cost", "control_*", "control_q1_*", "meet_*"], starts=0
+    )
+    errors = found.standard_errors()
+    assert set(errors["flag"][["effort_cost", "control_q1_14"]]) == {"not identified"}
+    assert errors["se"][["effort_cost", "control_q1_14"]].isna().all()
+    assert errors["flag"]["meet_hs"] == ""

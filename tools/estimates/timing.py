@@ -88,7 +88,8 @@ def shock_birth() -> None:
     for name in FREE:
         for scale in OTHER_SHOCKS:
             start = timing.Params.load(name).replace(shock_birth=scale)
-            rows += _rows(timing.estimate(start, free=FREE[name], starts=1), set=name)
+            found = timing.estimate(start, free=FREE[name], starts=2)
+            rows.append(min(_rows(found, set=name), key=lambda row: row["loss"]))
     _store("shock_birth", rows)
 
 

@@ -83,6 +83,7 @@ estimate = estimator(
         losses={"paper": PAPER_LOSS},
         groups={"paper": list(PAPER), "added": [name for name in ADDED if name in BOX]},
         step=0.01,  # marriage is a yes or no at each grid point, so the moments have tiny steps
+        inference_step=1e-4,  # the slope between those steps
         search={"starts": 6, "warm_up": Loss(of_data=1.0, constant=0.2), "tolerance": 0.003},
     )
 )

@@ -53,11 +53,7 @@ def table_13_range() -> Exhibit:
     for _, row in ends.iterrows():
         parts = contributions(before, params_of(row, "nlsy97"))["births_by_18"]
         columns[f"start {row['start']}"] = pd.concat([parts, pd.Series({"loss": row["loss"]})])
-    rows = [
-        shown(
-            "births_by_18", "The same decomposition at each NLSY97 optimum that fits about as well"
-        )
-    ]
+    rows = [shown("births_by_18", "The same at each NLSY97 optimum that fits about as well")]
     title = "The parts of the fall in births by 18, at each NLSY97 optimum"
     content = table(
         pd.DataFrame(columns).rename_axis("block"), {"loss": 3} | dict.fromkeys(parts.index, 1)

@@ -78,7 +78,7 @@ def standard_errors() -> Exhibit:
     frame = pd.concat(found, names=["set"])
     rows = [
         shown(
-            f"{name}, {flag or 'identified'}",
+            f"{name}, {flag or 'unflagged'}",
             "Number of parameters; the paper reports no errors",
             count,
         )
@@ -95,7 +95,7 @@ def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
     """Split each parameter's sum of squares [moment, parameter] by block; average within groups."""
     squares = (by_moment**2).groupby(block_of, sort=False).sum()
     shares = (squares / squares.sum().where(squares.sum() > 0)).T.dropna()
-    return shares.groupby(group_of).mean().reindex(list(GROUPS))
+    return shares.groupby(group_of).mean().reindex(list(GROUPS)).dropna()
 
 
 def table_8() -> Exhibit:
@@ -125,12 +125,13 @@ def table_8() -> Exhibit:
 
 def sensitivity() -> Exhibit:
     errors = np.sqrt(np.diag(estimate()._covariance))
-    shares = _shares_by_block((estimate().sensitivity() * errors).T)
+    identified = estimate().standard_errors()["flag"] == ""
+    shares = _shares_by_block((estimate().sensitivity()[identified] * errors).T)
     chart = heatmap(
         shares, label="Share of an estimate's sensitivity to the targets",
         alt="For each group of parameters, the share of its sensitivity that comes from each block",
     )  # fmt: skip
-    note = "Squared response to one standard error in each target, at the extended estimate."
+    note = "Squared response to one standard error in each target, for unflagged parameters."
     rows = [shown("by block", "The sensitivity measure of Andrews, Gentzkow and Shapiro")]
     return Exhibit("Which targets each group of estimates responds to", chart, rows, note)
 
@@ -140,7 +141,10 @@ def weak_directions() -> Exhibit:
     loadings = directions.drop(columns="strength")
 
     def leading(row: pd.Series) -> str:
-        return ", ".join(f"{row[name]:+.1f} {name}" for name in row.abs().nlargest(2).index)
+        return ", ".join(
+            f"{row[name]:+.1f} {name}"
+            for name in row.abs().nlargest(2).loc[lambda size: size > 0.05].index
+        )
 
     frame = directions[["strength"]].assign(**{"mostly along": loadings.apply(leading, axis=1)})
     ratio = directions["strength"].iloc[0] / directions["strength"].iloc[-1]

@@ -99,6 +99,10 @@ def _paper() -> pd.Series:
     return both.set_axis(both.index.map(": ".join))
 
 
+def _span(values: pd.Series) -> str:
+    return f"{values.min():z.1f} to {values.max():z.1f}"
+
+
 def headline_ranges() -> Exhibit:
     paper, shocks = _paper(), searches("shock_birth")
     spans = {}
@@ -114,10 +118,12 @@ def headline_ranges() -> Exhibit:
         for (name, over, end), column in frame.items()
         for item, value in column.items()
     ]
-    ranges = pd.DataFrame(
-        {key: frame[key].apply("{0[min]:z.1f} to {0[max]:z.1f}".format, axis=1) for key in spans}
-    )
+    ranges = pd.DataFrame({key: ends[paper.index].apply(_span) for key, ends in spans.items()})
     ranges.insert(0, ("paper", ""), paper)
+    losses = {
+        key: f"{ends['loss'].min():.2f} to {ends['loss'].max():.2f}" for key, ends in spans.items()
+    }
+    ranges = pd.concat([ranges, pd.DataFrame(losses, ["loss"])])
     scales = shocks["shock_birth"]
     note = (
         f"Percent. starts: those whose loss is within {NEAR - 1:.0%} of the best. shock_birth: "
