@@ -16,6 +16,7 @@ parts:
       - file: book/timing/welfare
       - file: book/timing/cohorts
   - caption: Five more models
+    numbered: 1
     chapters:
       - file: book/companions/transfers
       - file: book/companions/careers

@@ -40,7 +40,7 @@ class Free(NamedTuple):
 
 
 class Loss(NamedTuple):
-    """The sum of squares of (model - data) / (of_model |model| + of_data |data| + constant).
+    """The sum of squares of `(model - data) / (of_model |model| + of_data |data| + constant)`.
 
     `constant` may differ by moment: with the standard errors, this weights by inverse variance.
     """

@@ -36,7 +36,7 @@ def shapley(
 ) -> pd.DataFrame:
     """Each block's part in the change of each outcome, averaged over all orders of the blocks.
 
-        φ_i = Σ over sets S without i of  |S|! (n - |S| - 1)! / n!  ×  (v(S + i) - v(S))
+        φ_i = Σ over sets S of k blocks without i of  k! (n - k - 1)! / n!  ×  (v(S + i) - v(S))
 
     v(S) is the outcome with the blocks in S at their `changed` values. `blocks` maps a label to
     names or patterns; by default they are the paper's. All other parameters form the block
