@@ -116,19 +116,19 @@ def breaking(rng: np.random.Generator) -> Paper:
 def hidden(rng: np.random.Generator) -> Paper:
     p = timing.Params.load("extended")
     secret = {
-        "meet_hs": rng.uniform(0.4, 0.7),
+        "meet_hs": p.meet_hs + rng.choice([-1, 1]) * rng.uniform(0.04, 0.08),
         "control_q3_step_14": rng.uniform(0.3, 1.5),
-        "work_hs_30": p.work_hs_30 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.02),
+        "work_shift_58": p.work_shift_58 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.02),
         "college_taste_base": p.college_taste_base
         + rng.choice([-1, 1]) * rng.uniform(0.002, 0.004),
     }
     truth, seed = p.replace(**secret), int(rng.integers(2**31))
     women = 100_000
-    targets = timing.panel_moments(timing.solve(truth).simulate(women, seed))
+    targets = timing.panel_moments(timing.solve(truth).simulate(women, seed)).dropna()
     look_at = {
         "meet_hs": ("married_hs_*", 0.02),
         "control_q3_step_14": ("mother_q3_14 and mother_q3_18", 0.2),
-        "work_hs_30": ("work_hs_30 to work_hs_50", 0.002),
+        "work_shift_58": ("work_*_58", 0.002),
         "college_taste_base": ("attend_*", 0.0005),
     }
     questions = {
