@@ -24,6 +24,7 @@ _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")  # as 1,250.5
 
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -64,6 +65,8 @@ def read_sheet(
     lines: dict[str, int] = {}
     for line, name, text in cells:
         place = f"{path}, line {line}"
+        if not name:
+            raise InputError(f"{place}: the value {text!r:.60} has no name")
         if name not in known and name != VERSION_ROW:
             raise InputError(f"{place}: {unknown(kind, name, known)}")
         if name in entries:
@@ -103,7 +106,7 @@ def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float
     text = _clean(text).translate(_MINUS_SIGNS)
     if not text:
         raise InputError(f"{what} has no value")
-    digits = re.sub(r"^([+-])\s+", r"\1", text.removesuffix("%").strip())
+    digits = _ungrouped(re.sub(r"^([+-])\s+", r"\1", text.removesuffix("%").strip()))
     if _MAYBE_THOUSANDS.fullmatch(digits) and (decimal_mark or ".") not in digits:
         whole, decimal = re.sub("[.,]", "", digits), digits.replace(",", decimal_mark or ".")
         decimal = decimal.replace(".", decimal_mark or ".")
@@ -114,12 +117,19 @@ def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float
     return float(digits) / 100 if text.endswith("%") else float(digits)
 
 
+def _ungrouped(digits: str) -> str:
+    """Drop the marks between thousands, where a different decimal mark shows what they are."""
+    grouped = _GROUPED.fullmatch(digits)
+    return digits.replace(grouped[1], "") if grouped else digits
+
+
 def _clean(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).translate(_INVISIBLE).strip().strip("'\"").strip()
 
 
 def _decimal_mark(texts: list[str], delimiter: str) -> str | None:
     """The decimal mark that the sheet's unambiguous numbers use, if they agree."""
+    texts = [_ungrouped(text) for text in texts]
     clear = "".join(t for t in texts if not _MAYBE_THOUSANDS.fullmatch(t.translate(_MINUS_SIGNS)))
     marks = [mark for mark in ".," if mark in clear]
     if not marks and delimiter == ";" and not any("." in text for text in texts):
