@@ -25,15 +25,16 @@ def pages() -> dict[str, Path]:
     return {path.stem: path for path in found if "{code-cell}" in path.read_text(encoding="utf-8")}
 
 
-def code_of(page: Path) -> list[str]:
-    """The source of each code cell, solutions included."""
-    return [cell.source for cell in jupytext.read(page).cells if cell.cell_type == "code"]
+def code_cells(page: Path) -> list[Any]:
+    """Each code cell, solutions included."""
+    return [cell for cell in jupytext.read(page).cells if cell.cell_type == "code"]
 
 
 def executed(page: Path) -> Any:
     """The page's code cells with their text output. nbval compares nothing else."""
     cells = [
-        nbformat.v4.new_code_cell(code, id=f"cell-{i}") for i, code in enumerate(code_of(page))
+        nbformat.v4.new_code_cell(cell.source, id=f"cell-{i}", metadata=_for_nbval(cell))
+        for i, cell in enumerate(code_cells(page))
     ]
     notebook = nbformat.v4.new_notebook(cells=cells)
     with tempfile.TemporaryDirectory() as scratch:
@@ -48,6 +49,11 @@ def executed(page: Path) -> Any:
             output.data, output.metadata = {"text/plain": output.data["text/plain"]}, {}
     notebook.metadata = {}
     return nbformat.from_dict(notebook)
+
+
+def _for_nbval(cell: Any) -> dict[str, list[str]]:
+    tags = [tag for tag in cell.metadata.get("tags", ()) if tag.startswith("nbval")]
+    return {"tags": tags} if tags else {}
 
 
 def main(names: list[str]) -> None:

@@ -17,7 +17,8 @@ CHAPTERS = [name for name, path in PAGES.items() if path.parent.name in ("timing
 @pytest.mark.parametrize("name", PAGES)
 def test_the_nbval_reference_has_the_pages_code_and_its_output(name):
     stored = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
-    assert [cell.source for cell in stored] == references.code_of(PAGES[name]), "make notebooks"
+    sources = [cell.source for cell in references.code_cells(PAGES[name])]
+    assert [cell.source for cell in stored] == sources, "make notebooks"
     assert all(cell.execution_count for cell in stored)
     assert any(cell.outputs for cell in stored)
 

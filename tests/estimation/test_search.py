@@ -102,6 +102,7 @@ def test_resumes_after_an_interrupt_to_the_same_answer(tmp_path, method):
 def test_the_command_resumes_after_a_kill(tmp_path):
     def command(out):
         free = ["--free", "meet_*", "school_taste", "--starts", "3", "--workers", "2"]
+        free += ["--params", "extended", "--rounds", "2"]
         return [sys.executable, "-m", "fertmodel", "estimate", "timing", "--out", out, *free]
 
     checkpoint = tmp_path / "killed" / "checkpoint.json"

@@ -94,7 +94,8 @@ def standard_errors() -> Exhibit:
 def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
     """Split each parameter's sum of squares [moment, parameter] by block; average within groups."""
     squares = (by_moment**2).groupby(block_of, sort=False).sum()
-    shares = (squares / squares.sum().where(squares.sum() > 0)).T.dropna()
+    moves = squares.sum() > 1e-16  # any less is rounding error, and its split means nothing
+    shares = (squares / squares.sum()).T[moves]
     return shares.groupby(group_of).mean().reindex(list(GROUPS)).dropna()
 
 
