@@ -18,11 +18,12 @@ _ADVICE = "use another folder, or delete this file to start again"
 
 def describe(problem: Problem, plan: Plan) -> dict[str, Any]:
     """All that decides where a start ends, as it reads back from JSON."""
+    unused = problem.free if plan.neutral else ()  # their given values play no part then
     description = {
         "settings": {**problem.settings, "step": problem.step},
         "free parameters": [[name, *free] for name, free in problem.free.items()],
         "ties": dict(problem.tied),
-        "parameter values": dict(problem.params),
+        "parameter values": {n: v for n, v in problem.params.items() if n not in unused},
         "targets": problem.targets.to_dict(),
         "loss": problem.loss,
         "search options": plan._asdict(),
