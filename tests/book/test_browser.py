@@ -9,6 +9,7 @@ import sys
 import time
 
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 
 from tools import build_book
@@ -97,8 +98,11 @@ def lab(tmp_path):
     ]  # fmt: skip
     with subprocess.Popen(command, cwd=tmp_path, env=env) as server:
         try:
+            deadline = time.monotonic() + 120
             while not list(tmp_path.glob("_runtime/jpserver-*-open.html")):
-                assert server.poll() is None, "JupyterLab did not start"
+                assert server.poll() is None and time.monotonic() < deadline, (
+                    "JupyterLab did not start"
+                )
                 time.sleep(0.2)
             about = json.loads(next(tmp_path.glob("_runtime/jpserver-*.json")).read_bytes())
             yield f"{about['url']}lab/tree/counterfactuals.md?token={token}"
@@ -106,14 +110,31 @@ def lab(tmp_path):
             server.terminate()
 
 
+KERNEL_READY = """() => {
+    const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
+    return kernel?.connectionStatus === "connected" && kernel.status === "idle";
+}"""
+
+
+def run_chapter(page, address):
+    """Run all cells, and return the live explorer's readout."""
+    page.goto(address)
+    page.locator(".jp-Notebook .jp-CodeCell").first.wait_for()
+    page.wait_for_function(KERNEL_READY)
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    readout = page.locator(".widget-html [role=status]")
+    readout.wait_for()
+    return readout
+
+
 def test_a_chapter_opens_as_a_notebook_and_its_slider_solves_the_model(browser, lab):
     page = browser.new_page(viewport={"width": 1300, "height": 9000})
-    page.set_default_timeout(180_000)
-    page.goto(lab)
-    page.locator(".jp-Notebook .jp-CodeCell").first.wait_for()
-    page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    readout = page.locator(".widget-html [role=status]")
+    page.set_default_timeout(75_000)
+    page.on("dialog", lambda dialog: dialog.accept())  # leaving an unsaved notebook
+    try:
+        readout = run_chapter(page, lab)
+    except BrowserTimeout:  # a new kernel may miss its first connection; a reader would reload
+        readout = run_chapter(page, lab)
     before = readout.inner_text()
     assert "Degrees, all women" in before
     page.locator(".widget-slider .noUi-handle").first.press("Home")
