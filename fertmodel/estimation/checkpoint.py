@@ -10,7 +10,7 @@ import numpy as np
 from fertmodel._errors import InputError
 from fertmodel._files import plain, write_json
 from fertmodel.estimation.problem import Problem
-from fertmodel.estimation.steps import Evaluator, Plan, Record
+from fertmodel.estimation.steps import Evaluator, Plan, Record, loss_at
 
 FORMAT_VERSION = 1
 _ADVICE = "use another folder, or delete this file to start again"
@@ -69,7 +69,6 @@ def _difference(found: Any, expected: Any, part: str) -> str:
 def _check_model(path: Path, problem: Problem, records: list[Record]) -> None:
     """The description cannot show an edit to the model's code, but a stored loss does."""
     for record in [record for record in records if record.loss is not None][:1]:
-        model = Evaluator(problem)(np.array(record.points[0]))
-        loss = np.sum(problem.loss.residuals(model, problem.targets) ** 2)
+        loss = loss_at(Evaluator(problem), np.array(record.points[0]), problem.loss)
         if not math.isclose(loss, record.loss or 0.0, rel_tol=1e-6, abs_tol=1e-10):
             raise InputError(f"{path} is from a model whose code has since changed; {_ADVICE}")

@@ -126,7 +126,7 @@ def _begin(model: Evaluator, plan: Plan, record: Record, rng: np.random.Generato
             break
     else:
         return record._replace(status="failed")
-    loss, points = _loss(model, point, problem.loss), point[None]
+    loss, points = loss_at(model, point, problem.loss), point[None]
     if plan.method == "differential_evolution":
         others = rng.uniform(*problem.bounds, (_MEMBERS * max(point.size, 2) - 1, point.size))
         points = np.vstack([points, others])
@@ -140,12 +140,12 @@ def _improve(model: Evaluator, plan: Plan, record: Record, rng: np.random.Genera
     warming = record.status == "warming up"
     loss = plan.warm_up if warming and plan.warm_up else problem.loss
     if plan.method == "least_squares":
-        before = _loss(model, points[0], loss)
+        before = loss_at(model, points[0], loss)
         points, after = _descend(model, points[0], loss)
         settled = before - after <= plan.tolerance * before or after < 1e-20
     else:
         points, settled = _evolve(model, points, plan.tolerance, rng)
-    reached = _loss(model, points[0], problem.loss)
+    reached = loss_at(model, points[0], problem.loss)
     record = record._replace(points=_stored(points), loss=reached, rounds=record.rounds + 1)
     if warming and (settled or record.rounds >= math.ceil(plan.rounds / 3)):
         return record._replace(status="searching", rounds=0)
@@ -179,7 +179,7 @@ def _evolve(
 ) -> tuple[Floats, bool]:
     """A few generations of differential evolution, and whether the population has converged."""
     found = differential_evolution(
-        lambda point: _loss(model, point, model.problem.loss),
+        lambda point: loss_at(model, point, model.problem.loss),
         np.column_stack(model.problem.bounds),
         init=population,
         maxiter=STEPS_PER_ROUND,
@@ -191,7 +191,8 @@ def _evolve(
     return found.population[np.argsort(found.population_energies, kind="stable")], found.success
 
 
-def _loss(model: Evaluator, point: Floats, loss: Loss) -> float:
+def loss_at(model: Evaluator, point: Floats, loss: Loss) -> float:
+    """The loss at a point. It is huge, not NaN, where the model fails."""
     total = float(np.sum(loss.residuals(model(point), model.problem.targets) ** 2))
     return total if math.isfinite(total) else _FAILED**2
 
