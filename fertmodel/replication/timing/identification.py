@@ -12,7 +12,7 @@ from fertmodel.estimation import Estimate
 from fertmodel.models import timing
 from fertmodel.models.timing.params import PAPER
 from fertmodel.models.timing.recipe import block_of
-from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown
+from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown, targeted
 from fertmodel.replication.timing.searches import ESTIMATED, searches
 from fertmodel.replication.timing.shared import MAIN, SETS
 
@@ -103,7 +103,7 @@ def table_8() -> Exhibit:
     shares = _shares_by_block(estimate().jacobian(scaled=True))
     counts = timing.solve(timing.Params.load()).moments().groupby(block_of).size()
     rows = [
-        compared(f"number of {block} moments", paper, counts[block], 0)
+        targeted(f"number of {block} moments", paper, counts[block], "We chose the ages to match")
         for block, paper in printed("timing", "Table 8")["count"].items()
     ]
     rows += [
