@@ -10,7 +10,7 @@ def run() -> Iterator[Measure]:
     params = careers.Params.load()
     solution = careers.solve(params)
     both = milliseconds(lambda: careers.solve(params).moments())
-    yield Measure("solve and moments", both, "ms", "≤ 70")
+    yield Measure("solve and moments", both, "ms", "≤ 150")
     yield Measure("solve alone", milliseconds(lambda: careers.solve(params), 1), "ms")
     exact, drawn = milliseconds(solution.moments, 1), milliseconds(solution.simulate, 1)
     yield Measure("simulating 10,000 women, over exact moments", drawn / exact, "×")

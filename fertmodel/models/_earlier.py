@@ -2,10 +2,17 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from fertmodel.estimation import Free, Problem
 from fertmodel.models._params import ParameterSet
+
+Set = TypeVar("Set", bound=ParameterSet)
+
+
+def former_default(start: Set, name: str) -> Set:
+    """The set `name`, with the changes that the user has made to today's default."""
+    return start.load(name).replace(**dict(start.items() - start.load().items()))
 
 
 def as_begun(

@@ -6,6 +6,9 @@ from fertmodel.numerics.grids import Value
 from fertmodel.numerics.jit import Floats, kernel
 from fertmodel.numerics.simd import exp, log
 
+_DECISIVE = 37.0  # at a gap of this many scales, the worse option's chance is under 1e-16
+_BLOCK = 64  # so many choices are tested for such a gap together
+
 
 @kernel
 def log_sum(first: float, second: float, scale: float) -> tuple[float, float]:
@@ -43,3 +46,40 @@ def _logit_choice(first: Value, second: Value, scale: float, best: Value, chance
         best.level[i], p = _log_sum(first.level[i], second.level[i], scale, chance[i])
         best.slope[i] = (1.0 - p) * first.slope[i] + p * second.slope[i]  # the envelope theorem
         chance[i] = p
+
+
+@kernel
+def add_log_sums(
+    weight: float, first: Floats, second: Floats, scale: float, room: Floats, total: Floats
+) -> None:
+    """total += weight × `log_sum`'s value, along rows. `room` is overwritten."""
+    for i in range(0, total.size, _BLOCK):
+        a, b, odds, out = first[i:], second[i:], room[i:], total[i : i + _BLOCK]
+        if _in_doubt(a, b, scale, out.size):
+            for c in range(out.size):
+                odds[c] = _odds_of_worse(a[c], b[c], scale)
+            for c in range(out.size):
+                out[c] += weight * _log_sum(a[c], b[c], scale, odds[c])[0]
+        else:
+            for c in range(out.size):
+                out[c] += weight * max(a[c], b[c])
+
+
+@kernel
+def logit_chances(weight: float, first: Floats, second: Floats, scale: float, out: Floats) -> None:
+    """out = weight × `log_sum`'s probability, along rows."""
+    if _in_doubt(first, second, scale, out.size):
+        for c in range(out.size):
+            out[c] = weight * log_sum(first[c], second[c], scale)[1]
+    else:
+        for c in range(out.size):
+            out[c] = weight * (second[c] > first[c])
+
+
+@kernel
+def _in_doubt(first: Floats, second: Floats, scale: float, size: int) -> bool:
+    """Whether a shock could turn any of these choices. If not, they need no exponential."""
+    found = False
+    for c in range(size):
+        found |= abs(first[c] - second[c]) < _DECISIVE * scale
+    return found

@@ -10,7 +10,7 @@ from fertmodel.replication.run import exhibit
 PAPERS = {
     "timing": "Díaz Casanueva (2026), at its printed estimates under six readings, one fitted",
     "transfers": "Cruces and Rodríguez-Román (2023), at our estimate",
-    "careers": "Adda, Dustmann and Stevens (2011), at our estimate of a simpler model",
+    "careers": "Adda, Dustmann and Stevens (2011), at our estimate, with restricted tastes",
     "marriage": "Kennes and Knowles (2012), at our estimate, with a utility that we amended",
     "mobility": "Seshadri and Zhou, at our estimate, with the gains counted over four years",
     "family_policy": "Zhou (2022), at our estimate, under its printed budget",

@@ -11,7 +11,7 @@ import pytest
 
 from fertmodel import InputError, ModelWarning, survey
 from fertmodel.cli import main
-from fertmodel.models import mobility, timing
+from fertmodel.models import careers, mobility, timing
 from tools.interface import interface, recorded
 
 STORED = Path(__file__).parent / "version_1"
@@ -96,6 +96,16 @@ def test_the_default_command_goes_on_with_the_set_and_bounds_that_it_began_on(tm
     assert stored["problem"]["parameter values"].items() <= dict(params).items()
     assert params.control_q4_step_14 <= 5
     assert (tmp_path / "checkpoint.version_1.json").read_bytes() == original
+
+
+def test_a_careers_checkpoint_goes_on_in_the_simpler_model(tmp_path):
+    path = shutil.copy(STORED / "checkpoint_careers.json", tmp_path / "checkpoint.json")
+    (stored,) = json.loads(path.read_bytes())["starts"]
+    options = {"free": ["job_loss", "marriage_*"], "capital_points": 4, "progress": False}
+    found = careers.estimate(out=tmp_path, workers=1, **options)
+    assert found.starts["seconds"][0] == stored["seconds"]
+    assert found.loss == pytest.approx(stored["loss"], rel=1e-8)
+    assert found.params.husband_pay == 0
 
 
 def test_stored_targets_and_their_covariance_open():

@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 
 from fertmodel.models import careers
-from fertmodel.models.careers.experiments import income
+from fertmodel.models.careers.primitives import husband_pay
+from fertmodel.models.careers.states import OCCUPATIONS, period_of
 from fertmodel.replication import exhibit, ledger
 from fertmodel.replication.careers.fit import distances
+from fertmodel.replication.careers.shared import FITS
 from fertmodel.replication.exhibits import printed
 
 TOLERANCES = {"B1": 0.03, "B2": 0.04, "B3": 0.012, "B4": 0.04, "B6": 1.5, "B10": 0.03}
@@ -18,7 +20,7 @@ def rows():
     return ledger("careers").set_index(["exhibit", "item"]).sort_index()
 
 
-@pytest.mark.parametrize("name", ["reestimated", "targeted"])
+@pytest.mark.parametrize("name", FITS)
 @pytest.mark.parametrize("table", TOLERANCES)
 def test_both_fits_are_close_to_the_data(name, table):
     assert distances()[name][f"Table {table}"] <= TOLERANCES[table]
@@ -31,7 +33,7 @@ def test_the_papers_own_distances_check_our_copy_of_its_tables():
     assert ours["B6"] == pytest.approx(1.26, abs=0.006)
 
 
-def test_the_targeted_set_reaches_the_headlines():
+def test_the_simpler_models_targeted_set_still_reaches_the_headlines():
     params = careers.Params.load("targeted")
     cost, births = careers.career_cost(params), careers.birth_response(params)
     assert cost["total"] == pytest.approx(64, abs=3)
@@ -41,15 +43,24 @@ def test_the_targeted_set_reaches_the_headlines():
     assert births["short_run"] >= 2.5 * births["long_run"]
 
 
-def test_a_targeted_headline_is_never_called_reproduced(rows):
-    for place in (("Table 7", "total"), ("Figure 7", "short_run"), ("Figure 7", "long_run")):
-        assert rows["status"][place[0], f"{place[1]}, targeted"] == "targeted"
-        assert rows["status"][place[0], f"{place[1]}, reestimated"] != "targeted"
+def test_both_fits_count_among_the_equally_good(rows):
+    span = exhibit("careers", "Equally good fits").frame.loc["career cost"]
+    costs = [rows["ours"]["Table 7", f"total, {name}"] for name in FITS]
+    assert span["least"] - 1e-5 <= min(costs) < max(costs) <= span["most"] + 1e-5
 
 
-def test_the_set_that_is_fitted_to_the_headlines_reproduces_nothing(rows):
-    aimed = rows[rows.index.get_level_values("item").str.endswith(", targeted")]
-    assert set(aimed["status"]) == {"targeted", "differs", "shown"}
+def test_the_stored_errors_are_those_of_the_shipped_estimate():
+    p, kept = careers.Params.load(), exhibit("careers", "Standard errors").frame
+    np.testing.assert_allclose(kept["estimate"], [p[name] for name in kept.index], atol=1e-5)
+    alone = careers.estimate(p, free="offer_unemployed", starts=0).standard_errors()["se"].item()
+    assert 0.5 < alone / kept["se"]["offer_unemployed"] < 2  # its own row of Table B1 pins it
+
+
+def test_husbands_pay_has_the_gender_gaps_of_the_papers_text():
+    p, data = careers.Params.load(), careers.paper_moments()["data"]
+    for age, gap in ((25, 0.15), (40, 0.6)):
+        hers = sum(data[f"{o}_share"] * data[f"wage_{o}_{age}"] for o in OCCUPATIONS)
+        assert np.log(husband_pay(p)[period_of(age), 0] / hers) == pytest.approx(gap, abs=0.025)
 
 
 def test_a_small_coefficient_does_not_pass_on_its_smallness(rows):
@@ -85,29 +96,22 @@ def test_one_level_of_human_capital_gives_the_three_ten_year_returns():
     np.testing.assert_allclose(slopes, terms.loc["return at 10 years, %, paper"], rtol=0, atol=0.03)
 
 
-@pytest.mark.parametrize("name", ["reestimated", "targeted"])
+@pytest.mark.parametrize("name", FITS)
 def test_lifting_the_cap_closes_most_of_the_gap_in_human_capital(name):
     p, paper = careers.Params.load(name), printed("careers", "Table 8")["baseline"]
     capped, free = (
         abs(careers.solve(q, capital_points=n).outcomes()["all"] - paper)["human_capital"]
-        for q, n in ((p, 12), (p.replace(capital_cap=30), 23))
+        for q, n in ((p, 16), (p.replace(capital_cap=30), 31))
     )
     assert free < capped / 2
 
 
 def test_neither_a_smaller_shock_nor_a_larger_premium_gives_the_papers_sorting():
-    p = careers.Params.load("reestimated")
+    p = careers.Params.load()
     abstract = careers.solve(p.replace(shock_entry=500)).outcomes().loc["abstract_at_entry"]
     assert np.ptp(abstract) < np.ptp(printed("careers", "Table 6").loc["abstract_at_entry"]) / 10
     ratio = careers.solve(p.replace(ability_premium=4 * p.ability_premium)).profiles()
     assert ratio["ability_ratio"][35] < printed("careers", "Figure 5")["baseline"]["35"] / 2
-
-
-def test_the_cost_is_much_larger_if_the_childless_marry_less():
-    p = careers.Params.load("reestimated")
-    single = p.replace(fecundity=0, marriage_level=p.marriage_level - np.log(2))
-    cost = 100 * (income(careers.solve(single)) / income(careers.solve(p)) - 1)
-    assert cost > 1.75 * careers.career_cost(p)["total"]
 
 
 def test_the_ledger_keeps_the_rules(keeps_the_rules, rows):

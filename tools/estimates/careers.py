@@ -1,4 +1,6 @@
-"""The careers model's three sets. Run the steps in order: `targeted` starts from `reestimated`."""
+"""The careers model's sets and refits. Run the steps in order: some start from earlier ones."""
+
+from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
@@ -7,16 +9,30 @@ from fertmodel._sheets import sheet_text
 from fertmodel.estimation import Estimate, Loss, Problem, search
 from fertmodel.models import careers
 from fertmodel.models.careers.experiments import income, response_to_doubling
-from fertmodel.models.careers.params import UNPRINTED
-from fertmodel.models.careers.recipe import BOX, UNITS
+from fertmodel.models.careers.params import TASTES, UNPRINTED
+from fertmodel.models.careers.recipe import BOX, PREFERRED_BOX, UNITS, UNRESTRICTED_BOX
+from fertmodel.replication.careers.inference import headlines
 from fertmodel.replication.exhibits import printed
+from fertmodel.replication.searches import stored
 from tools.estimates import record, ship
+from tools.estimates.searches import Row, Searches
 
 # The miss, in percentage points, that adds one to the loss.
 HEADLINE_UNITS = {"career_cost": 1.0, "short_run": 0.5, "long_run": 0.25}
 FINAL_UNITS = HEADLINE_UNITS | {"long_run": 0.1}
 # With smaller work shocks the loss has many local minima, so each search begins at this scale.
 SMOOTH_SHOCK = 4.0
+KEPT = Searches("careers", headlines)
+# What is assumed, imputed or loosely pinned down, at other values than `preferred` has.
+HELD: dict[str, dict[str, float]] = {
+    "she sees the wage shock": {"pay_shock_seen": 1},
+    "children do not affect marriage": {"wedding_if_children": 0, "parting_if_children": 0},
+    "children affect it twice as much": {"wedding_if_children": 1.4, "parting_if_children": -1.4},
+    "husbands earn a quarter more": {"husband_pay": 80},
+    "his pay does not depend on her job": {"husband_abstract_job": 0, "husband_manual_job": 0},
+    "single mothers have Table B11's cost": {"single_mother": -80.2},
+    "inactivity is worth 36 euros a day": {"inactive_utility": 36},
+}
 
 
 def published() -> None:
@@ -63,4 +79,78 @@ def targeted() -> None:
     ship("targeted", aim(first.params, FINAL_UNITS, rounds=1), first_pass=first._record())
 
 
-STEPS = {"published": published, "reestimated": reestimated, "targeted": targeted}
+def _whole(**changes: float) -> careers.Params:
+    """The whole model at the paper's printed values."""
+    inputs = careers.Params._read(DATA / "careers" / "whole.csv")
+    return careers.Params.load("published").replace(**inputs | changes)
+
+
+def starts() -> None:
+    """The whole model with restricted tastes, from neutral values and from starts around them."""
+    neutral = dict.fromkeys(TASTES, 0.0) | {name: f.start for name, f in PREFERRED_BOX.items()}
+    start = _whole(**neutral | {"unemployed_infant": neutral["inactive_infant"]})
+    found = careers.estimate(start, fixed="husband_*_job", starts=4, rounds=5, progress=False)
+    KEPT.store("starts", KEPT.rows(found, "preferred"))
+
+
+def _best_start() -> careers.Params:
+    best = stored("careers", "starts").sort_values("loss").iloc[0]
+    known = {name: best[name] for name in UNRESTRICTED_BOX if name in best}
+    return _whole(**dict.fromkeys(TASTES, 0.0) | known)
+
+
+def preferred() -> None:
+    """Carry the best of those starts on, and let a husband's pay depend on her occupation."""
+    ship("preferred", careers.estimate(_best_start(), rounds=4, workers=1, progress=False))
+
+
+def _unrestricted_from(known: careers.Params) -> Estimate:
+    start = _whole(**{name: known[name] for name in UNRESTRICTED_BOX})
+    free = {name: (box.low, box.high) for name, box in UNRESTRICTED_BOX.items()}
+    return careers.estimate(start, free=free, rounds=2, workers=1, progress=False)
+
+
+def unrestricted() -> None:
+    """Free all of Table B11, from the best restricted start and from a fit of the simpler model."""
+    origins = {"restricted": _best_start(), "simpler": careers.Params.load("targeted")}
+    fits = [_unrestricted_from(origin) for origin in origins.values()]
+    ship("unrestricted", min(fits, key=lambda fit: fit.loss), starts=len(fits))
+    ends = [KEPT.rows(fit, "unrestricted", origin=o) for o, fit in zip(origins, fits, strict=True)]
+    KEPT.store("unrestricted", [end for (end,) in ends])
+
+
+def _refit(variant: str) -> Row:
+    if variant in HELD:
+        start = careers.Params.load("preferred").replace(**HELD[variant])
+        options = {"fixed": list(HELD[variant])}
+    else:
+        start = _whole(**{name: BOX[name].start for name in UNPRINTED} | {"shock_work": 100.0})
+        options = {"fixed": list(TASTES)}
+    fit = careers.estimate(start, rounds=1, tolerance=0.01, workers=1, progress=False, **options)
+    return KEPT.row(fit.params, "preferred", variant=variant, loss=fit.loss, status=fit.status)
+
+
+def refits() -> None:
+    """Hold each of `HELD`, or all of Table B11 as printed, and fit the rest again."""
+    with ProcessPoolExecutor() as pool:
+        KEPT.store("refits", list(pool.map(_refit, [*HELD, "Table B11 as printed"])))
+
+
+def errors() -> None:
+    """The standard errors of `preferred`, and the target with the largest part in each."""
+    found = careers.estimate(careers.Params.load("preferred"), starts=0)
+    moves = found.sensitivity() * found.misses()["se"]
+    leading = moves.abs().idxmax(axis=1)
+    move = pd.Series({name: moves[target][name] for name, target in leading.items()})
+    columns = {
+        "leading target": leading,
+        "moves it": move.map(lambda x: "up" if x > 0 else "down"),
+        "share of its variance": move**2 / (moves**2).sum(axis=1),
+    }
+    KEPT.store("errors", found.standard_errors().assign(**columns).reset_index())
+
+
+STEPS = {
+    step.__name__: step
+    for step in (published, reestimated, targeted, starts, preferred, unrestricted, refits, errors)
+}

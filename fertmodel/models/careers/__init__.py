@@ -4,7 +4,13 @@ Read `states`, `primitives`, `market`, `backward`, `forward`, `moments` and `exp
 that order.
 """
 
-from fertmodel.models.careers.experiments import birth_response, career_cost, compare, transition
+from fertmodel.models.careers.experiments import (
+    birth_response,
+    career_cost,
+    compare,
+    consumption_equivalent,
+    transition,
+)
 from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.recipe import estimate, paper_moments
 from fertmodel.models.careers.simulate import wage_regressions
@@ -16,6 +22,7 @@ __all__ = [
     "birth_response",
     "career_cost",
     "compare",
+    "consumption_equivalent",
     "estimate",
     "paper_moments",
     "solve",

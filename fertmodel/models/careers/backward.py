@@ -19,22 +19,21 @@ from fertmodel.models.careers.states import (
     FIRST_LEAVE,
     INFERTILE,
     JOBS,
-    MARRIED,
     OLDER,
     PER_STATUS,
+    PERIOD,
     PERIODS,
     SINGLE,
     TRAINING_YEARS,
     TWO_CHILDREN,
     TYPES,
     after_birth,
-    cell_of,
 )
 from fertmodel.numerics.choice import log_sum
 from fertmodel.numerics.grids import split_mass, zeros_together
 from fertmodel.numerics.jit import Floats, kernel
 
-POINTS, MAX_POINTS = 12, 200
+COARSE_POINTS, MAX_POINTS = 12, 200
 
 
 class Solved(NamedTuple):
@@ -44,12 +43,16 @@ class Solved(NamedTuple):
     grid: Floats  # years of human capital
     value: Floats  # [period, family, job, cell]
     birth: Floats  # [period, family below TWO_CHILDREN, job, cell]: its chance by next period
-    start: Floats  # [point]: the distribution of human capital at 18
+    start: (
+        Floats  # the distribution of the wage shock and human capital at 18, as in a row of cells
+    )
     entry: Floats  # [occupation, type]: shares of all women at 15
 
 
-def solve_backward(p: Params, capital_points: int = POINTS) -> Solved:
+def solve_backward(p: Params, capital_points: int | None = None) -> Solved:
     """Solve on an even grid of human capital from zero to its cap."""
+    if capital_points is None:
+        capital_points = round(p.capital_cap / PERIOD) + 1 if p.half_year_grid else COARSE_POINTS
     points = whole_number("capital_points", capital_points, 2, MAX_POINTS)
     grid = np.linspace(0, p.capital_cap, points)
     model = primitives.build(p, grid)
@@ -61,22 +64,24 @@ def solve_backward(p: Params, capital_points: int = POINTS) -> Solved:
         _choose_conception(model, t, arrival, rows, value[t], birth[t])
         value[t, INFERTILE] = value[t, CHILDLESS]  # she never learns that she cannot conceive
         _enter_market(model, value[t], fallback, arrival)
-    start = np.zeros(points)
-    split_mass(grid, p.initial_capital, 1.0, start, 0)
-    return Solved(model, grid, value, birth, start, _choose_occupation(p, value[0], start))
+        if model.luck.size > 1:  # yesterday she did not know today's wage shock
+            by_luck = arrival.reshape(-1, model.luck.size, points * TYPES)
+            by_luck[:] = (model.luck @ by_luck)[:, None]
+    capital = np.zeros(points)
+    split_mass(grid, p.initial_capital, 1.0, capital, 0)
+    start = np.outer(model.luck, capital).ravel()
+    entry = softmax(training_values(p, value[0], start) / p.shock_entry, axis=0)
+    return Solved(model, grid, value, birth, start, entry * primitives.type_shares(p))
 
 
-def value_at_18(value: Floats, start: Floats) -> Floats:
-    """[occupation, type]: she leaves training single, childless and in full-time work."""
-    full_time = value[CHILDLESS, :PER_STATUS].reshape(PER_STATUS, start.size, 2, TYPES)
-    return start @ full_time[:, :, SINGLE]
+def training_values(p: Params, value: Floats, start: Floats) -> Floats:
+    """β³ V - cost at 15, as [occupation, type], with β annual. She takes the best, with a shock.
 
-
-def _choose_occupation(p: Params, value: Floats, start: Floats) -> Floats:
-    """At 15 she takes the best of β³ V(occupation) - cost + shock, with β annual."""
+    She leaves training at 18 single, childless and in full-time work.
+    """
+    full_time = value[CHILDLESS, :PER_STATUS].reshape(PER_STATUS, 2, start.size, TYPES)
     cost = np.array([[0], [p.entry_cost_abstract], [p.entry_cost_manual]])
-    payoff = p.discount**TRAINING_YEARS * value_at_18(value, start) - cost
-    return softmax(payoff / p.shock_entry, axis=0) * primitives.type_shares(p)
+    return p.discount**TRAINING_YEARS * (start @ full_time[:, SINGLE]) - cost
 
 
 @kernel
@@ -92,36 +97,48 @@ def _choose_conception(
     """
     aged, no_birth, with_birth = rows[0], rows[1], rows[2]
     beta, chance, scale = model.discount, model.conception[t], model.shock_conception
+    drift, cells = model.drift, aged.size
     for family in range(CHILDLESS, FAMILIES):
         for job in range(JOBS):
+            wedding, divorce = drift.wedding[t, family, job], drift.divorce[t, family, job]
             same, older, ageing = arrival[family, job], arrival[OLDER[family], job], AGEING[family]
-            for c in range(aged.size):
+            for c in range(cells):
                 aged[c] = same[c] + ageing * (older[c] - same[c])
-            _expect(model.drift, t, ACTIVITY[family, job], aged, no_birth)
+            _expect_capital(drift, ACTIVITY[family, job], aged, no_birth)
+            _expect_marriage(wedding, divorce, no_birth)
             utility, total = model.utility[family, job], value[family, job]
-            for c in range(aged.size):
-                total[c] = utility[c] + beta * no_birth[c]
+            husband = model.husband[t, job]
+            for c in range(cells):
+                total[c] = utility[c] + husband * (c >= cells // 2) + beta * no_birth[c]
             if family < TWO_CHILDREN and chance > 0:
-                _expect(model.drift, t, job, arrival[after_birth(family), job], with_birth)
-                for c in range(aged.size):
+                _expect_capital(drift, job, arrival[after_birth(family), job], with_birth)
+                _expect_marriage(wedding, divorce, with_birth)
+                for c in range(cells):
                     gain, tries = log_sum(0.0, beta * chance * (with_birth[c] - no_birth[c]), scale)
                     total[c] += gain - scale * math.log(2)
                     birth[family, job, c] = chance * tries
 
 
 @kernel
-def _expect(drift: Drift, t: int, job: int, tomorrow: Floats, out: Floats) -> None:
-    """Read tomorrow's values at her new human capital, and average over marriage and divorce."""
-    wedding, divorce = drift.wedding[t], drift.divorce
-    for point in range(drift.lower.shape[1]):
-        lower, w = drift.lower[job, point], drift.weight[job, point]
-        near, here = tomorrow[cell_of(lower, 0, 0) :], out[cell_of(point, 0, 0) :]
-        for kind in range(TYPES):
-            single, married = cell_of(0, SINGLE, kind), cell_of(0, MARRIED, kind)
-            alone = (1.0 - w) * near[single] + w * near[cell_of(1, SINGLE, kind)]
-            wed = (1.0 - w) * near[married] + w * near[cell_of(1, MARRIED, kind)]
-            here[single] = alone + wedding * (wed - alone)
-            here[married] = wed + divorce * (alone - wed)
+def _expect_capital(drift: Drift, job: int, tomorrow: Floats, out: Floats) -> None:
+    """Read tomorrow's values at her new human capital: Σ_k P(k steps) V(point + k)."""
+    out[:] = 0.0
+    fewest, most = drift.steps[job, 0], drift.steps[job, 1]
+    for step in range(fewest, most + 1):
+        up, down = max(step, 0) * TYPES, max(-step, 0) * TYPES
+        chance, there, here = drift.chance[job, step - fewest, down:], tomorrow[up:], out[down:]
+        for c in range(out.size - up - down):
+            here[c] += chance[c] * there[c]
+
+
+@kernel
+def _expect_marriage(wedding: float, divorce: float, value: Floats) -> None:
+    """Turn values by tomorrow's marital status into their means by today's."""
+    single, married = value[: value.size // 2], value[value.size // 2 :]
+    for c in range(single.size):
+        gain = married[c] - single[c]
+        single[c] += wedding * gain
+        married[c] -= divorce * gain
 
 
 @kernel

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import logsumexp
 
 from fertmodel._errors import InputError, real_number, warn_if_missing, whole_number
 from fertmodel.models._cohorts import calendar_path
 from fertmodel.models._results import side_by_side
 from fertmodel.models.careers import outcomes, primitives
 from fertmodel.models.careers import states as s
-from fertmodel.models.careers.backward import POINTS
+from fertmodel.models.careers.backward import training_values
 from fertmodel.models.careers.forward import advance, empty_scratch, push_forward
 from fertmodel.models.careers.moments import ratio
 from fertmodel.models.careers.params import Params
@@ -19,7 +20,7 @@ MAX_YEARS = 200
 _FOLLOWED = ("working", "earnings", "human_capital")  # along a transition, besides births
 
 
-def career_cost(params: Params, *, capital_points: int = POINTS) -> pd.Series:
+def career_cost(params: Params, *, capital_points: int | None = None) -> pd.Series:
     """Table 7: how much more income a woman has if she knows that she will have no child.
 
     Each entry is a present value at 15, in percent of her income with children. `total` is
@@ -62,8 +63,34 @@ def _without_atrophy(solution: Solution) -> Solution:
     return Solution(p, solved._replace(model=model))
 
 
+def consumption_equivalent(
+    baseline: Params, changed: Params, *, capital_points: int | None = None
+) -> pd.Series:
+    """What a change is worth to a girl of 15, in euros a day of her own consumption from 18 to 60.
+
+    Utility is linear, so this is the change in her expected value over that of one euro a day.
+    It is given for each type and for all. Nobody pays for the change, and she does not know
+    whether she can conceive.
+    """
+    old, new = (solve(p, capital_points=capital_points) for p in (baseline, changed))
+    one_euro = np.sum(baseline.discount ** (s.AGES - s.ENTRY_AGE))
+    worth = (_value_at_15(new) - _value_at_15(old)) / one_euro
+    names = pd.Index([*(f"type_{k + 1}" for k in range(s.TYPES)), "all"], name="type")
+    return pd.Series([*worth, primitives.type_shares(baseline) @ worth], names, name="euros_a_day")
+
+
+def _value_at_15(solution: Solution) -> Floats:
+    p, solved = solution.params, solution._solved
+    options = training_values(p, solved.value[0], solved.start)
+    return p.shock_entry * logsumexp(options / p.shock_entry, axis=0)
+
+
 def compare(
-    baseline: Params, changed: Params, *, age: float = s.ENTRY_AGE, capital_points: int = POINTS
+    baseline: Params,
+    changed: Params,
+    *,
+    age: float = s.ENTRY_AGE,
+    capital_points: int | None = None,
 ) -> pd.DataFrame:
     """Lifetime outcomes under two sets of parameters, and the change in percent.
 
@@ -88,7 +115,7 @@ def compare(
 
 
 def transition(
-    baseline: Params, changed: Params, *, years: int = 45, capital_points: int = POINTS
+    baseline: Params, changed: Params, *, years: int = 45, capital_points: int | None = None
 ) -> pd.DataFrame:
     """Percent changes in each year after a lasting surprise, among all women from 15 to 60.
 
@@ -100,7 +127,7 @@ def transition(
     return warn_if_missing(calendar_changes(old, new, years))
 
 
-def birth_response(params: Params, *, capital_points: int = POINTS) -> pd.Series:
+def birth_response(params: Params, *, capital_points: int | None = None) -> pd.Series:
     """The percent change in births from doubling the child benefit: in year one, and for good."""
     base = solve(params, capital_points=capital_points)
     return warn_if_missing(response_to_doubling(base))
@@ -142,7 +169,7 @@ def _surprised_cohorts(old: Solution, new: Solution, periods: int) -> Floats:
 
     Each cohort is a layer, which leaves the old distribution when it is surprised.
     """
-    solved, scratch, layers = new._solved, empty_scratch(new._solved), old._path.copy()
+    solved, scratch, layers = new._solved, empty_scratch(new._solved, s.PERIODS), old._path.copy()
     amounts = outcomes.amounts(new.params, solved.grid)
     weights = np.array([np.zeros(layers.shape[1:]), *(amounts[name] for name in _FOLLOWED)])
     found = np.zeros((s.PERIODS, s.PERIODS, len(weights)))
@@ -156,5 +183,7 @@ def _surprised_cohorts(old: Solution, new: Solution, periods: int) -> Floats:
 
 
 def _same_grid(old: Solution, new: Solution) -> None:
-    if old.params.capital_cap != new.params.capital_cap:
-        raise InputError("capital_cap sets the grid, so it cannot change in the middle of a life")
+    changed = [n for n in ("capital_cap", "pay_shock_seen") if old.params[n] != new.params[n]]
+    if changed or old._solved.grid.size != new._solved.grid.size:
+        name = [*changed, "half_year_grid"][0]
+        raise InputError(f"{name} sets the grid, so it cannot change in the middle of a life")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fertmodel.models.careers.backward import Solved
-from fertmodel.models.careers.market import Fallback, empty_fallback, market_moves, reachable
+from fertmodel.models.careers.market import Fallback, empty_fallback, market_moves
 from fertmodel.models.careers.primitives import Drift, Market
 from fertmodel.models.careers.states import (
     ACTIVITY,
@@ -19,15 +19,17 @@ from fertmodel.models.careers.states import (
     FIRST_LEAVE,
     INFERTILE,
     JOBS,
-    MARRIED,
+    OCCUPATION,
     OLDER,
+    PAID_JOBS,
     PER_STATUS,
     PERIODS,
     SINGLE,
+    STATUSES,
     TWO_CHILDREN,
     TYPES,
     after_birth,
-    cell_of,
+    job_of,
 )
 from fertmodel.numerics.jit import Floats, kernel
 
@@ -35,36 +37,40 @@ from fertmodel.numerics.jit import Floats, kernel
 class Scratch(NamedTuple):
     """Room for one step's working."""
 
-    layer: Floats  # [family, job, cell]
-    rows: Floats  # [2, cell]
+    arrived: Floats  # [layer, family, job, cell]: the women before they enter the market
+    mothers: Floats  # [cell]
     moves: Floats  # [job, next job, cell]
     fallback: Fallback
 
 
-def empty_scratch(solved: Solved) -> Scratch:
+def empty_scratch(solved: Solved, layers: int) -> Scratch:
     shape = solved.model.utility.shape
-    rows, moves = np.empty((2, shape[-1])), np.zeros((JOBS, *shape[1:]))
-    return Scratch(np.empty(shape), rows, moves, empty_fallback(shape[-1]))
+    mothers, moves = np.empty(shape[-1]), np.zeros((JOBS, *shape[1:]))
+    return Scratch(np.empty((layers, *shape)), mothers, moves, empty_fallback(shape[-1]))
 
 
 def at_18(solved: Solved, infertile_share: float) -> Floats:
     """The women who leave training, with a layer for each occupation."""
-    mass = np.zeros((PER_STATUS, FAMILIES, JOBS, solved.grid.size, 2, TYPES))
+    mass = np.zeros((PER_STATUS, FAMILIES, JOBS, 2, solved.start.size, TYPES))
     for occupation, shares in enumerate(solved.entry):
         for family, share in ((INFERTILE, infertile_share), (CHILDLESS, 1 - infertile_share)):
-            mass[occupation, family, occupation, :, SINGLE] = share * np.outer(solved.start, shares)
+            mass[occupation, family, occupation, SINGLE] = share * np.outer(solved.start, shares)
     return mass.reshape(PER_STATUS, FAMILIES, JOBS, -1)
 
 
 def advance(solved: Solved, t: int, layers: Floats, scratch: Scratch) -> None:
     """Move the layers from period t to the next, in place."""
-    _live(solved.model.drift, t, solved.birth[t], layers, scratch)
-    _change_jobs(solved.model.market, solved.value[t + 1], layers, scratch)
+    model, arrived = solved.model, scratch.arrived[: len(layers)]
+    _live(model.drift, t, solved.birth[t], layers, scratch.mothers, arrived)
+    if model.luck.size > 1:  # each draws a new wage shock
+        by_luck = arrived.reshape(-1, model.luck.size, solved.grid.size * TYPES)
+        by_luck[:] = model.luck[:, None] * by_luck.sum(axis=1, keepdims=True)
+    _change_jobs(model.market, solved.value[t + 1], scratch, layers)
 
 
 def push_forward(solved: Solved, women: Floats, since: int = 0) -> Floats:
     """The distribution [period, family, job, cell] of `women` from period `since` to the last."""
-    path, scratch = np.empty((PERIODS - since, *women.shape)), empty_scratch(solved)
+    path, scratch = np.empty((PERIODS - since, *women.shape)), empty_scratch(solved, 1)
     path[0] = women
     for i in range(1, len(path)):
         path[i] = path[i - 1]
@@ -73,87 +79,98 @@ def push_forward(solved: Solved, women: Floats, since: int = 0) -> Floats:
 
 
 @kernel
-def _live(drift: Drift, t: int, birth: Floats, layers: Floats, scratch: Scratch) -> None:
-    """Births, the ageing of children, human capital and marriage. Nobody changes job yet."""
-    today, mothers, moved = scratch.layer, scratch.rows[0], scratch.rows[1]
-    for tomorrow in layers:
-        for family in range(FAMILIES):
-            _take(tomorrow[family], today[family])
-        for family in range(FAMILIES):
-            for job in range(JOBS):
-                women = today[family, job]
+def _live(
+    drift: Drift, t: int, birth: Floats, layers: Floats, mothers: Floats, out: Floats
+) -> None:
+    """Births, marriage, human capital and the ageing of children. Nobody changes job yet."""
+    for layer in range(len(layers)):
+        for job in range(JOBS):
+            for family in range(FAMILIES):
+                out[layer, family, job][:] = 0.0
+            for family in range(FAMILIES):
+                women = layers[layer, family, job]
                 if _nobody(women):
                     continue
+                wedding, divorce = drift.wedding[t, family, job], drift.divorce[t, family, job]
                 if INFERTILE < family < TWO_CHILDREN:
                     for c in range(women.size):
                         mothers[c] = women[c] * birth[family, job, c]
                         women[c] -= mothers[c]
-                    _carry(drift, t, job, mothers, tomorrow[after_birth(family), job])
-                moved[:] = 0.0
-                _carry(drift, t, ACTIVITY[family, job], women, moved)
-                _add(1.0 - AGEING[family], moved, tomorrow[family, job])
-                _add(AGEING[family], moved, tomorrow[OLDER[family], job])
+                    _marry(wedding, divorce, mothers)
+                    _learn(drift, job, 1.0, mothers, out[layer, after_birth(family), job])
+                _marry(wedding, divorce, women)
+                activity, ageing = ACTIVITY[family, job], AGEING[family]
+                _learn(drift, activity, 1.0 - ageing, women, out[layer, family, job])
+                _learn(drift, activity, ageing, women, out[layer, OLDER[family], job])
 
 
 @kernel
-def _carry(drift: Drift, t: int, job: int, women: Floats, out: Floats) -> None:
-    """Marry and divorce them, and split them between the points around their new human capital."""
-    wedding, divorce = drift.wedding[t], drift.divorce
-    for point in range(drift.lower.shape[1]):
-        lower, w = drift.lower[job, point], drift.weight[job, point]
-        here, near = women[cell_of(point, 0, 0) :], out[cell_of(lower, 0, 0) :]
-        for kind in range(TYPES):
-            single, married = here[cell_of(0, SINGLE, kind)], here[cell_of(0, MARRIED, kind)]
-            alone = (1.0 - wedding) * single + divorce * married
-            wed = wedding * single + (1.0 - divorce) * married
-            near[cell_of(0, SINGLE, kind)] += (1.0 - w) * alone
-            near[cell_of(0, MARRIED, kind)] += (1.0 - w) * wed
-            near[cell_of(1, SINGLE, kind)] += w * alone
-            near[cell_of(1, MARRIED, kind)] += w * wed
+def _marry(wedding: float, divorce: float, women: Floats) -> None:
+    """Move the brides into the married half of the row, and the divorced out of it."""
+    single, married = women[: women.size // 2], women[women.size // 2 :]
+    for c in range(single.size):
+        brides, divorced = wedding * single[c], divorce * married[c]
+        single[c] = single[c] - brides + divorced
+        married[c] = married[c] - divorced + brides
 
 
 @kernel
-def _change_jobs(market: Market, value: Floats, layers: Floats, scratch: Scratch) -> None:
-    """Send everyone who is not on leave through the labour market."""
-    before, moves = scratch.layer[0], scratch.moves
-    for family in range(FIRST_LEAVE):
-        if family != CHILDLESS:  # she chooses as the infertile do, who come just before
-            market_moves(market, value[family], scratch.fallback, moves)
-        for layer in layers:
-            after = layer[family]
-            _take(after, before)
+def _learn(drift: Drift, job: int, share: float, women: Floats, out: Floats) -> None:
+    """Add a share of them to `out`, at the grid points around their new human capital."""
+    if share == 0:
+        return
+    fewest, most = drift.steps[job, 0], drift.steps[job, 1]
+    for step in range(fewest, most + 1):
+        up, down = max(step, 0) * TYPES, max(-step, 0) * TYPES
+        chance, here, there = drift.chance[job, step - fewest, down:], women[down:], out[up:]
+        for c in range(out.size - up - down):
+            there[c] += share * chance[c] * here[c]
+
+
+@kernel
+def _change_jobs(market: Market, value: Floats, scratch: Scratch, layers: Floats) -> None:
+    """Send everyone who has arrived through the labour market. On leave, her job is held."""
+    for family in range(FAMILIES):
+        if family < FIRST_LEAVE and family != CHILDLESS:  # who choose as the infertile just did
+            market_moves(market, value[family], scratch.fallback, scratch.moves)
+        for layer in range(len(layers)):
+            before, after = scratch.arrived[layer, family], layers[layer, family]
             for job in range(JOBS):
-                if _nobody(before[job]):
-                    continue
-                for following in range(JOBS):
-                    if reachable(job, following):
-                        _add_product(moves[job, following], before[job], after[following])
+                after[job][:] = 0.0
+                if family >= FIRST_LEAVE:
+                    add(1.0, before[job], after[job])
+            if family < FIRST_LEAVE:
+                for occupation in range(PER_STATUS):
+                    _move(scratch.moves, before, occupation, after)
 
 
 @kernel
-def _take(source: Floats, out: Floats) -> None:
-    """Move a family's mass [job, cell] into `out`, leaving zeros."""
+def _move(moves: Floats, before: Floats, occupation: int, after: Floats) -> None:
+    """Send an occupation's women to their next jobs: any that is paid, or an unpaid one in it."""
+    empty = True
+    for status in range(len(STATUSES)):
+        empty = empty and _nobody(before[job_of(status, occupation)])
     for job in range(JOBS):
-        for c in range(source.shape[1]):
-            out[job, c], source[job, c] = source[job, c], 0.0
+        if not empty and (job < PAID_JOBS or occupation == OCCUPATION[job]):
+            out = after[job]
+            for c in range(out.size):
+                total = out[c]
+                for status in range(len(STATUSES)):
+                    origin = job_of(status, occupation)
+                    total += moves[origin, job, c] * before[origin, c]
+                out[c] = total
 
 
 @kernel
-def _add(share: float, women: Floats, out: Floats) -> None:
-    if share > 0:
-        for c in range(women.size):
-            out[c] += share * women[c]
-
-
-@kernel
-def _add_product(shares: Floats, women: Floats, out: Floats) -> None:
+def add(share: float, women: Floats, out: Floats) -> None:
+    """Add a share of a row of women to another row."""
     for c in range(women.size):
-        out[c] += shares[c] * women[c]
+        out[c] += share * women[c]
 
 
 @kernel
 def _nobody(women: Floats) -> bool:
-    found = False
-    for c in range(women.size):
-        found |= women[c] != 0.0
-    return not found
+    for c in range(women.size):  # noqa: SIM110 (numba has no all() over a generator)
+        if women[c] != 0.0:
+            return False
+    return True

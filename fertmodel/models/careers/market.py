@@ -11,45 +11,53 @@ import numpy as np
 
 from fertmodel.models.careers.primitives import Market
 from fertmodel.models.careers.states import (
+    FULL_TIME,
     INACTIVE,
-    JOBS,
     OCCUPATION,
     PAID_JOBS,
     STATUS,
     UNEMPLOYED,
     job_of,
 )
-from fertmodel.numerics.choice import log_sum
+from fertmodel.numerics.choice import add_log_sums, log_sum, logit_chances
 from fertmodel.numerics.jit import Floats, kernel
+
+_IN_TURN = np.argsort(OCCUPATION, kind="stable")  # each occupation's four jobs together
 
 
 class Fallback(NamedTuple):
     """Her choice when she has no offer, or turns it down. Arrays are [cell]."""
 
+    idle: Floats  # the value of the better of unemployment and inactivity
+    withdraws: Floats  # the chance that inactivity is the better
     value: Floats
     keeps: Floats  # the chance that she keeps her job
-    withdraws: Floats  # the chance that, if not, she is inactive rather than unemployed
 
 
 def empty_fallback(cells: int) -> Fallback:
-    return Fallback(*np.empty((3, cells)))
+    return Fallback(*np.empty((4, cells)))
 
 
 @kernel
 def fall_back(value: Floats, job: int, scale: float, out: Fallback) -> None:
-    """A worker may stay or quit, and the unemployed may withdraw. The inactive have no choice."""
+    """A worker may stay or quit, and the unemployed may withdraw. The inactive have no choice.
+
+    Call it for the jobs in `_IN_TURN`, as full-time work prepares `idle` for its occupation.
+    """
     unemployed = value[job_of(UNEMPLOYED, OCCUPATION[job])]
     inactive = value[job_of(INACTIVE, OCCUPATION[job])]
-    if STATUS[job] == INACTIVE:
+    if STATUS[job] == FULL_TIME:
         for c in range(inactive.size):
-            out.value[c], out.keeps[c], out.withdraws[c] = inactive[c], 0.0, 1.0
-        return
-    for c in range(inactive.size):
-        out.value[c], out.withdraws[c] = log_sum(unemployed[c], inactive[c], scale)
-        out.keeps[c] = 0.0
+            out.idle[c], out.withdraws[c] = log_sum(unemployed[c], inactive[c], scale)
     if job < PAID_JOBS:
         for c in range(inactive.size):
-            out.value[c], out.keeps[c] = log_sum(out.value[c], value[job, c], scale)
+            out.value[c], out.keeps[c] = log_sum(out.idle[c], value[job, c], scale)
+    elif STATUS[job] == UNEMPLOYED:
+        for c in range(inactive.size):
+            out.value[c], out.keeps[c] = out.idle[c], 0.0
+    else:
+        for c in range(inactive.size):
+            out.value[c], out.keeps[c], out.withdraws[c] = inactive[c], 0.0, 1.0
 
 
 @kernel
@@ -58,7 +66,7 @@ def market_value(market: Market, value: Floats, fallback: Fallback, out: Floats)
 
     M = δ U + Σ_j φ_j E max(F, W_j) + (1 - δ - Σ_j φ_j) F,    where F is her fallback
     """
-    for job in range(JOBS):
+    for job in _IN_TURN:
         fall_back(value, job, market.scale, fallback)
         unemployed, total = value[job_of(UNEMPLOYED, OCCUPATION[job])], out[job]
         loss, neither = market.loss[job], market.neither[job]
@@ -66,14 +74,16 @@ def market_value(market: Market, value: Floats, fallback: Fallback, out: Floats)
             total[c] = loss * unemployed[c] + neither * fallback.value[c]
         for offered in range(PAID_JOBS):
             chance, work = market.offer[job, offered], value[offered]
-            for c in range(total.size):
-                total[c] += chance * log_sum(fallback.value[c], work[c], market.scale)[0]
+            add_log_sums(chance, fallback.value, work, market.scale, fallback.keeps, total)
 
 
 @kernel
 def market_moves(market: Market, value: Floats, fallback: Fallback, out: Floats) -> None:
-    """The chances [job, next job, cell] that go with `market_value`, where `reachable`."""
-    for job in range(JOBS):
+    """The chances [job, next job, cell] that go with `market_value`.
+
+    She changes occupation only by taking a job in another, so no other chance is written.
+    """
+    for job in _IN_TURN:
         fall_back(value, job, market.scale, fallback)
         unemployed = out[job, job_of(UNEMPLOYED, OCCUPATION[job])]
         inactive = out[job, job_of(INACTIVE, OCCUPATION[job])]
@@ -81,8 +91,7 @@ def market_moves(market: Market, value: Floats, fallback: Fallback, out: Floats)
         falls_back[:] = market.neither[job]
         for offered in range(PAID_JOBS):
             chance, work, takes = market.offer[job, offered], value[offered], out[job, offered]
-            for c in range(work.size):
-                takes[c] = chance * log_sum(fallback.value[c], work[c], market.scale)[1]
+            logit_chances(chance, fallback.value, work, market.scale, takes)
             for c in range(work.size):
                 falls_back[c] += chance - takes[c]
         if job < PAID_JOBS:
@@ -93,9 +102,3 @@ def market_moves(market: Market, value: Floats, fallback: Fallback, out: Floats)
             idle = max(falls_back[c], 0.0) * (1.0 - fallback.keeps[c])
             unemployed[c] = loss + idle * (1.0 - fallback.withdraws[c])
             inactive[c] = idle * fallback.withdraws[c]
-
-
-@kernel
-def reachable(job: int, following: int) -> bool:
-    """She changes occupation only by taking a job in another."""
-    return following < PAID_JOBS or OCCUPATION[following] == OCCUPATION[job]

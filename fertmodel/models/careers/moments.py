@@ -8,10 +8,10 @@ from scipy.special import ndtr
 
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.backward import Solved
-from fertmodel.models.careers.forward import advance, at_18, empty_scratch
+from fertmodel.models.careers.forward import add, advance, at_18, empty_scratch
 from fertmodel.models.careers.params import Params
-from fertmodel.models.careers.primitives import cells, earnings
-from fertmodel.numerics.jit import Floats
+from fertmodel.models.careers.primitives import earnings, unseen_variance
+from fertmodel.numerics.jit import Floats, kernel
 
 TABLE_AGES = (20, 25, 30, 35, 40)
 TRANSITION_AGES = (21, 25, 29, 33, 37)  # these stand for all ages in Tables B1 and B3
@@ -38,6 +38,12 @@ TABLES = {
     "text": [f"married_{MARRIAGE_AGE}"],
 }
 NAMES = [name for names in TABLES.values() for name in names]
+# Table 1's births by occupation, and a moment that the paper fits but does not print.
+FURTHER = [
+    *(f"first_birth_delay_{o}" for o in s.OCCUPATIONS),
+    *(f"{o}_{n}_at_40" for n in ("no_child", "two_children") for o in s.OCCUPATIONS),
+    "births_in_marriage",
+]
 
 
 def coverage(age: Floats) -> Floats:
@@ -57,14 +63,15 @@ class Census(NamedTuple):
     """What the moments need of the distribution."""
 
     women: Floats  # [period, family, job]
+    wives: Floats  # [period, family]
     workers: Floats  # [period, layer, paid job, cell]: by first occupation, then times e to e⁴
     flows: Floats  # [activity, activity a year later]
-    married: float
 
 
-def exact_moments(p: Params, solved: Solved) -> Floats:
+def exact_moments(p: Params, solved: Solved, census: Census) -> Floats:
     """The moments, in the order of `NAMES`."""
-    census, pay = _census(p, solved), earnings(p, solved.grid)[: s.PAID_JOBS]
+    pay = earnings(p, solved.grid)[: s.PAID_JOBS]
+    log_pay = np.log(pay) - unseen_variance(p) / 2
     at_ages = [s.period_of(age) for age in TABLE_AGES]
     by_status = np.tensordot(census.women, np.eye(len(s.STATUSES))[s.STATUS[s.ACTIVITY]])
     by_children = census.women.sum(axis=2) @ np.eye(3)[s.CHILDREN]
@@ -81,46 +88,65 @@ def exact_moments(p: Params, solved: Solved) -> Floats:
         by_children[at_ages],
         [_birth_deciles(by_children[:, order:].sum(axis=1)) for order in (1, 2)],
         ratio(np.tensordot(trained_in, pay), trained_in.sum(axis=(2, 3))),
-        [_wage_regression(sample[:, o :: s.PER_STATUS], pay[o :: s.PER_STATUS]) for o in range(3)],
+        [
+            _wage_regression(sample[:, o :: s.PER_STATUS], log_pay[o :: s.PER_STATUS])
+            for o in range(3)
+        ],
         [ratio(by_occupation, by_occupation.sum()), solved.entry.sum(axis=1)],
-        [census.married],
+        [census.wives[s.period_of(MARRIAGE_AGE)].sum()],
     ]
     return np.concatenate([np.ravel(part) for part in parts])
 
 
-def _census(p: Params, solved: Solved) -> Census:
+def further_moments(census: Census) -> Floats:
+    """The moments in the order of `FURTHER`, by her occupation at the time."""
+    by_occupation = (
+        census.women @ np.eye(s.PER_STATUS)[s.OCCUPATION]
+    )  # [period, family, occupation]
+    births, ages = by_occupation[:, s.FIRST_LEAVE], s.AGES[:_PERIODS]
+    delay = ratio(ages @ births, births.sum(axis=0)) - ratio((ages @ births).sum(), births.sum())
+    at_40 = np.eye(3)[s.CHILDREN].T @ by_occupation[-1]
+    newborn = [s.FIRST_LEAVE, s.SECOND_LEAVE]
+    in_marriage = ratio(census.wives[:, newborn].sum(), census.women[:, newborn].sum())
+    return np.r_[delay, ratio(at_40[::2], at_40.sum(axis=0)).ravel(), in_marriage]
+
+
+def take_census(p: Params, solved: Solved) -> Census:
     """Push the women to 40, with their powers of experience, and tag them at `TRANSITION_AGES`.
 
     Experience e, in years worked, is not a state. But the sum of e^k over the women in a state
     moves as their mass does, so Table B7's regression needs no simulation.
     """
-    start, scratch = at_18(solved, p.infertile_share), empty_scratch(solved)
-    kept = s.PER_STATUS + _POWERS
+    start, kept = at_18(solved, p.infertile_share), s.PER_STATUS + _POWERS
     layers = np.empty((kept + s.JOBS, *start.shape[1:]))
-    women, tagged = layers[: s.PER_STATUS], layers[kept:]
+    women, tagged, scratch = (
+        layers[: s.PER_STATUS],
+        layers[kept:],
+        empty_scratch(solved, len(layers)),
+    )
     women[:] = start
     for k in range(1, _POWERS + 1):
         layers[s.PER_STATUS + k - 1] = s.TRAINING_YEARS**k * start.sum(axis=0)
-    working = layers[:kept, : s.FIRST_LEAVE, : s.PAID_JOBS]
-    counts, workers = [], []
-    flows, married, tagged_at = np.zeros((s.JOBS, s.JOBS)), 0.0, None
+    counts, workers = [], np.zeros((_PERIODS, kept, s.PAID_JOBS, start.shape[-1]))
+    flows, tagged_at = np.zeros((s.JOBS, s.JOBS)), None
     activity = np.eye(s.JOBS)[s.ACTIVITY]  # [family, job, activity]
-    ones = np.ones(start.shape[-1])
+    ones = np.ones(start.shape[-1] // 2)
+
+    def count(some: Floats) -> Floats:  # as [layer, family, job, marital status]
+        return (some.reshape(-1, ones.size) @ ones).reshape(*some.shape[:-1], 2)
+
     for t, age in enumerate(s.AGES[:_PERIODS]):
-        counts.append((women @ ones).sum(axis=0))
-        workers.append(working.sum(axis=1))
-        if age == MARRIAGE_AGE:
-            married = float(women.sum(axis=(0, 1, 2)) @ cells(solved.grid)[1])
+        counts.append(count(women).sum(axis=0))
         if tagged_at == age - 1:
-            flows += coverage(age - 1) * np.tensordot(tagged @ ones, activity)
+            flows += coverage(age - 1) * np.tensordot(count(tagged).sum(axis=-1), activity)
             tagged_at = None
         if age in TRANSITION_AGES:
             np.multiply(np.moveaxis(activity, 2, 0)[..., None], women.sum(axis=0), out=tagged)
             tagged_at = age
+        _work(layers, workers[t])
         if t + 1 < _PERIODS:
-            working[s.PER_STATUS :] = np.tensordot(_ANOTHER_PERIOD, working, 1)
             advance(solved, t, layers[:kept] if tagged_at is None else layers, scratch)
-    return Census(np.array(counts), np.array(workers), flows, married)
+    return Census(np.sum(counts, axis=-1), np.sum(counts, axis=2)[..., s.MARRIED], workers, flows)
 
 
 # (e + ½)^k by the binomial theorem. The three layers by first occupation add up to e⁰.
@@ -130,6 +156,19 @@ _ANOTHER_PERIOD = np.array([
 ])  # fmt: skip
 
 
+@kernel
+def _work(layers: Floats, workers: Floats) -> None:
+    """Count the workers in each layer, and then add a half-year to their experience."""
+    for family in range(s.FIRST_LEAVE):
+        for job in range(s.PAID_JOBS):
+            for layer in range(len(workers)):
+                add(1.0, layers[layer, family, job], workers[layer, job])
+            for k in range(_POWERS - 1, -1, -1):  # the highest power first, as it needs the others
+                power = layers[s.PER_STATUS + k, family, job]
+                for lower in range(s.PER_STATUS + k):
+                    add(_ANOTHER_PERIOD[k, lower], layers[lower, family, job], power)
+
+
 def _birth_deciles(share_by_age: Floats) -> Floats:
     """Deciles of age at a birth, among births by 40, each spread over its half-year."""
     if not share_by_age[-1] > 0:
@@ -137,10 +176,10 @@ def _birth_deciles(share_by_age: Floats) -> Floats:
     return np.interp(np.array(DECILES) / 100, share_by_age / share_by_age[-1], s.AGES[:_PERIODS])
 
 
-def _wage_regression(powers: Floats, pay: Floats) -> Floats:
+def _wage_regression(powers: Floats, log_pay: Floats) -> Floats:
     """Least squares of log pay on 1, e and e², from the sums [k, job, cell] of e^k."""
     sums = ratio(powers.sum(axis=(1, 2)), powers[0].sum())
     gram = sums[np.add.outer(range(3), range(3))]
     if not np.isfinite(gram).all() or np.linalg.cond(gram) > 1e13:
         return np.full(3, np.nan)
-    return np.linalg.solve(gram, np.tensordot(powers[:3], np.log(pay)) / powers[0].sum())
+    return np.linalg.solve(gram, np.tensordot(powers[:3], log_pay) / powers[0].sum())

@@ -16,7 +16,7 @@ _AMONG_WORKERS = {"wage": "earnings", "full_time_wage": "full_time_earnings"}
 
 def amounts(p: Params, grid: Floats) -> dict[str, Floats]:
     """What each woman adds to each total, as [family, job, cell]."""
-    capital, marital, kind = primitives.cells(grid)
+    marital, _, capital, kind = primitives.cells(p, grid)
     status, children = s.STATUS[s.ACTIVITY][:, :, None], s.CHILDREN[:, None, None]
     working, income = status <= s.PART_TIME, primitives.income(p, grid)
     found = {

@@ -7,7 +7,7 @@ term for the first.
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models._params import SHARE, Parameter, ParameterSet, Range
+from fertmodel.models._params import SHARE, SWITCH, Parameter, ParameterSet, Range
 from fertmodel.models.careers.states import BANDS, OCCUPATIONS, TYPES
 
 _UTILITY = Range(-10_000, 10_000)
@@ -22,6 +22,14 @@ def _each(name: str, meaning: str, symbol: str, allowed: Range) -> dict[str, Par
     return {
         name.replace("*", occupation): Parameter(f"{meaning}, {occupation}", symbol, allowed)
         for occupation in OCCUPATIONS
+    }
+
+
+def _beside_routine(name: str, meaning: str, allowed: Range) -> dict[str, Parameter]:
+    """A term for the abstract and one for the manual occupation, both zero by default."""
+    return {
+        f"{name}_{o}_job": Parameter(f"{meaning} if her job is {o}", "", allowed, 0.0)
+        for o in OCCUPATIONS[1:]
     }
 
 
@@ -101,7 +109,7 @@ EXTERNAL = {
     "replacement_rate": Parameter("unemployment benefit over her wage", "b_U/w", Range(0, 2)),
     "part_time_pay": Parameter("part-time over full-time pay", r"\lambda_{PT}", Range(0.01, 1)),
     "capital_cap": Parameter("most years of human capital", r"\bar x", Range(1, 30)),
-    "divorce": Parameter("probability of divorce", "", SHARE),
+    "divorce": Parameter("probability of divorce, before the terms parting_*", "", SHARE),
     "shock_entry": Parameter("scale of the taste shock to training", r"\eta_{ij}", Range(1, 1e6)),
     "fecundity": Parameter("factor on the chance of conceiving; 0 is no children", "", SHARE),
     **{
@@ -112,17 +120,39 @@ EXTERNAL = {
     "infertile_share": Parameter("share who cannot conceive, and never learn it", "", SHARE),
 }
 
+# The paper's model has these parts, and it prints no value for any. At zero they drop out.
+HUSBAND_AND_SHOCK = {
+    "husband_pay": Parameter("a husband's daily pay when she is 25", "w^H", Range(0, 10_000), 0.0),
+    "husband_growth": Parameter("his log pay per decade of her age, to 40", "", Range(-2, 2), 0.0),
+    **_beside_routine("husband", "his added log pay", Range(-2, 2)),
+    "wedding_if_children": Parameter("added log odds that a mother marries", "", _MARRIAGE, 0.0),
+    **_beside_routine("wedding", "added log odds of marrying", _MARRIAGE),
+    "parting_if_children": Parameter("added log odds that a mother divorces", "", _MARRIAGE, 0.0),
+    "parting_per_decade": Parameter("log odds of divorce per decade from 25", "", _MARRIAGE, 0.0),
+    **_beside_routine("parting", "added log odds of divorce", _MARRIAGE),
+    "pay_shock": Parameter("standard deviation of the log wage shock", "u^w", Range(0, 1), 0.0),
+    "pay_shock_seen": Parameter("1 if she sees that shock before she chooses", "", SWITCH, 0.0),
+}
+_GRID = Parameter("1 for a default grid in half-years of human capital, not 12 points", "",
+                  SWITCH, 0.0)  # fmt: skip
+
 
 class Params(ParameterSet):
     """The careers model's parameters: `Params.load().replace(child_benefit=2440)`."""
 
     _folder = "careers"
-    _declared = TASTES | PRINTED | UNPRINTED | EXTERNAL
+    _declared = (
+        TASTES | PRINTED | UNPRINTED | EXTERNAL | HUSBAND_AND_SHOCK | {"half_year_grid": _GRID}
+    )
     _inputs = ("external", "unprinted")
+    _own_inputs: ClassVar = dict.fromkeys(("preferred", "unrestricted"), ("whole",))
     _sets: ClassVar[dict[str, str]] = {
-        "reestimated": "our fit of Table B11 and the unprinted parameters to the printed data",
+        "preferred": "our fit of the whole model to the printed data, with restricted tastes",
+        "unrestricted": "the same, with every term of Table B11 free",
+        # These leave out husbands' pay and the wage shock, and marriage depends on age alone.
+        "reestimated": "our fit of a simpler model, with Table B11 and the unprinted parameters",
         "targeted": "the same, with the career cost and the birth responses as added targets",
-        "published": "the paper's tables, with our fit of the parameters that it does not print",
+        "published": "the paper's tables in the simpler model, with our fit of what they omit",
     }
 
     def _check_together(self) -> None:

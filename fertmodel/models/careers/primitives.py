@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from numpy.polynomial.hermite_e import hermegauss
+from scipy.special import expit, logit
 
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.params import Params
-from fertmodel.numerics.grids import locate
 from fertmodel.numerics.jit import Floats, Ints
 
 DAYS = 365
+SHOCK_POINTS = 3  # of Gauss-Hermite quadrature
+_DECADES = (np.minimum(s.AGES, 40) - 25) / 10  # marriage and husbands change with her age until 40
 
 
 class Market(NamedTuple):
@@ -25,34 +27,62 @@ class Market(NamedTuple):
 class Drift(NamedTuple):
     """What happens to her human capital and her marriage, given what she does."""
 
-    lower: Ints  # [job, point]: the grid point below tomorrow's human capital
-    weight: Floats  # [job, point]: the share of the way from there to the next
-    wedding: Floats  # [period]
-    divorce: float
+    steps: Ints  # [job, 2]: the fewest and the most grid points by which human capital moves
+    chance: Floats  # [job, step less the fewest, cell]: the chance of that move
+    wedding: Floats  # [period, family, job]
+    divorce: Floats  # [period, family, job]
 
 
 class Model(NamedTuple):
     """All that the kernels need."""
 
-    utility: Floats  # [family, job, cell]
+    utility: Floats  # [family, job, cell], without a husband's pay
+    husband: Floats  # [period, job]: a wife's half of that pay
     market: Market
     drift: Drift
+    luck: Floats  # the chance of each wage shock that she can see
     conception: Floats  # [period]: the chance of a birth if she tries
     shock_conception: float
     discount: float  # per period
 
 
+class Cells(NamedTuple):
+    """What each cell stands for."""
+
+    married: Ints
+    shock: Floats  # to the log wage, if she sees it
+    capital: Floats
+    kind: Ints
+
+
 def build(p: Params, grid: Floats) -> Model:
     return Model(
-        utility(p, grid), market(p), drift(p, grid), conception(p), p.shock_conception,
-        p.discount**s.PERIOD,
-    )  # fmt: skip
+        utility=utility(p, grid),
+        husband=husband_pay(p) / 2,
+        market=market(p),
+        drift=drift(p, grid),
+        luck=seen_shocks(p)[1],
+        conception=conception(p),
+        shock_conception=p.shock_conception,
+        discount=p.discount**s.PERIOD,
+    )
 
 
-def cells(grid: Floats) -> tuple[Floats, Ints, Ints]:
-    """Each cell's human capital, marital status and type."""
-    point, marital, kind = np.indices((grid.size, 2, s.TYPES)).reshape(3, -1)
-    return grid[point], marital, kind
+def seen_shocks(p: Params) -> tuple[Floats, Floats]:
+    """The wage shocks that she can tell apart when she chooses, and their chances."""
+    nodes, weights = hermegauss(SHOCK_POINTS if p.pay_shock_seen else 1)
+    return p.pay_shock * nodes, weights / weights.sum()
+
+
+def unseen_variance(p: Params) -> float:
+    """Of the log wage, once she has chosen."""
+    return 0.0 if p.pay_shock_seen else p.pay_shock**2
+
+
+def cells(p: Params, grid: Floats) -> Cells:
+    shocks = seen_shocks(p)[0]
+    married, luck, point, kind = np.indices((2, shocks.size, grid.size, s.TYPES)).reshape(4, -1)
+    return Cells(married, shocks[luck], grid[point], kind)
 
 
 def _by_job(p: Params, name: str) -> Floats:
@@ -60,22 +90,40 @@ def _by_job(p: Params, name: str) -> Floats:
     return np.array([p[name.replace("*", o)] for o in s.OCCUPATIONS])[s.OCCUPATION, None]
 
 
-def full_time_wage(p: Params, grid: Floats) -> Floats:
-    """Equation 3, as [job, cell]: log w = α_i + α_O + α_X x + α_XX x²."""
-    x, _, kind = cells(grid)
+def _beside_routine(p: Params, name: str) -> Floats:
+    """A term that is zero in the routine occupation, as [job]."""
+    return np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])[s.OCCUPATION]
+
+
+def usual_log_wage(p: Params, grid: Floats) -> Floats:
+    """Equation 3 before its shock, as [job, cell]: α_i + α_O + α_X x + α_XX x²."""
+    _, _, x, kind = cells(p, grid)
     level, slope, curve = (_by_job(p, f"wage_{term}_*") for term in ("level", "slope", "curve"))
-    return np.exp(p.ability_premium * s.HIGH_ABILITY[kind] + level + slope * x + curve * x**2)
+    return p.ability_premium * s.HIGH_ABILITY[kind] + level + slope * x + curve * x**2
+
+
+def full_time_wage(p: Params, grid: Floats) -> Floats:
+    """Its mean, as [job, cell]. A shock that she has yet to see multiplies it by exp(σ²/2)."""
+    return np.exp(usual_log_wage(p, grid) + cells(p, grid).shock + unseen_variance(p) / 2)
 
 
 def earnings(p: Params, grid: Floats) -> Floats:
-    """Her daily pay, as [job, cell]."""
+    """Her mean daily pay, as [job, cell]."""
     return np.array([1, p.part_time_pay, 0, 0])[s.STATUS, None] * full_time_wage(p, grid)
 
 
 def income(p: Params, grid: Floats) -> Floats:
     """Her pay, unemployment benefit or maternity benefit, as [family, job, cell]."""
-    paid = np.array([1, p.part_time_pay, p.replacement_rate, 0])[s.STATUS, None]
-    return np.where(s.ON_LEAVE[:, None, None], p.maternity_benefit, paid * full_time_wage(p, grid))
+    benefit = p.replacement_rate * np.exp(usual_log_wage(p, grid) + p.pay_shock**2 / 2)
+    paid = np.where(s.STATUS[:, None] == s.UNEMPLOYED, benefit, earnings(p, grid))
+    return np.where(s.ON_LEAVE[:, None, None], p.maternity_benefit, paid)
+
+
+def husband_pay(p: Params) -> Floats:
+    """Equation 2's w^H, by her age and occupation, as [period, job]."""
+    return p.husband_pay * np.exp(
+        p.husband_growth * _DECADES[:, None] + _beside_routine(p, "husband")
+    )
 
 
 def leisure(p: Params) -> Floats:
@@ -95,7 +143,7 @@ def leisure(p: Params) -> Floats:
 
 def motherhood(p: Params, grid: Floats) -> Floats:
     """The terms of equation 16 in her children alone, as [family, 1, cell]."""
-    _, marital, kind = cells(grid)
+    marital, _, _, kind = cells(p, grid)
     children = s.CHILDREN[:, None, None]
     taste = np.where(s.STRONG_TASTE[kind], p.child_taste_ratio, 1)
     joy = (children >= 1) * p.first_child + (children == 2) * p.second_child
@@ -105,10 +153,10 @@ def motherhood(p: Params, grid: Floats) -> Floats:
 def utility(p: Params, grid: Floats) -> Floats:
     """Equations 2 and 16, as [family, job, cell].
 
-    A husband halves her share of her own income. His earnings are left out: utility is linear,
-    and no choice of hers affects them.
+    A husband halves her share of her own income. Her half of his pay depends on her age, so the
+    solver adds it period by period.
     """
-    children, adults = s.CHILDREN[:, None, None], 1 + cells(grid)[1]
+    children, adults = s.CHILDREN[:, None, None], 1 + cells(p, grid).married
     consumption = (income(p, grid) + children * p.child_benefit / DAYS) / adults
     occupation = (children >= 1) * _by_job(p, "mother_in_*")
     return consumption + leisure(p)[:, :, None] + occupation + motherhood(p, grid)
@@ -137,12 +185,31 @@ def capital_growth(p: Params, grid: Floats) -> Floats:
 
 
 def drift(p: Params, grid: Floats) -> Drift:
-    """Human capital stays between zero and its cap. The odds of marrying are flat after 40."""
-    tomorrow = grid + s.PERIOD * capital_growth(p, grid)
-    places = np.array([[locate(grid, x, 0) for x in row] for row in tomorrow])
-    decades = (np.minimum(s.AGES, 40) - 25) / 10
-    wedding = expit(p.marriage_level + p.marriage_slope * decades + p.marriage_curve * decades**2)
-    return Drift(places[..., 0].astype(np.int64), places[..., 1].copy(), wedding, p.divorce)
+    return Drift(*_capital_moves(p, grid), *marriage(p))
+
+
+def _capital_moves(p: Params, grid: Floats) -> tuple[Ints, Floats]:
+    """Tomorrow's human capital, from zero to its cap, as a lottery between two grid points."""
+    points = np.arange(grid.size)
+    place = np.interp(grid + s.PERIOD * capital_growth(p, grid), grid, points)
+    move = np.round(place - points, 12)  # [job, point]
+    steps = np.column_stack([np.floor(move.min(axis=1)), np.ceil(move.max(axis=1))]).astype(
+        np.int64
+    )
+    tried = steps[:, :1] + np.arange(np.ptp(steps, axis=1).max() + 1)  # [job, step]
+    chance = np.maximum(1 - np.abs(move[:, None] - tried[:, :, None]), 0)
+    return steps, chance[:, :, np.searchsorted(grid, cells(p, grid).capital)].copy()
+
+
+def marriage(p: Params) -> tuple[Floats, Floats]:
+    """The chances of a wedding and of a divorce, as [period, family, job]. Both are logits."""
+    decades, mother = _DECADES[:, None, None], s.CHILDREN[:, None] >= 1
+    wedding = p.marriage_level + p.marriage_slope * decades + p.marriage_curve * decades**2
+    divorce = logit(p.divorce) + p.parting_per_decade * decades
+    return (
+        expit(wedding + p.wedding_if_children * mother + _beside_routine(p, "wedding")),
+        expit(divorce + p.parting_if_children * mother + _beside_routine(p, "parting")),
+    )
 
 
 def offer_mix(p: Params) -> Floats:

@@ -1,14 +1,21 @@
 """How the careers model is estimated: its targets, its loss, and the box that is searched."""
 
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
-from fertmodel._files import DATA
+from fertmodel._files import DATA, StrPath
 from fertmodel.estimation import Free, Loss
+from fertmodel.estimation.checkpoint import begun
+from fertmodel.models._earlier import former_default
 from fertmodel.models._estimate import Recipe, estimator
 from fertmodel.models._targets import printed_moments
-from fertmodel.models.careers.moments import TABLES
-from fertmodel.models.careers.params import TASTES, UNPRINTED, Params
-from fertmodel.models.careers.solution import solve
+from fertmodel.models.careers.moments import FURTHER, TABLES
+from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED, Params
+from fertmodel.models.careers.solution import Solution, solve
+from fertmodel.models.careers.states import BANDS
 
 _TASTE_ROOM = 60.0  # euros a day, about a wage: how far a term may move from Table B11
 
@@ -16,6 +23,27 @@ _TASTE_ROOM = 60.0  # euros a day, about a wage: how far a term may move from Ta
 def paper_moments() -> pd.DataFrame:
     """The paper's Tables B1 to B7 and B10: its `data` column, and its model's as `paper`."""
     return printed_moments("careers")
+
+
+def _data(name: str) -> pd.DataFrame:
+    files = ["moments.csv", *["further.csv"] * (name == "extended")]
+    return pd.concat(pd.read_csv(DATA / "careers" / file, index_col="name") for file in files)
+
+
+def targets(name: str) -> pd.Series:
+    """The data of `paper_moments`. "extended" adds those of `Solution.further_moments`."""
+    return _data(name)["data"]
+
+
+def covariance(name: str) -> pd.DataFrame:
+    """The printed standard errors and the rounding of the printed data, taken as independent.
+
+    Tables B1 and B3 have two significant digits, and the others three.
+    """
+    data = _data(name)
+    digits = np.where(data.index.isin(TABLES["B1"] + TABLES["B3"]), 2, 3)
+    last_digit = 10 ** (np.floor(np.log10(data["data"].abs())) + 1 - digits)
+    return pd.DataFrame(np.diag(data["se"] ** 2 + last_digit**2 / 12), data.index, data.index)
 
 
 def _unit(table: str, name: str) -> float:
@@ -32,6 +60,7 @@ def _unit(table: str, name: str) -> float:
 
 
 UNITS = {name: _unit(table, name) for table, names in TABLES.items() for name in names}
+_FURTHER_UNITS = {name: 0.3 if "delay" in name else 0.04 for name in FURTHER}
 _PRINTED = Params._read(DATA / "careers" / "published.csv")
 # At Table B11's leisure terms, most young women would quit work, so the search starts elsewhere.
 _START = _PRINTED | {"part_time_utility": 15, "unemployed_utility": 15, "inactive_utility": 40}
@@ -56,14 +85,66 @@ BOX = {
     "entry_cost_manual": Free(-10_000, 10_000, -400.0, unit=500.0),
 }
 
-estimate = estimator(
-    Recipe(
-        Params,
-        solve,
-        BOX,
-        targets={"paper": lambda: paper_moments()["data"]},
-        losses={"tables": Loss(constant=UNITS)},
-        groups={"tastes": [name for name in TASTES if name in BOX], "unprinted": list(UNPRINTED)},
-        search={"rounds": 8, "tolerance": 0.005},
-    )
+# In the whole model the terms have room on both sides of zero, and start from simple values:
+# time at home is worth most with an infant, and a single mother has the paper's cost.
+_NEUTRAL = dict.fromkeys(TASTES, 0.0) | {
+    "part_time_utility": 15.0,
+    "unemployed_utility": 5.0,
+    "inactive_utility": 30.0,
+    "inactive_infant": 40.0,
+    "single_mother": _PRINTED["single_mother"],
+}
+UNRESTRICTED_BOX = {
+    **BOX,
+    **{name: Free(-150, 150, _NEUTRAL[name], 5.0) for name in TASTES if name in BOX},
+    "single_mother": Free(-400, 0, _NEUTRAL["single_mother"], 20.0),
+    "shock_work": Free(2, 1000, 4.0),
+    "wedding_abstract_job": Free(-2, 2, 0.0, 0.5),
+    "wedding_manual_job": Free(-2, 2, 0.0, 0.5),
+    "husband_abstract_job": Free(-0.5, 0.5, 0.0, 0.1),
+    "husband_manual_job": Free(-0.5, 0.5, 0.0, 0.1),
+}
+# No target is by a child's age. So in `preferred` a young child can only add to the value of time
+# at home, adds the same whether she is unemployed or inactive, and adds nothing to part-time work.
+_YOUNG = BANDS[:-1]
+_TIES = {f"unemployed_{term}": f"inactive_{term}" for term in (*_YOUNG, "second_child")}
+_PART_TIME = [f"part_time_{band}" for band in _YOUNG]
+PREFERRED_BOX = {n: free for n, free in UNRESTRICTED_BOX.items() if n not in [*_TIES, *_PART_TIME]}
+PREFERRED_BOX |= {f"inactive_{b}": PREFERRED_BOX[f"inactive_{b}"]._replace(low=0) for b in _YOUNG}
+
+
+def _loss(targets: pd.Series, _: object) -> Loss:
+    """A checkpoint records every unit, so the further ones join only when they are needed."""
+    return Loss(constant=UNITS | _FURTHER_UNITS if targets.index.isin(FURTHER).any() else UNITS)
+
+
+_SIMPLER = Recipe(
+    Params,
+    solve,
+    BOX,
+    targets={name: partial(targets, name) for name in ("paper", "extended")},
+    covariance=covariance,
+    losses={"tables": _loss},
+    more=Solution.further_moments,
+    groups={"tastes": [name for name in TASTES if name in BOX], "unprinted": list(UNPRINTED)},
+    search={"rounds": 8, "tolerance": 0.005},
 )
+_UNRESTRICTED = replace(
+    _SIMPLER, box=UNRESTRICTED_BOX, targets=dict(reversed([*_SIMPLER.targets.items()]))
+)
+_PREFERRED = replace(_UNRESTRICTED, box=PREFERRED_BOX, held=UNRESTRICTED_BOX, ties=_TIES)
+
+
+def _choose(start: Params, out: StrPath | None) -> tuple[Recipe, Params]:
+    """Parameters are estimated as the shipped set of their kind was.
+
+    A checkpoint of format 1 is older than the whole model, and goes on from `reestimated`.
+    """
+    if not any(start[name] for name in HUSBAND_AND_SHOCK):
+        return _SIMPLER, start
+    if begun(out, before=2):
+        return _SIMPLER, former_default(start, "reestimated")
+    return _UNRESTRICTED if all(start[name] for name in _PART_TIME) else _PREFERRED, start
+
+
+estimate = estimator(_PREFERRED, _choose)

@@ -10,7 +10,7 @@ from fertmodel.models.careers.forward import at_18, empty_scratch
 from fertmodel.models.careers.market import market_moves
 from fertmodel.models.careers.moments import coverage
 from fertmodel.models.careers.params import Params
-from fertmodel.models.careers.primitives import cells, earnings
+from fertmodel.models.careers.primitives import cells, earnings, unseen_variance
 from fertmodel.numerics.jit import Floats, Ints
 
 MAX_WOMEN = 100_000
@@ -27,32 +27,39 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
     lives = np.empty((3, n, s.PERIODS), np.int16)
     family, job, cell = lives[:, :, 0] = np.unravel_index(first, start.shape)
     for t in range(s.PERIODS - 1):
-        family, cell = _live(solved, t, family, job, cell, rng.random((4, n)))
+        family, cell = _live(solved, t, family, job, cell, rng)
         job = _change_jobs(solved, t + 1, family, job, cell, rng.random(n))
         lives[:, :, t + 1] = family, job, cell
-    return _tidy(p, solved.grid, *lives)
+    panel = _tidy(p, solved.grid, *lives)
+    if variance := unseen_variance(p):
+        panel["wage"] *= np.exp(rng.normal(-variance / 2, np.sqrt(variance), len(panel)))
+    return panel
 
 
 def _live(
-    solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, draws: Floats
+    solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """Her next family and cell."""
-    drift, (conceives, ages, learns, weds) = solved.model.drift, draws
-    shape = solved.grid.size, 2, s.TYPES
-    point, marital, kind = np.unravel_index(cell, shape)
+    drift, (conceives, ages, learns, weds) = solved.model.drift, rng.random((4, job.size))
+    shape = 2, solved.model.luck.size, solved.grid.size, s.TYPES
+    marital, luck, point, kind = np.unravel_index(cell, shape)
+    if shape[1] > 1:
+        luck = rng.choice(shape[1], job.size, p=solved.model.luck)
     activity = s.ACTIVITY[family, job]
-    point = drift.lower[activity, point] + (learns < drift.weight[activity, point])
-    married = np.where(marital == s.MARRIED, weds >= drift.divorce, weds < drift.wedding[t])
+    at_least = drift.chance[activity, :0:-1, cell].cumsum(axis=1)  # of each step but the fewest
+    point = point + drift.steps[activity, 0] + (learns[:, None] < at_least).sum(axis=1)
+    wedding, divorce = drift.wedding[t, family, job], drift.divorce[t, family, job]
+    married = np.where(marital == s.MARRIED, weds >= divorce, weds < wedding)
     chance = solved.birth[t, np.where(family < s.TWO_CHILDREN, family, s.INFERTILE), job, cell]
     newborn = np.where(family < s.ONE_CHILD, s.FIRST_LEAVE, s.SECOND_LEAVE)
     older = np.where(ages < s.AGEING[family], s.OLDER[family], family)
-    cell = np.ravel_multi_index((point, married, kind), shape)
+    cell = np.ravel_multi_index((married, luck, point, kind), shape)
     return np.where(conceives < chance, newborn, older), cell
 
 
 def _change_jobs(solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, draw: Floats) -> Ints:
     """Her job in period t."""
-    scratch, following = empty_scratch(solved), job.copy()
+    scratch, following = empty_scratch(solved, 0), job.copy()
     for group in range(s.FIRST_LEAVE):
         women = np.flatnonzero(family == group)
         market_moves(solved.model.market, solved.value[t, group], scratch.fallback, scratch.moves)
@@ -63,7 +70,7 @@ def _change_jobs(solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, dr
 
 def _tidy(p: Params, grid: Floats, family: Ints, job: Ints, cell: Ints) -> pd.DataFrame:
     """One row for each entry of the arrays [woman, period]."""
-    n, (capital, marital, kind) = len(job), cells(grid)
+    n, (marital, _, capital, kind) = len(job), cells(p, grid)
     status = s.STATUS[s.ACTIVITY].astype(np.int8)[family, job]
     working = status <= s.PART_TIME
 

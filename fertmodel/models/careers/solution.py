@@ -7,9 +7,16 @@ import pandas as pd
 
 from fertmodel._errors import warn_if_missing
 from fertmodel.models.careers import outcomes
-from fertmodel.models.careers.backward import POINTS, Solved, solve_backward
+from fertmodel.models.careers.backward import Solved, solve_backward
 from fertmodel.models.careers.forward import at_18, push_forward
-from fertmodel.models.careers.moments import NAMES, exact_moments
+from fertmodel.models.careers.moments import (
+    FURTHER,
+    NAMES,
+    Census,
+    exact_moments,
+    further_moments,
+    take_census,
+)
 from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.primitives import cells
 from fertmodel.models.careers.simulate import simulate_lives
@@ -19,8 +26,12 @@ from fertmodel.numerics.jit import Floats
 _INDEX = pd.Index(NAMES, name="name")
 
 
-def solve(params: Params, *, capital_points: int = POINTS) -> "Solution":
-    """Solve the model on an even grid of human capital. The shipped sets were fitted on 12."""
+def solve(params: Params, *, capital_points: int | None = None) -> "Solution":
+    """Solve the model on an even grid of human capital.
+
+    The default is the grid on which the set was fitted: a point for each half-year, which is what
+    a period of full-time work adds, or 12 points if `half_year_grid` is 0.
+    """
     params = Params._required(params)
     return Solution(params, solve_backward(params, capital_points))
 
@@ -45,10 +56,22 @@ class Solution:
     def _totals(self) -> pd.DataFrame:
         return outcomes.totals(self.params, self._solved, self._path)
 
+    @cached_property
+    def _census(self) -> Census:
+        return take_census(self.params, self._solved)
+
     def moments(self) -> pd.Series:
         """Tables B1 to B7 and B10, and the share married at 23, with no simulation noise."""
-        found = pd.Series(exact_moments(self.params, self._solved), _INDEX, name="model")
-        return warn_if_missing(found)
+        found = exact_moments(self.params, self._solved, self._census)
+        return warn_if_missing(pd.Series(found, _INDEX, name="model"))
+
+    def further_moments(self) -> pd.Series:
+        """Table 1's births by her present occupation, and the share of births to wives.
+
+        `first_birth_delay_*` is the mean age at a first birth less that of all occupations.
+        """
+        names = pd.Index(FURTHER, name="name")
+        return warn_if_missing(pd.Series(further_moments(self._census), names, name="model"))
 
     def profiles(self) -> pd.DataFrame:
         """Means at each half-year of age.
@@ -68,7 +91,7 @@ class Solution:
         Years worked include the three of training. `income` is the value at 15 of her pay and
         her unemployment and maternity benefits, in thousands of euros.
         """
-        p, solved, kind = self.params, self._solved, cells(self._solved.grid)[2]
+        p, solved, kind = self.params, self._solved, cells(self.params, self._solved.grid).kind
         found = {
             f"type_{k + 1}": outcomes.lifetime(
                 p, outcomes.totals(p, solved, self._path * (kind == k)), solved.entry[:, k]

@@ -1,8 +1,9 @@
 """The state space. Arrays over it are [family, job, cell].
 
 A *job* is a work status in an occupation; a woman out of work keeps her last occupation.
-A *cell* is a point of human capital, a marital status and a type. The market treats all cells
-alike, so they lie in one row that the compiler can vectorise.
+A *cell* is a marital status, a wage shock, a point of human capital and a type, in that order.
+The market treats all cells alike, so they lie in one row that the compiler can vectorise. The
+single fill its first half, and the married its second.
 """
 
 import numpy as np
@@ -52,11 +53,6 @@ def period_of(age: float) -> int:
 @kernel
 def job_of(status: int, occupation: int) -> int:
     return status * PER_STATUS + occupation
-
-
-@kernel
-def cell_of(point: int, marital: int, kind: int) -> int:
-    return (2 * point + marital) * TYPES + kind
 
 
 @kernel

@@ -9,14 +9,13 @@ import pandas as pd
 from fertmodel import ModelWarning
 from fertmodel.display import plot, table
 from fertmodel.models import careers
+from fertmodel.models.careers.primitives import DAYS
 from fertmodel.models.careers.states import OCCUPATIONS
 from fertmodel.replication.careers.shared import (
-    AIMED,
     CHILDLESS_WORK,
     FITS,
     LEGEND,
     MAIN,
-    SETS,
     by_fit,
     childless,
     doubled,
@@ -163,7 +162,7 @@ def figure_5() -> Exhibit:
         y="High-ability workers per low-ability worker",
         alt="The paper's ratio of high- to low-ability workers rises steeply by 35; ours does not",
     )  # fmt: skip
-    note = f"{_TEXT_ONLY} Ours is the set reestimated."
+    note = f"{_TEXT_ONLY} Ours is the set preferred."
     return Exhibit("Figure 5. Selection into work", chart, rows, note)
 
 
@@ -190,21 +189,13 @@ def figure_6() -> Exhibit:
     }
     alt = "Women's daily wage with and without children, and men's at 25 and 40"
     chart = plot(lines, x="Age", y="Workers' mean wage, euros a day", alt=alt)
-    note = "Men's wages are imputed: our women's (reestimated) plus the gaps in the paper's text."
+    note = "Men's wages are imputed: our women's (preferred) plus the gaps in the paper's text."
     return Exhibit("Figure 6. The gender gap", chart, rows, note)
-
-
-def _headline(
-    item: str, paper: float, ours: pd.Series, tolerance: float, cause: Cause
-) -> list[Row]:
-    """Rows for a number that one set targets, and the others do not."""
-    rows = judged(item, paper, ours.drop(AIMED), tolerance, "Percent; not a target", cause)
-    return [*rows, targeted(f"{item}, {AIMED}", paper, ours[AIMED], "A target of this set")]
 
 
 def table_7() -> Exhibit:
     paper = -printed("careers", "Table 7")["paper"]
-    frame = pd.DataFrame({name: careers.career_cost(solved(name).params) for name in SETS})
+    frame = pd.DataFrame({name: careers.career_cost(solved(name).params) for name in FITS})
     for part in ("atrophy", "occupation"):
         frame.loc[f"wages_less_{part}"] = frame.loc["wages"] - frame.loc[part]
     frame = pd.concat([paper, frame.loc[paper.index]], axis=1)
@@ -214,8 +205,8 @@ def table_7() -> Exhibit:
         "atrophy": Cause("We assume how atrophy enters human capital, and how to split it out"),
         "occupation": Cause("We assume the scale of the shock at 15, and how to split this out"),
     }
-    ours = frame[list(SETS)]
-    rows = _headline("total", paper["total"], ours.loc["total"], 3, CHILDLESS_WORK)
+    ours = frame[list(FITS)]
+    rows = judged("total", paper["total"], ours.loc["total"], 3, "Percent", CHILDLESS_WORK)
     for part in frame.index[1:-1]:
         tolerance = 1 if part in causes else 7.5 if part.endswith("share") else 3
         rows += judged(
@@ -237,11 +228,11 @@ def _transition(name: str) -> pd.DataFrame:
 
 def figure_7() -> Exhibit:
     paper = printed("careers", "Figure 7")["paper"]
-    ours = pd.DataFrame({name: careers.birth_response(solved(name).params) for name in SETS})
+    ours = pd.DataFrame({name: careers.birth_response(solved(name).params) for name in FITS})
     rows = [
         row
         for item, tolerance in (("short_run", 1.5), ("long_run", 0.7))
-        for row in _headline(item, paper[item], ours.loc[item], tolerance, _BIRTH_SCALE)
+        for row in judged(item, paper[item], ours.loc[item], tolerance, "Percent", _BIRTH_SCALE)
     ]
     births = by_fit(lambda name: _transition(name)["births"])
     chart = plot(
@@ -250,7 +241,7 @@ def figure_7() -> Exhibit:
     )  # fmt: skip
     note = (
         f"The paper has {paper['short_run']:g}% in the first year and {paper['long_run']:g}% in "
-        "the long run. Both are targets of the set targeted."
+        "the long run. Neither is a target of ours."
     )
     return Exhibit("Figure 7. A doubled child benefit: births", chart, rows, note)
 
@@ -313,6 +304,35 @@ def table_8() -> Exhibit:
     return Exhibit("Table 8. A doubled child benefit: cohorts", table(frame, 2), rows, note)
 
 
+def welfare() -> Exhibit:
+    def worth(name: str) -> pd.Series:
+        base, solution = solved(name).params, careers.solve(doubled(name))
+        found = {
+            "never having a child": childless(name).params,
+            "a doubled child benefit": solution.params,
+        }
+        gains = {k: careers.consumption_equivalent(base, p)["all"] for k, p in found.items()}
+        extra = benefit_paid(solution) - benefit_paid(solved(name))
+        return pd.Series(gains | {"its cost in child benefit": extra})
+
+    frame = by_fit(worth).rename_axis("euros a day")
+    rows = [
+        shown(item, "Euros a day; the paper reports none", x) for item, x in frame[MAIN].items()
+    ]
+    note = (
+        "What each change is worth to a girl of 15, as a sum paid to her every day from 18 to 60. "
+        "A wife keeps half of a benefit, and her husband's half is not counted."
+    )
+    return Exhibit("Welfare", table(frame, 2), rows, note)
+
+
+def benefit_paid(solution: careers.Solution) -> float:
+    """The child benefit per woman, as a constant daily sum from 18 to 60 of equal present value."""
+    p, profiles = solution.params, solution.profiles()
+    daily = (profiles["mother"] + profiles["two_children"]) * p.child_benefit / DAYS
+    return float(np.average(daily, weights=p.discount**profiles.index))
+
+
 EXHIBITS: Exhibits = {
     "Figure 1": figure_1,
     "Figure 2": figure_2,
@@ -324,4 +344,5 @@ EXHIBITS: Exhibits = {
     "Figure 7": figure_7,
     "Figure 8": figure_8,
     "Table 8": table_8,
+    "Welfare": welfare,
 }

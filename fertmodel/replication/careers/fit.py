@@ -6,10 +6,10 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import careers
-from fertmodel.models.careers.moments import TABLE_AGES, TABLES
-from fertmodel.models.careers.recipe import UNITS
+from fertmodel.models.careers.moments import FURTHER, TABLE_AGES, TABLES
+from fertmodel.models.careers.recipe import UNITS, targets
 from fertmodel.models.careers.states import OCCUPATIONS, STATUSES
-from fertmodel.replication.careers.shared import LEGEND, MAIN, SETS, solved
+from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, solved
 from fertmodel.replication.exhibits import (
     Cause,
     Exhibit,
@@ -18,6 +18,7 @@ from fertmodel.replication.exhibits import (
     printed,
     shown,
     targeted,
+    unavailable,
 )
 
 _TITLES = {
@@ -54,8 +55,8 @@ _GUIDED = {
 
 @cache
 def moments() -> pd.DataFrame:
-    """Every moment in the data, in the paper's model, and at each shipped set."""
-    return careers.paper_moments().assign(**{name: solved(name).moments() for name in SETS})
+    """Every moment in the data, in the paper's model, and at our two fits."""
+    return careers.paper_moments().assign(**{name: solved(name).moments() for name in FITS})
 
 
 @cache
@@ -71,15 +72,30 @@ def distances() -> pd.DataFrame:
 def _fitted_table(name: str) -> Exhibit:
     gaps = distances().loc[f"Table {name}"]
     note = "Root mean squared distance from the data, of the paper's model and of ours"
-    rows = [targeted(f"distance, {fit}", gaps["paper"], gaps[fit], note) for fit in SETS]
+    rows = [targeted(f"distance, {fit}", gaps["paper"], gaps[fit], note) for fit in FITS]
     content = table(moments().loc[TABLES[name]], _DIGITS.get(name, 3))
     return Exhibit(f"Table {name}. {_TITLES[name]}", content, rows, LEGEND)
+
+
+def table_1() -> Exhibit:
+    ours = {name: solved(name).further_moments() for name in FITS}
+    frame = pd.DataFrame({"data": targets("extended")[FURTHER], **ours})
+    rows = [
+        targeted(name, row["data"], row[MAIN], "Beside the data; the paper's model is not printed")
+        for name, row in frame.iloc[:-1].iterrows()
+    ]
+    rows.append(unavailable("its other rows", "They need the IAB register, which is not public"))
+    note = (
+        "A delay is in years, from the mean of all occupations. The last row is not the paper's: "
+        "it is for all German births in 1990."
+    )
+    return Exhibit("Table 1. Births by occupation", table(frame, 2), rows, note)
 
 
 def summary() -> Exhibit:
     gaps = distances()
     note = "Our weighted loss over Tables B1 to B7 and B10; the paper minimised another"
-    rows = [targeted(f"loss, {n}", gaps["paper"]["loss"], gaps[n]["loss"], note) for n in SETS]
+    rows = [targeted(f"loss, {n}", gaps["paper"]["loss"], gaps[n]["loss"], note) for n in FITS]
     labels = {f"Table {name}": f"{name}. {title}" for name, title in _TITLES.items()}
     digits = {"loss": 0, labels["Table B5"]: 2, labels["Table B6"]: 2}
     content = table(gaps.rename(index=labels), digits)
@@ -106,7 +122,7 @@ def life_cycle() -> Exhibit:
     alt = "Work, children and wages from 20 to 40: the data, the paper's model and ours"
     rows = [shown("Tables B2, B4 and B6 as a figure", "All three are targets")]
     chart = plot(panels, x="Age", y=units, alt=alt)
-    return Exhibit("The life cycle", chart, rows, "Ours is the set reestimated.")
+    return Exhibit("The life cycle", chart, rows, "Ours is the set preferred.")
 
 
 @cache
@@ -129,7 +145,7 @@ def _regression(name: str) -> Exhibit:
             )
         )  # fmt: skip
     note = (
-        "Ours: 10,000 synthetic women at the set reestimated. No coefficient is a target, but "
+        "Ours: 10,000 synthetic women at the set preferred. No coefficient is a target, but "
         "part-time pay is imputed from Table B8."
     )
     return Exhibit(f"Table {name}. {title}", table(frame, 3), rows, note)
@@ -138,6 +154,7 @@ def _regression(name: str) -> Exhibit:
 EXHIBITS: Exhibits = {
     **{f"Table {name}": partial(_fitted_table, name) for name in _TITLES},
     **{f"Table {name}": partial(_regression, name) for name in _REGRESSIONS},
+    "Table 1": table_1,
     "Fit": summary,
     "Life cycle": life_cycle,
 }

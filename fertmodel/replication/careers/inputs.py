@@ -9,8 +9,8 @@ from fertmodel.display import table
 from fertmodel.models import careers
 from fertmodel.models.careers import primitives
 from fertmodel.models.careers import states as s
-from fertmodel.models.careers.params import TASTES, UNPRINTED
-from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, SETS, judged, solved
+from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED
+from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, by_fit, judged, solved
 from fertmodel.replication.exhibits import (
     Cause,
     Exhibit,
@@ -24,7 +24,6 @@ from fertmodel.replication.exhibits import (
 
 _MICRODATA = "It needs the IAB register and the GSOEP survey, which are not public"
 _MISSING = {
-    "Table 1": ("Descriptive statistics by occupation", _MICRODATA),
     "Table 2": ("Occupational transitions", f"{_MICRODATA}. Table B3 has the model's version"),
     "Table 3": ("The list of moments", "The paper prints about a quarter of its 673 moments"),
     "Table A1": ("The two samples", f"{_MICRODATA}. Its ages give our sample weights"),
@@ -110,21 +109,22 @@ def table_6() -> Exhibit:
 
 
 def _parameters(names: list[str]) -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(dict(careers.Params.load(name)))[names] for name in SETS})
+    return by_fit(lambda name: pd.Series(dict(careers.Params.load(name)))[names])
 
 
 def table_b11() -> Exhibit:
     frame = _parameters(list(TASTES))
+    frame.insert(0, "paper", pd.Series(dict(careers.Params.load("published"))))
     note = "Root mean squared distance of our estimates from the printed terms, in euros a day"
-    gaps = frame.sub(frame["published"], axis=0).pow(2).mean() ** 0.5
+    gaps = frame.sub(frame["paper"], axis=0).pow(2).mean() ** 0.5
     rows = [shown(f"utility terms, {name}", note, gaps[name]) for name in FITS]
     return Exhibit("Table B11. Utility, in euros a day", table(frame, 1), rows, LEGEND)
 
 
 def unprinted() -> Exhibit:
-    note = "The paper does not print these, so all three columns are our estimates"
+    note = "The paper does not print these, so they are our estimates, or are assumed or imputed"
     rows = [unavailable("job losses, offers out of work, shocks, marriage, training costs", note)]
-    content = table(_parameters(list(UNPRINTED)), 3)
+    content = table(_parameters([*UNPRINTED, *HUSBAND_AND_SHOCK]), 3)
     return Exhibit("Parameters that the paper does not print", content, rows, f"{note}.")
 
 

@@ -8,22 +8,14 @@ import pandas as pd
 from fertmodel.models import careers
 from fertmodel.replication.exhibits import Cause, Row, compared
 
-MAIN, AIMED = "reestimated", "targeted"
-FITS = (MAIN, AIMED)
-SETS = ("published", *FITS)
+MAIN, OTHER = FITS = ("preferred", "unrestricted")
 LEGEND = (
-    "paper: as printed. published: our solver at the paper's parameters. reestimated: our fit to "
-    "the printed data. targeted: our fit to those and to the paper's three headline results."
-)
-_UNPRINTED = Cause(
-    "The paper prints about a third of its 161 parameters, and we could not match Table B11's "
-    "labels to its equation 16"
+    "paper: as printed. preferred: our fit to the printed data, with restricted tastes. "
+    "unrestricted: our fit with every term of Table B11 free."
 )
 CHILDLESS_WORK = Cause(
-    "No printed table reports how much women without children work, and our two fits disagree "
-    "on it. Our model also leaves out the paper's link from children to marriage"
+    "No printed table reports how much women without children work, and our two fits disagree on it"
 )
-_HEADLINES = "This set was fitted to the paper's headlines, which move this number too"
 
 
 @cache
@@ -55,10 +47,6 @@ def judged(
 ) -> list[Row]:  # fmt: skip
     """A row for each set in `ours`, for a number that is not itself a target of any."""
     return [
-        compared(
-            f"{item}, {name}", paper, value, tolerance, note,
-            cause=_UNPRINTED if name == "published" else cause,
-            guided=guided or _HEADLINES * (name == AIMED),
-        )
+        compared(f"{item}, {name}", paper, value, tolerance, note, cause=cause, guided=guided)
         for name, value in ours.items()
-    ]  # fmt: skip
+    ]

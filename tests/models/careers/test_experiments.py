@@ -6,7 +6,7 @@ import pytest
 from fertmodel import InputError
 from fertmodel.models import careers
 
-PARAMS = careers.Params.load()
+PARAMS = careers.Params.load().replace(half_year_grid=0)  # the identities hold on any grid
 DOUBLED = PARAMS.replace(child_benefit=2440)
 
 
@@ -64,6 +64,24 @@ def test_a_reform_at_60_comes_too_late_and_one_at_16_finds_her_in_training():
     assert change["routine_at_entry"] == 0 < change["children"]
 
 
-def test_the_grid_cannot_change_in_mid_life():
-    with pytest.raises(InputError, match="capital_cap"):
-        careers.transition(PARAMS, PARAMS.replace(capital_cap=20))
+@pytest.mark.parametrize(
+    "change", [{"capital_cap": 20}, {"pay_shock_seen": 1}, {"half_year_grid": 1}]
+)
+def test_the_grid_cannot_change_in_mid_life(change):
+    with pytest.raises(InputError, match=next(iter(change))):
+        careers.transition(PARAMS, PARAMS.replace(**change))
+
+
+def test_a_sure_sum_is_worth_itself():
+    """A husband's pay, flat in age, reaches a wife by halves. Here all wed at once, for good."""
+    wed = PARAMS.replace(marriage_level=50, divorce=0, husband_growth=0)
+    worth = careers.consumption_equivalent(wed, wed.replace(husband_pay=wed.husband_pay + 10))
+    factors = 0.95 ** np.arange(0, 42, 0.5)
+    np.testing.assert_allclose(worth, 5 * factors[1:].sum() / factors.sum(), rtol=1e-9)
+
+
+def test_only_taste_shocks_can_make_fertility_a_burden():
+    def worth_of_none(p):
+        return careers.consumption_equivalent(p, p.replace(fecundity=0))["all"]
+
+    assert worth_of_none(PARAMS.replace(shock_conception=0)) < 0 < worth_of_none(PARAMS)

@@ -91,3 +91,28 @@ def test_a_panel_without_mothers_has_no_child_penalty():
 def test_other_tables_are_refused():
     with pytest.raises(InputError, match="expected a panel"):
         careers.wage_regressions(pd.DataFrame({"wage": [1.0]}))
+
+
+def test_the_panel_has_the_exact_births_by_occupation(solution, panel):
+    exact, young = solution.further_moments(), panel.query("age <= 40")
+    born = young[young.groupby("id")["children"].diff() > 0]
+    assert born["married"].mean() == pytest.approx(exact["births_in_marriage"], abs=0.01)
+    first, at_40 = born.query("children == 1"), young.query("age == 40 and occupation == 'manual'")
+    delay = first.query("occupation == 'manual'")["age"].mean() - first["age"].mean()
+    assert delay == pytest.approx(exact["first_birth_delay_manual"], abs=0.2)
+    for count, name in ((0, "no_child"), (2, "two_children")):
+        share = (at_40["children"] == count).mean()
+        assert share == pytest.approx(exact[f"manual_{name}_at_40"], abs=0.025)
+
+
+def test_wage_growth_varies_as_in_table_1(panel):
+    young = panel.query("age <= 33")  # the register's mean last age
+    growth = np.log(young["wage"]).groupby(young["id"]).diff(2)
+    assert growth.std() == pytest.approx(0.195, abs=0.01)
+
+
+def test_a_seen_wage_shock_reaches_the_panel():
+    p = careers.Params.load().replace(pay_shock=0.5, pay_shock_seen=1, half_year_grid=0)
+    solution = careers.solve(p)
+    drawn = solution.simulate(4_000).query("age < 40").groupby("age")["wage"].mean()
+    assert drawn.mean() == pytest.approx(solution.profiles()["wage"][:39.5].mean(), rel=0.01)

@@ -1,0 +1,89 @@
+"""How firmly the targets pin down `preferred`, and the headlines."""
+
+import pandas as pd
+
+from fertmodel.display import table
+from fertmodel.models import careers
+from fertmodel.replication.careers.shared import MAIN, OTHER
+from fertmodel.replication.exhibits import Exhibit, Exhibits, printed, shown
+from fertmodel.replication.searches import ranges, stored
+
+_NAMES = ["career cost", "labour supply's part", "births, first year", "births, long run"]
+_ERRORS = (
+    "From the paper's printed errors and its rounding, taken as independent. They measure "
+    "sampling alone, and are far smaller than the gaps between equally good fits."
+)
+
+
+def headlines(p: careers.Params) -> pd.Series:
+    """The cost of children and its main part, and a doubled benefit's effects, all in percent."""
+    cost = careers.career_cost(p)
+    share = 100 * cost["labour_supply"] / cost["total"]
+    return pd.Series([cost["total"], share, *careers.birth_response(p)], _NAMES)
+
+
+def printed_headlines() -> pd.Series:
+    """The same, as the paper reports them."""
+    cost, births = -printed("careers", "Table 7")["paper"], printed("careers", "Figure 7")["paper"]
+    return pd.Series([cost["total"], 100 * cost["labour_supply"] / cost["total"], *births], _NAMES)
+
+
+def standard_errors() -> Exhibit:
+    frame = stored("careers", "errors").set_index("name")[["estimate", "se", "flag"]]
+    rows = [shown(f"standard error of {n}", _ERRORS, se) for n, se in frame["se"].dropna().items()]
+    return Exhibit(f"Standard errors of {MAIN}", table(frame.fillna({"flag": ""})), rows, _ERRORS)
+
+
+def sensitivity() -> Exhibit:
+    frame = stored("careers", "errors").dropna(subset="se").set_index("name")
+    content = table(frame[["leading target", "moves it", "share of its variance"]], 2)
+    rows = [shown("sensitivity", "The paper reports none")]
+    return Exhibit("The target that most moves each estimate", content, rows, _ERRORS)
+
+
+def _fits() -> pd.DataFrame:
+    """Every stored search, under a label that says how it differs from `preferred`."""
+    starts, free, refits = (stored("careers", step) for step in ("starts", OTHER, "refits"))
+    return pd.concat([
+        starts.set_axis([f"start {n + 1}" for n in starts["start"]]),
+        refits.set_index("variant"),
+        free.set_axis([f"unrestricted, from the {origin} fit" for origin in free["origin"]]),
+    ])[["loss", *_NAMES]].rename_axis("fit")  # fmt: skip
+
+
+def equal_fits() -> Exhibit:
+    note = (
+        "Percent. The fits are starts of preferred, refits with an assumption changed, and fits "
+        "with every term of Table B11 free."
+    )
+    return ranges(headlines(careers.Params.load(MAIN)), printed_headlines(), _fits(), note)
+
+
+def every_fit() -> Exhibit:
+    rows = [shown("refits", "Each changes a start or an assumption, and fits the rest again")]
+    note = "Percent. These are short searches, so each loss could fall a little further."
+    return Exhibit("The headlines in every fit", table(_fits(), 1), rows, note)
+
+
+def grids() -> Exhibit:
+    p, found = careers.Params.load(MAIN), {}
+    for points in (12, 31, 61):
+        moments = careers.solve(p, capital_points=points).moments()
+        found[f"{points} points"] = {
+            "return to experience, routine": moments["log_wage_routine_experience"],
+            "daily wage at 30, routine": moments["wage_routine_30"],
+            "share in full-time work at 35": moments["full_time_35"],
+            "career cost, %": careers.career_cost(p, capital_points=points)["total"],
+        }
+    content = table(pd.DataFrame(found), {"daily wage at 30, routine": 1, "career cost, %": 1})
+    rows = [shown("grids", "The paper has four nodes for values, and simulates between them")]
+    return Exhibit("Results on three grids", content, rows, "At preferred, whose default is 31.")
+
+
+EXHIBITS: Exhibits = {
+    "Standard errors": standard_errors,
+    "Sensitivity": sensitivity,
+    "Equally good fits": equal_fits,
+    "Every fit": every_fit,
+    "Grids": grids,
+}
