@@ -2,13 +2,16 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 RUN := .venv/bin/python -m
 
-.PHONY: book test lint lab notebooks bench estimates clean
+.PHONY: book test nbval lint lab notebooks bench estimates clean
 
 book: .venv/.book  ## the HTML book, in _build/html
 	$(RUN) tools.build_book
 
-test: lint  ## ruff, mypy, unit tests, nbval and, if Chromium is installed, the book in a browser
-	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
+test: lint  ## ruff, mypy, unit tests, the book's outputs and, with Chromium, the book in a browser
+	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder --chapters-from-book
+
+nbval: .venv/.test  ## run every chapter, and compare its output with the stored one
+	$(RUN) pytest --nbval tests/notebooks
 
 lint: .venv/.test
 	$(RUN) ruff check .
@@ -16,11 +19,11 @@ lint: .venv/.test
 	$(RUN) mypy
 
 lab: .venv/.book  ## the chapters as notebooks
-	.venv/bin/jupytext-config set-default-viewer markdown myst
-	$(RUN) jupyterlab book
+	$(RUN) jupyterlab notebooks
 
-notebooks: .venv/.test  ## store new nbval references, after a deliberate change to a result
+notebooks: .venv/.test  ## after a change to a page or a result: its notebook and nbval reference
 	$(RUN) tools.assignments
+	$(RUN) tools.notebooks
 	$(RUN) tools.references
 
 bench: .venv/.bench  ## speed and memory, each beside its baseline; about ten minutes

@@ -2,12 +2,14 @@ title: Structural Models of Fertility
 author: The fertmodel developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, tests, data, fertmodel, out, dist, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, tests, data, fertmodel, notebooks, out, dist, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: cache  # tools/build_book.py clears it when the package or its data change
   timeout: 300
   stderr_output: error
+
+bibtex_bibfiles: [book/references.bib]
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -32,6 +34,9 @@ sphinx:
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []  # or search appears twice, and the phone menu does not open
+    bibtex_reference_style: author_year
+    nb_code_prompt_show: Show {type}
+    nb_code_prompt_hide: Hide {type}
     myst_heading_anchors: 3
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -8,6 +8,8 @@ parts:
       - file: book/timing/earnings
       - file: book/timing/effort
       - file: book/timing/egm
+      - file: book/timing/build
+      - file: book/timing/speed
       - file: book/timing/model
       - file: book/timing/moments
       - file: book/timing/reading
@@ -16,6 +18,7 @@ parts:
       - file: book/timing/welfare
       - file: book/timing/identification
       - file: book/timing/policy
+      - file: book/timing/changing
       - file: book/timing/cohorts
   - caption: Five more models
     numbered: 1
@@ -52,3 +55,4 @@ parts:
       - file: book/reference/accuracy
       - file: book/reference/publishing
       - file: book/reference/developing
+      - file: book/reference/bibliography

@@ -26,3 +26,13 @@ def pytest_collectstart(collector):
         collector.skip_compare += (
             "text/html", "text/latex", "text/markdown", "application/vnd.jupyter.widget-view+json",
         )  # fmt: skip
+
+
+def pytest_addoption(parser):
+    said = "check the chapters' outputs in the built book, and not by running them again in nbval"
+    parser.addoption("--chapters-from-book", action="store_true", help=said)
+
+
+def pytest_ignore_collect(collection_path, config):
+    chapter = collection_path.suffix == ".ipynb" and not collection_path.stem.endswith("_solved")
+    return (chapter and config.getoption("--chapters-from-book")) or None

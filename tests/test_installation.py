@@ -67,6 +67,15 @@ def test_editing_a_function_that_a_kernel_calls_gives_the_new_result(copy):
     assert after == pytest.approx(before + 1)
 
 
+def test_bounds_checks_reach_a_kernel_that_is_already_compiled(copy):
+    code = (
+        "import numpy as np; from fertmodel.numerics.grids import linear\n"
+        "try: linear(np.ones(9)[:2], 5, 0.5)\nexcept IndexError: print('caught')"
+    )
+    assert python(code, copy).stdout == ""
+    assert python(code, copy, NUMBA_BOUNDSCHECK="1").stdout == "caught\n"
+
+
 def test_runs_with_nowhere_to_write(copy):
     """A file where each folder should be stops even an administrator, as permissions would not."""
     for blocked in (copy / "home", copy / "fertmodel/numerics/__pycache__"):

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -17,10 +16,7 @@ from jupyter_cache.executors.utils import single_nb_execution
 from loky import cpu_count
 from myst_nb.core.read import read_myst_markdown_notebook
 
-ROOT = Path(__file__).resolve().parent.parent
-_GITHUB = re.compile(
-    r"(?:https://(?:[^@/]+@)?|(?:ssh://)?git@)github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
-)
+from tools.pages import ROOT, page_names, repository
 
 
 def fingerprint(root: Path = ROOT) -> str:
@@ -42,16 +38,6 @@ def clear_if_stale(build: Path, current: str) -> None:
     stamp.write_text(current, encoding="utf-8")
 
 
-def repository(root: Path = ROOT) -> str | None:
-    """The project's page on GitHub, from FERTMODEL_REPOSITORY or else the git remote."""
-    address = os.getenv("FERTMODEL_REPOSITORY")
-    if address is None and shutil.which("git"):
-        asked = ["git", "-C", str(root), "remote", "get-url", "origin"]
-        address = subprocess.run(asked, capture_output=True, text=True).stdout
-    found = _GITHUB.fullmatch((address or "").strip())
-    return f"https://github.com/{found[1]}" if found else None
-
-
 def configuration(address: str | None) -> str:
     """`_config.yml`, with launch buttons only if there is an address for them to lead to."""
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
@@ -60,11 +46,6 @@ def configuration(address: str | None) -> str:
         config["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
         config["html"]["use_repository_button"] = True
     return str(yaml.safe_dump(config))
-
-
-def page_names() -> list[str]:
-    """Each page's path in the table of contents, without its suffix."""
-    return re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
 
 
 def execute_pages(cache_folder: Path) -> None:

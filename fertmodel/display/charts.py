@@ -5,9 +5,9 @@ import html
 import io
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,14 +16,35 @@ from matplotlib.figure import Figure, FigureBase
 
 from fertmodel._errors import InputError
 from fertmodel._files import StrPath, write_atomically
-from fertmodel.display import style
-from fertmodel.display.panels import Labels, Panel, Plottable, draw, legend_entries, read_panels
+from fertmodel.display import legends, style
+from fertmodel.display.labels import in_words
+from fertmodel.display.panels import (
+    Labels,
+    Panel,
+    Plottable,
+    draw,
+    legend_entries,
+    read_panels,
+    worded,
+)
 from fertmodel.display.tables import rounded
 
-Size = tuple[float, float]  # inches
-Painter = Callable[[FigureBase], Any]
-ROW = "display:flex;flex-wrap:wrap;gap:8px;align-items:flex-start"
-_PIXELS = 96  # of a page, per inch
+WIDE, NARROW = 7.8, 3.9  # inches across a page's column, and across a phone
+BOX = "background:#fff;color:#222;padding:4px;border-radius:4px"
+_PHONE = "(max-width: 560px)"
+Height = Callable[[float], float]  # of a panel, from its width
+
+
+class Sketch(NamedTuple):
+    """One panel: how to draw it at a width in inches, and its legend."""
+
+    title: str
+    painter: Callable[[FigureBase, float], Any]
+    legend: list[legends.Entry]
+
+
+def usual_height(width: float) -> float:
+    return 2.2 + 0.15 * width
 
 
 def plot(
@@ -46,14 +67,22 @@ def plot(
     colour. `alt` describes the figure to a reader who cannot see it. `log` is "x", "y" or "xy".
     """
     panels = read_panels(data, x, y, kind, log)
-    size = panel_size(panels)
-    frames = {
+    series = {
         (panel.title, f"{line.source} {line.group}".strip()): line.values
         for panel in panels
         for line in panel.lines
     }
-    painters = [(panel.title, partial(paint, panel=panel, size=size)) for panel in panels]
-    return Chart(painters, size, alt, frames)
+    return Chart([sketch_of(panel) for panel in panels], alt, series)
+
+
+def sketch_of(panel: Panel, *, as_baseline: bool = False) -> Sketch:
+    panel = worded(panel)
+
+    def painter(figure: FigureBase, width: float) -> Any:
+        draw(ax := figure.subplots(), panel, width, as_baseline=as_baseline)
+        return ax
+
+    return Sketch(panel.title, painter, legend_entries(panel, as_baseline=as_baseline))
 
 
 def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int = 2) -> "Chart":
@@ -62,7 +91,9 @@ def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int 
         raise InputError("heatmap needs a DataFrame with numbers in it")
     signed = bool((frame.to_numpy() < 0).any())
 
-    def painter(figure: FigureBase) -> None:
+    rows, columns = ([in_words(name, brief=True) for name in axis] for axis in frame.axes)
+
+    def painter(figure: FigureBase, _: float) -> None:
         ax = figure.subplots()
         sns.heatmap(
             frame, ax=ax, cmap="vlag" if signed else "Blues", center=0 if signed else None,
@@ -71,22 +102,27 @@ def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int 
         )  # fmt: skip
         ax.set(xlabel="", ylabel="")
         ax.tick_params(length=0)
-        ax.set_xticklabels(frame.columns, rotation=40, ha="right", rotation_mode="anchor")
-        ax.set_yticklabels(frame.index, rotation=0)
+        ax.set_xticklabels(columns, rotation=40, ha="right", rotation_mode="anchor")
+        ax.set_yticklabels(rows, rotation=0)
         figure.suptitle(label, x=0.01, ha="left", fontsize=10, fontweight="bold", wrap=True)
 
-    size = max(4.8, 2.0 + 0.45 * frame.shape[1]), 1.6 + 0.33 * frame.shape[0]
-    return Chart([("", painter)], size, alt, {("", str(c)): frame[c] for c in frame})
+    series = {("", str(name)): column for name, column in frame.items()}
+    return Chart([Sketch("", painter, [])], alt, series, lambda _: 1.8 + 0.3 * len(frame), WIDE)
 
 
 class Chart:
     """What `plot` returns."""
 
     def __init__(
-        self, painters: Sequence[tuple[str, Painter]], size: Size, alt: str,
+        self,
+        sketches: Sequence[Sketch],
+        alt: str,
         series: dict[tuple[str, str], pd.Series],
-    ) -> None:  # fmt: skip
-        self._painters, self._size, self._alt, self._series = painters, size, alt, series
+        height: Height = usual_height,
+        narrowest: float = NARROW,
+    ) -> None:
+        self._sketches, self._alt, self._series = sketches, alt, series
+        self._height, self._narrowest = height, narrowest
 
     def __repr__(self) -> str:
         """The alt text and each series' mean, so that a notebook test notices a changed figure."""
@@ -97,26 +133,35 @@ class Chart:
         return "\n".join([f"Figure: {self._alt}", *means])
 
     def _repr_html_(self) -> str:
-        images = []
-        for title, painter in self._painters:
+        pictures = []
+        for sketch, width in zip(self._sketches, widths(len(self._sketches)), strict=True):
+            figures = []
             with style.styled():
-                figure = Figure(self._size, layout="constrained")
-                painter(figure)
-                images.append(
-                    framed(image(figure, f"{title}. {self._alt}".lstrip(". ")), self._size)
-                )
-        return f'<div class="fm-chart" style="{ROW}">{"".join(images)}</div>'
+                for each in {width, min(width, self._narrowest)}:
+                    figures.append(Figure((each, self._height(each)), layout="constrained"))
+                    sketch.painter(figures[-1], each)
+                pictures.append(picture(figures, f"{sketch.title}. {self._alt}".lstrip(". ")))
+        classes = "fm-chart tex2jax_ignore mathjax_ignore"
+        return f'<div class="{classes}" style="{BOX}">{arranged(pictures, self._sketches)}</div>'
 
     def figure(self) -> Figure:
         """All panels on one matplotlib figure, for you to change further."""
-        count, (width, height) = len(self._painters), self._size
-        columns = 2 if count == 4 else min(count, 3)
-        rows = math.ceil(count / columns)
+        shared, own = legends.split([sketch.legend for sketch in self._sketches])
+        rows, panels = _rows(len(own)), iter(zip(self._sketches, own, strict=True))
+        extra = 0.2 * max(legends.rows(entries, WIDE / max(rows)) for entries in own)
+        height = sum(self._height(WIDE / count) + extra for count in rows)
         with style.styled():
-            figure = Figure((columns * width, rows * height), layout="constrained")
-            parts = figure.subfigures(rows, columns, squeeze=False).ravel()
-            for (_, painter), part in zip(self._painters, parts, strict=False):
-                painter(part)
+            figure = Figure(
+                (WIDE, height + 0.22 * legends.rows(shared, WIDE)), layout="constrained"
+            )
+            for count, row in zip(
+                rows, figure.subfigures(len(rows), squeeze=False)[:, 0], strict=True
+            ):
+                for part in row.subfigures(1, count, squeeze=False)[0]:
+                    sketch, entries = next(panels)
+                    sketch.painter(part, WIDE / count)
+                    legends.draw(part, entries, WIDE / count)
+            legends.draw(figure, shared, WIDE)
         return figure
 
     def save(self, path: StrPath) -> None:
@@ -135,48 +180,38 @@ class Chart:
         return pd.DataFrame(rows, columns=["panel", "series", "x", "value"])
 
 
-def panel_size(panels: list[Panel]) -> Size:
-    """One panel is wide; several are narrow enough to stand in pairs."""
-    width = 4.9 if len(panels) == 1 else 3.7
-    entries = [[name for _, name in legend_entries(panel)] for panel in panels]
-    rows = max(math.ceil(len(names) / _legend_columns(names, width)) for names in entries)
-    return width, (3.0 if len(panels) == 1 else 2.8) + 0.19 * rows
+def _rows(panels: int) -> list[int]:
+    """How many panels stand in each row: three at most, and evenly, so that none leaves a hole."""
+    count = math.ceil(panels / 3)
+    return [panels // count + (row < panels % count) for row in range(count)]
 
 
-def paint(figure: FigureBase, panel: Panel, size: Size, *, as_baseline: bool = False) -> Any:
-    """Draw a panel with its legend beneath, and return its axes."""
-    ax = figure.subplots()
-    draw(ax, panel, size[0], as_baseline=as_baseline)
-    if entries := legend_entries(panel, as_baseline=as_baseline):
-        samples, names = map(list, zip(*entries, strict=True))
-        figure.legend(
-            samples, names, loc="outside lower center", ncols=_legend_columns(names, size[0]),
-            columnspacing=1.0, handlelength=1.8, handletextpad=0.5,
-        )  # fmt: skip
-    return ax
+def widths(panels: int) -> list[float]:
+    return [WIDE / count for count in _rows(panels) for _ in range(count)]
 
 
-def image(figure: Figure, alt: str) -> str:
-    """A figure as an HTML image that carries its own data."""
-    content = io.BytesIO()
-    figure.savefig(content, format="png", dpi=style.DPI)
-    source = f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
-    look = 'class="dark-light" style="width:100%;display:block;margin:0"'
-    return f'<img alt="{html.escape(alt)}" {look} src="{source}">'
+def picture(figures: list[Figure], alt: str) -> str:
+    """An HTML picture that carries its own data. Of two figures, a phone shows the narrower."""
+    sources = []
+    for figure in sorted(figures, key=Figure.get_figwidth):
+        figure.savefig(content := io.BytesIO(), format="png", dpi=style.DPI)
+        sources.append(f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}")
+    narrow = f'<source media="{_PHONE}" srcset="{sources[0]}">' * (len(sources) > 1)
+    look = 'class="dark-light" style="width:100%;max-width:none;display:block;margin:0"'
+    return f'<picture>{narrow}<img alt="{html.escape(alt)}" {look} src="{sources[-1]}"></picture>'
 
 
-def framed(content: str, size: Size) -> str:
-    """A panel's box: its natural width where there is room, and the screen's where there is not."""
-    width = (
-        f"flex:1 1 {0.8 * size[0] * _PIXELS:.0f}px;min-width:0;max-width:{size[0] * _PIXELS:.0f}px"
+def arranged(pictures: list[str], sketches: Sequence[Sketch]) -> str:
+    """Panels in rows that fill the column, over one legend. A narrow column stacks them all."""
+    shared, own = legends.split([sketch.legend for sketch in sketches])
+    boxes = (
+        '<div style="flex:1 1 calc((500px - 100%) * 999);min-width:0">'
+        f'<div style="position:relative">{content}</div>{legends.as_html(entries)}</div>'
+        for content, entries in zip(pictures, own, strict=True)
     )
-    return f'<div style="position:relative;{width}">{content}</div>'
-
-
-def _legend_columns(names: list[str], width: float) -> int:
-    """As many columns as fit, then as few as give that number of rows."""
-    fit = max(1, int(width / (0.42 + 0.068 * max(map(len, names), default=0))))
-    return max(1, math.ceil(len(names) / max(1, math.ceil(len(names) / fit))))
+    rows = ("".join(islice(boxes, count)) for count in _rows(len(pictures)))
+    body = "".join(f'<div style="display:flex;flex-wrap:wrap">{row}</div>' for row in rows)
+    return f'<div style="max-width:860px">{body}{legends.as_html(shared)}</div>'
 
 
 def _mean(values: pd.Series) -> str:

@@ -11,7 +11,7 @@ document.querySelectorAll("[data-explorer]").forEach((box) => {
       slider.setAttribute("aria-valuetext", text);
       position = position * values[i].length + slider.valueAsNumber;
     });
-    box.querySelectorAll("path").forEach((path, i) => path.setAttribute("d", paths[position][i] ?? ""));
+    box.querySelectorAll(".fm-moves").forEach((path, i) => path.setAttribute("d", paths[position][i] ?? ""));
     box.querySelector("[role=status]").textContent = readouts[position];
   };
   box.addEventListener("input", show);

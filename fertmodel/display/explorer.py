@@ -19,12 +19,13 @@ from matplotlib.figure import Figure
 
 from fertmodel._errors import InputError
 from fertmodel.display import style
-from fertmodel.display.charts import ROW, framed, image, paint, panel_size
+from fertmodel.display.charts import NARROW, arranged, picture, sketch_of, usual_height, widths
 from fertmodel.display.panels import Labels, Line, Panel, read_panels
 from fertmodel.display.tables import rounded
 
 MAX_POSITIONS = 2_000
 _SCRIPT = Path(__file__).with_name("explorer.js")
+_VIEW = 2_000  # the overlay's coordinates run from 0 to this
 _BOX = "border:1px solid #ccc;border-radius:6px;padding:8px;background:#fff;color:#222"
 
 
@@ -32,10 +33,12 @@ class Slider:
     """The values that one argument can take, and `start`, its baseline (by default the first).
 
     A static page offers exactly these values. In JupyterLab, a slider over decimal numbers also
-    takes those in between.
+    takes those in between. It first stands at `opens`, by default the baseline.
     """
 
-    def __init__(self, values: Iterable[Any], start: Any = None, label: str = "") -> None:
+    def __init__(
+        self, values: Iterable[Any], start: Any = None, label: str = "", *, opens: Any = None
+    ) -> None:
         try:
             listed = list(itertools.islice(values, MAX_POSITIONS + 1))
         except TypeError:
@@ -50,6 +53,9 @@ class Slider:
         self.values = listed
         if len(listed) < 2 or self.start not in listed:
             raise InputError("a slider needs two or more values, and a start that is one of them")
+        self.opens = self.start if opens is None else opens
+        if self.opens not in listed:
+            raise InputError(f"a slider can open only at one of its values, not at {opens!r:.40}")
 
 
 def explore(
@@ -99,19 +105,26 @@ class View(NamedTuple):
 class Stage:
     """One panel's fixed background, with axes wide enough for every position of the sliders."""
 
-    def __init__(
-        self, base: Panel, others: list[Panel], size: tuple[float, float], alt: str
-    ) -> None:
-        self.base, self.size = base, size
+    def __init__(self, base: Panel, others: list[Panel], width: float, alt: str) -> None:
+        self.base, self.sketch = base, sketch_of(base, as_baseline=True)
+        figures, place = [], None
         with style.styled():
-            figure = Figure(size, layout="constrained", dpi=style.DPI)
-            ax = paint(figure, base, size, as_baseline=True)
-            for line in (line for panel in others for line in panel.lines):
-                ax.update_datalim(np.column_stack([base.positions(line), line.values]))
-            ax.use_sticky_edges = False
-            ax.autoscale_view()
-            self.background = image(figure, f"{base.title}. {alt}".lstrip(". "))
-        self._transform = ax.transData.frozen()
+            for each in sorted({width, min(width, NARROW)}):
+                figures.append(Figure((each, usual_height(each)), layout="constrained"))
+                ax = self.sketch.painter(figures[-1], each)
+                for line in (line for panel in others for line in panel.lines):
+                    ax.update_datalim(np.column_stack([base.positions(line), line.values]))
+                ax.use_sticky_edges = False
+                ax.autoscale_view()
+                if (
+                    place is None
+                ):  # the wide figure copies the narrow one's, so one overlay fits both
+                    figures[-1].draw_without_rendering()
+                    place = ax.get_position()
+                figures[-1].set_layout_engine("none")
+                ax.set_position(place)
+            self.background = picture(figures, f"{base.title}. {alt}".lstrip(". "))
+        self._transform = (ax.transData + figures[-1].transFigure.inverted()).frozen()
 
     def paths(self, panel: Panel) -> list[str]:
         """The SVG outline of each series that moves."""
@@ -119,9 +132,8 @@ class Stage:
 
     def _path(self, number: int, line: Line) -> str:
         def trace(x: Any, y: Any) -> str:
-            pixels = self._transform.transform(np.column_stack([x, y]))
-            top = self.size[1] * style.DPI
-            return "M" + " ".join(f"{a:.0f},{top - b:.0f}" for a, b in pixels) if len(x) else ""
+            places = _VIEW * self._transform.transform(np.column_stack([x, y]))
+            return "M" + " ".join(f"{a:.0f},{_VIEW - b:.0f}" for a, b in places) if len(x) else ""
 
         known = np.isfinite(line.values.to_numpy())
         x, y = self.base.positions(line)[known], line.values.to_numpy()[known]
@@ -136,19 +148,19 @@ class Stage:
         moving, shapes = [line for line in self.base.lines if line.kind == "ours"], ""
         for line, path in zip(moving, self.paths(panel), strict=True):
             colour, stroke = self.base.colour(line), self.base.stroke(line)
-            pen = stroke["linewidth"] * style.DPI / 72
-            dashes = () if stroke["linestyle"] == "solid" else stroke["linestyle"][1]
-            look = f'fill="{colour}"' if self.base.kind == "bar" else (
+            pen = stroke["linewidth"] * 1.4  # in the page's pixels
+            dashes = " ".join(f"{pen * dash:.0f}" for dash in style.dashes(stroke)) or "none"
+            look = (
                 f'fill="none" stroke="{colour}" stroke-width="{pen:.1f}" stroke-linejoin="round" '
-                f'stroke-dasharray="{" ".join(f"{pen * dash:.0f}" for dash in dashes) or "none"}"'
-            )  # fmt: skip
-            shapes += f'<path d="{path}" {look}/>'
-        width, height = (style.DPI * side for side in self.size)
-        overlay = (
-            f'<svg viewBox="0 0 {width:.0f} {height:.0f}" aria-hidden="true" '
-            f'style="position:absolute;left:0;top:0;width:100%;height:100%">{shapes}</svg>'
+                f'stroke-dasharray="{dashes}" vector-effect="non-scaling-stroke"'
+            )
+            look = f'fill="{colour}"' if self.base.kind == "bar" else look
+            shapes += f'<path class="fm-moves" d="{path}" {look}/>'
+        return (
+            f'{self.background}<svg viewBox="0 0 {_VIEW} {_VIEW}" preserveAspectRatio="none" '
+            'aria-hidden="true" style="position:absolute;left:0;top:0;width:100%;height:100%">'
+            f"{shapes}</svg>"
         )
-        return framed(self.background + overlay, self.size)
 
 
 class Explorer:
@@ -159,6 +171,10 @@ class Explorer:
         self._base = view(**{name: slider.start for name, slider in sliders.items()})
         positions = itertools.product(*(slider.values for slider in sliders.values()))
         self._views = [self._at(dict(zip(sliders, values, strict=True))) for values in positions]
+        counts = [len(slider.values) for slider in sliders.values()]
+        first = [slider.values.index(slider.opens) for slider in sliders.values()]
+        opening = self._views[np.ravel_multi_index(first, counts)]
+        self._opening = opening if isinstance(opening, View) else self._base
 
     def __repr__(self) -> str:
         """A mean over all positions, so that a notebook test notices a changed explorer."""
@@ -183,7 +199,7 @@ class Explorer:
                 '<label style="flex:1 1 15em;margin:0">'
                 f"{html.escape(slider.label or name)}: <b></b>"
                 f'<input type="range" min="0" max="{len(slider.values) - 1}" autocomplete="off" '
-                f'value="{slider.values.index(slider.start)}" '
+                f'value="{slider.values.index(slider.opens)}" '
                 'style="display:block;width:100%;height:2em;accent-color:#0173b2"></label>'
             )
         data = {
@@ -195,9 +211,10 @@ class Explorer:
         return (
             f'<div class="fm-explorer tex2jax_ignore mathjax_ignore" style="{_BOX}" '
             f'data-explorer="{html.escape(json.dumps(data, separators=(",", ":")))}">'
-            f'<div style="{ROW};gap:4px 20px;align-items:center">{controls}<button type="button" '
+            '<div style="display:flex;flex-wrap:wrap;gap:4px 20px;align-items:center">'
+            f'{controls}<button type="button" '
             'style="padding:.3em 1em;border:1px solid #888;border-radius:4px;background:#f3f3f3;'
-            f'color:#222">Reset</button></div>{self._picture(self._base)}</div>'
+            f'color:#222">Reset</button></div>{self._picture(self._opening)}</div>'
             f"<script>{script}</script>"
         )
 
@@ -206,22 +223,20 @@ class Explorer:
         import ipywidgets as widgets
 
         controls = {name: _control(widgets, name, s) for name, s in self._sliders.items()}
-        picture, reset = (
-            widgets.HTML(self._picture(self._base)),
-            widgets.Button(description="Reset"),
-        )
+        shown = widgets.HTML(self._picture(self._opening), layout={"width": "100%"})
+        reset = widgets.Button(description="Reset")
 
         def redraw(_: Any) -> None:
-            picture.value = self._picture(self._at({n: c.value for n, c in controls.items()}))
+            shown.value = self._picture(self._at({n: c.value for n, c in controls.items()}))
 
         def restore(_: Any) -> None:
             for name, control in controls.items():
-                control.value = self._sliders[name].start
+                control.value = self._sliders[name].opens
 
         for control in controls.values():
             control.observe(redraw, "value")
         reset.on_click(restore)
-        return widgets.VBox([*controls.values(), reset, picture])
+        return widgets.VBox([*controls.values(), reset, shown])
 
     def _at(self, values: dict[str, Any]) -> View | str:
         """The view at one position, or why the model has none there."""
@@ -237,11 +252,10 @@ class Explorer:
 
     @cached_property
     def _stages(self) -> list[Stage]:
-        width, height = panel_size(self._base.panels)
-        views = [view for view in self._views if isinstance(view, View)]
+        panels, views = self._base.panels, [v for v in self._views if isinstance(v, View)]
         return [
-            Stage(panel, [view.panels[i] for view in views], (width, height + 0.15), self._alt)
-            for i, panel in enumerate(self._base.panels)
+            Stage(panel, [view.panels[i] for view in views], width, self._alt)
+            for i, (panel, width) in enumerate(zip(panels, widths(len(panels)), strict=True))
         ]
 
     def _paths(self, view: View | str) -> list[str]:
@@ -255,9 +269,11 @@ class Explorer:
         return "\n".join(f"{k}: {v} (baseline {base[k]})" for k, v in view.numbers.items())
 
     def _picture(self, view: View | str) -> str:
-        pairs = zip(self._stages, view.panels, strict=True) if isinstance(view, View) else ()
+        panels = view.panels if isinstance(view, View) else self._base.panels
+        pictures = [stage.html(panel) for stage, panel in zip(self._stages, panels, strict=True)]
+        figure = arranged(pictures, [stage.sketch for stage in self._stages])
         return (
-            f'<div style="{ROW}">{"".join(stage.html(panel) for stage, panel in pairs)}</div>'
+            f"{figure if isinstance(view, View) else ''}"
             '<div role="status" class="tex2jax_ignore mathjax_ignore" '
             f'style="white-space:pre-line;line-height:1.5">{html.escape(self._readout(view))}</div>'
         )
@@ -269,7 +285,7 @@ def _shown(value: Any) -> str:
 
 def _control(widgets: Any, name: str, slider: Slider) -> Any:
     shared = {
-        "value": slider.start, "description": slider.label or name, "continuous_update": False,
+        "value": slider.opens, "description": slider.label or name, "continuous_update": False,
         "style": {"description_width": "initial"}, "layout": {"width": "95%", "max_width": "46em"},
     }  # fmt: skip
     numbers = all(isinstance(value, Real) for value in slider.values)

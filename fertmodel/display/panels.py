@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from fertmodel._errors import InputError, unknown
 from fertmodel.display import style
+from fertmodel.display.labels import in_words
 
 KINDS = ("line", "bar")
 Plottable: TypeAlias = pd.Series | pd.DataFrame | Mapping[Any, Any]
@@ -42,6 +43,7 @@ class Panel(NamedTuple):
     kind: str
     log: str
     span: tuple[float, ...] = ()  # values that the vertical axis must reach
+    words: Mapping[Any, str] = {}  # to show for the names of its series and categories
 
     @property
     def categories(self) -> list[Any] | None:
@@ -116,6 +118,15 @@ def read_panels(
     return panels
 
 
+def worded(panel: Panel) -> Panel:
+    """The panel with the labels that are in use now, since it may be drawn later."""
+    names = [name for line in panel.lines for name in (line.source, line.group)]
+    words = {name: in_words(name, brief=True) for name in (*names, *(panel.categories or ()))}
+    if panel.categories and "quartile" in panel.x.lower():  # the axis says it once
+        words |= {name: words[name].removeprefix("Quartile ") for name in panel.categories}
+    return panel._replace(title=in_words(panel.title), words=words)
+
+
 def _lines(content: Any) -> list[Line]:
     if isinstance(content, pd.Series):
         content = {"": content}
@@ -163,8 +174,8 @@ def _scales(ax: Axes, panel: Panel, width: float) -> None:
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
             axis.set_minor_formatter(NullFormatter())
     if (categories := panel.categories) is not None:
-        room = int(11 * width / len(categories))
-        labels = [str(label) for label in categories]
+        room = int(11 * (width - 0.5) / len(categories))
+        labels = [panel.words[label] for label in categories]
         if all(len(word) <= room for label in labels for word in label.split()):
             ax.set_xticks(range(len(labels)), [textwrap.fill(label, room) for label in labels])
         else:
@@ -189,7 +200,8 @@ def legend_entries(panel: Panel, *, as_baseline: bool = False) -> list[tuple[Any
         if panel.kind == "bar":
             return Patch(**_fill(kind, colour))
         stroke = panel.stroke(line) if kind == line.kind else style.STROKES.get(kind, style.OURS[0])
-        return Line2D([], [], color=colour, **stroke)
+        dashes = " ".join(map(str, style.dashes(stroke)))
+        return Line2D([], [], color=colour, gid=dashes, **stroke)  # `legends` reads the dashes
 
     groups = {line.group: line for line in panel.lines if line.group}
     sources = {line.source: line for line in panel.lines if line.source}
@@ -199,9 +211,10 @@ def legend_entries(panel: Panel, *, as_baseline: bool = False) -> list[tuple[Any
         for name, line in groups.items()
     ]  # fmt: skip
     entries += [(sample(line, style.GREY, line.kind), name) for name, line in sources.items()]
+    entries = [(artist, panel.words[name]) for artist, name in entries if len(panel.lines) > 1]
     if as_baseline:
         ours = panel.lines[0]._replace(source="", group="")
-        entries.append((sample(ours, style.GREY, "baseline"), "baseline"))
+        entries.append((sample(ours, style.GREY, "baseline"), "Baseline"))
     return entries
 
 

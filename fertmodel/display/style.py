@@ -10,7 +10,7 @@ import seaborn as sns
 # seaborn's colour-blind palette, reordered so that the first four differ most.
 COLOURS = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 4, 3, 9, 5, 7, 6, 8)]
 INK, GREY = "#222222", "#666666"
-DPI = 200
+DPI = 160
 
 # A series whose name starts with one of these is drawn that way. All others are ours.
 STROKES: dict[str, dict[str, Any]] = {
@@ -31,6 +31,11 @@ HATCHES = {"data": "....", "paper": "////", "baseline": ""}
 def kind_of(name: object) -> str:
     """Whose numbers a series holds, from its name: data, paper, baseline or ours."""
     return next((kind for kind in STROKES if str(name).lower().startswith(kind)), "ours")
+
+
+def dashes(stroke: dict[str, Any]) -> tuple[float, ...]:
+    """A stroke's pattern of ink and gaps, in line widths. A solid line has none."""
+    return stroke["linestyle"][1] if isinstance(stroke["linestyle"], tuple) else ()
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import html
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -11,17 +10,13 @@ from typing import Any
 import pandas as pd
 
 from fertmodel._errors import InputError
+from fertmodel.display import labels
+from fertmodel.display.latex import tabulars
+from fertmodel.display.layout import MISSING, Cell, Column, columns_of, fitted, spans, with_minus
 
 Digits = int | str | Mapping[Any, int | str]
 
-_LATEX = {
-    **{char: f"\\{char}" for char in "&%$#_{}"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "\n": " ", "\r": " ", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "×": r"$\times$",
-    "≈": r"$\approx$", "→": r"$\to$", "′": "$'$",
-    **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-}  # fmt: skip
+_ROOM = 104  # characters across a page
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -29,7 +24,7 @@ def table(frame: pd.DataFrame | pd.Series, digits: Digits = 3, caption: str = ""
     """Show a table with its numbers rounded.
 
     `digits` is a number of decimals or a format such as ".1e", or a dict of them by column or
-    by row.
+    by row. See `use_labels` for words in place of code names.
     """
     if not isinstance(frame, pd.DataFrame | pd.Series):
         raise InputError(f"table needs a pandas DataFrame or Series, not {type(frame).__name__}")
@@ -43,40 +38,20 @@ class Table:
 
     def __init__(self, frame: pd.DataFrame, digits: Digits, caption: str) -> None:
         self.frame, self._digits, self._caption = frame, digits, caption
+        self._glossary = labels.current()
 
     def __repr__(self) -> str:
         return "\n".join(filter(None, [self._caption, self._rounded().to_string()]))
 
     def _repr_html_(self) -> str:
-        head, body = self._cells()
-        labels, numeric = self.frame.index.nlevels, self._numeric()
-
-        def row(cells: list[str], heading: bool) -> str:
-            made = ""
-            for i, cell in enumerate(cells):
-                tag = "th" if heading or i < labels else "td"
-                style = "right;white-space:nowrap" if numeric[i] else "left"
-                style += ";min-width:16em" if len(cell) > 50 else ""
-                made += f'<{tag} style="text-align:{style}">{html.escape(cell)}</{tag}>'
-            return f"<tr>{made}</tr>"
-
+        parts = "".join(map(_html, fitted(self._columns(), _ROOM)[0]))
         title = f'<p style="margin:.3em 0"><b>{html.escape(self._caption)}</b></p>'
-        return (
-            f'<div class="fm-table tex2jax_ignore mathjax_ignore">{title if self._caption else ""}'
-            '<div style="overflow-x:auto" tabindex="0"><table class="dataframe" style="margin:0">'
-            f"<thead>{''.join(row(cells, True) for cells in head)}</thead>"
-            f"<tbody>{''.join(row(cells, False) for cells in body)}</tbody></table></div></div>"
-        )
+        classes = "fm-table tex2jax_ignore mathjax_ignore"
+        return f'<div class="{classes}">{title if self._caption else ""}{parts}</div>'
 
     def latex(self) -> str:
-        """A `tabular` to `\\input`. It needs the booktabs package."""
-        head, body = (
-            [" & ".join(map(_latex_text, cells)) + r" \\" for cells in part]
-            for part in self._cells()
-        )
-        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
-        begin = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-        return "\n".join([*begin, *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
+        """A `tabular` to `\\input`, or several if one would not fit a page. They need booktabs."""
+        return tabulars(self._columns())
 
     def csv(self) -> str:
         """The numbers to ten significant digits, under one header row."""
@@ -86,18 +61,20 @@ class Table:
         )
         return csv_text(flat.reset_index(allow_duplicates=True))
 
-    def _numeric(self) -> list[bool]:
-        columns = (column for _, column in self.frame.items())
-        return [False] * self.frame.index.nlevels + [
-            all(isinstance(cell, Real) for cell in column.dropna()) for column in columns
-        ]
+    def _columns(self) -> list[Column]:
+        numeric = [all(isinstance(x, Real) for x in c.dropna()) for _, c in self.frame.items()]
+        return columns_of(self._rounded(), pd.Series(numeric, dtype=bool), self._glossary)
 
     def _rounded(self) -> pd.DataFrame:
-        def digits(*labels: Any) -> int | str:
-            if not isinstance(self._digits, Mapping):
+        given = self._digits if isinstance(self._digits, Mapping) else {}
+
+        def digits(*keys: Any) -> int | str:
+            if not isinstance(self._digits, Mapping) and self._digits != 3:
                 return self._digits
-            parts = (p for label in labels for p in (label, *_levels(label)))
-            return next((self._digits[part] for part in parts if part in self._digits), 3)
+            parts = [p for key in keys for p in (key, *_levels(key))]
+            suited = map(self._glossary.digits, parts) if self._glossary else ()
+            choices = (*(given.get(part) for part in parts), *suited)
+            return next((choice for choice in choices if choice is not None), 3)
 
         cells = [
             [
@@ -108,21 +85,44 @@ class Table:
         ]
         return pd.DataFrame(cells, self.frame.index, self.frame.columns)
 
-    def _cells(self) -> tuple[list[list[str]], list[list[str]]]:
-        """The header's and the body's rows. A label that repeats the one before is left out."""
-        frame = self._rounded()
-        names = ["" if name is None else str(name) for name in frame.index.names]
-        tops = _sparse(frame.columns)
-        head = [[""] * len(names) + [top[i] for top in tops] for i in range(frame.columns.nlevels)]
-        head[-1][: len(names)] = names
-        rows = zip(_sparse(frame.index), frame.to_numpy().tolist(), strict=True)
-        return head, [labels + cells for labels, cells in rows]
+
+def _html(columns: list[Column]) -> str:
+    def cell(tag: str, column: Column, entry: Cell) -> str:
+        text = entry.text
+        if column.kind == "number" and tag == "td":
+            text, style = with_minus(text), "right;white-space:nowrap"
+        else:
+            style = "right" if column.kind == "number" else "left"
+            style += f";min-width:{min(len(text) // 3, 16)}em" * (
+                len(text) > 24 and style == "left"
+            )
+        under = f"<br>{html.escape(with_minus(entry.under))}" * bool(entry.under)
+        name = f" <code>{html.escape(entry.name)}</code>" * bool(entry.name)
+        return f'<{tag} style="text-align:{style}">{html.escape(text)}{name}{under}</{tag}>'
+
+    heads = [
+        "".join(
+            f'<th colspan="{count}" style="text-align:center">{html.escape(text)}</th>'
+            for text, count in spans(columns, level)
+        )
+        for level in range(len(columns[0].heads) - 1)
+    ]
+    heads.append("".join(cell("th", column, Cell(column.heads[-1])) for column in columns))
+    rows = [
+        "".join(cell("th" if c.kind == "label" else "td", c, c.cells[row]) for c in columns)
+        for row in range(len(columns[0].cells))
+    ]
+    head, body = ("".join(f"<tr>{row}</tr>" for row in part) for part in (heads, rows))
+    return (
+        '<div style="overflow-x:auto" tabindex="0"><table class="dataframe" style="margin:0">'
+        f"<thead>{head}</thead><tbody>{body}</tbody></table></div>"
+    )
 
 
 def rounded(cell: Any, digits: int | str) -> str:
     """A cell as text. A missing number is a dash, and nothing rounds to a negative zero."""
     if cell is None or cell is pd.NA or (isinstance(cell, Real) and math.isnan(cell)):
-        return "–"
+        return MISSING
     if isinstance(cell, bool) or not isinstance(cell, Real):
         return str(cell)
     if isinstance(cell, Integral):
@@ -143,29 +143,3 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 def _levels(label: Any) -> tuple[Any, ...]:
     return label if isinstance(label, tuple) else (label,)
-
-
-def _sparse(index: pd.Index) -> list[list[str]]:
-    found: list[list[str]] = []
-    previous: tuple[Any, ...] = ()
-    for label in index:
-        parts = label if index.nlevels > 1 else (label,)
-        repeats = [parts[: i + 1] == previous[: i + 1] for i in range(len(parts) - 1)] + [False]
-        found.append(["" if same else _label(p) for p, same in zip(parts, repeats, strict=True)])
-        previous = parts
-    return found
-
-
-def _label(part: Any) -> str:
-    return f"{part:g}" if isinstance(part, float) else str(part)
-
-
-def _latex_text(text: str) -> str:
-    def spelled(char: str) -> str:
-        greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, ""))
-        if not greek or (greek[1] == "CAPITAL" and char not in "ΓΔΘΛΞΠΣΦΨΩ") or char == "ο":
-            return _LATEX.get(char, char)
-        name = greek[2].lower().replace("lamda", "lambda")
-        return f"$\\{name if greek[1] == 'SMALL' else name.capitalize()}$"
-
-    return "".join(map(spelled, text))

@@ -103,12 +103,12 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
         solve = partial(recipe.solve, **settings)
         moments = _Moments(start, solve, recipe.solve_like, further_moments, None)
         with quietly():  # this checks the settings, and compiles the kernels before workers start
-            solution = solve(kind.load())
+            solution = solve(start.load())
             own = solution.moments().index
             known = moments(start).index if further_moments else own
             more = recipe.more(solution).index.difference(known, False) if recipe.more else own[:0]
 
-        box, held = _box(recipe, start, free), _matching(recipe, fixed)
+        box, held = _box(recipe, start, free), _matching(recipe, start, fixed)
         tied = _ties(recipe, start, box, held, tied or {})
         for name in (*held, *tied):
             box.pop(name, None)
@@ -220,9 +220,9 @@ class _Moments:
         return replace(self, start=here, solve=partial(self.solve_like, self.solve(here)))
 
 
-def _matching(recipe: Recipe, patterns: Names) -> list[str]:
+def _matching(recipe: Recipe, start: ParameterSet, patterns: Names) -> list[str]:
     """The parameters that names, groups and patterns stand for."""
-    declared = recipe.params._declared
+    declared = start._declared
     found: list[str] = []
     for pattern in [patterns] if isinstance(patterns, str) else patterns:
         names = recipe.groups.get(pattern) or [n for n in declared if fnmatchcase(n, str(pattern))]
@@ -242,15 +242,15 @@ def _box(
         return dict(recipe.box)
     box = {}
     for pattern in [free] if isinstance(free, str) else free:
-        for name in _matching(recipe, pattern):
-            allowed, value = recipe.params._declared[name].allowed, start[name]
+        for name in _matching(recipe, start, pattern):
+            allowed, value = start._declared[name].allowed, start[name]
             if allowed.step:
                 raise InputError(f"{name} moves in whole steps, so it cannot be estimated")
             whole = Free(allowed.low, allowed.high, value, unit=abs(value) / 10 or 0.01)
             box[name] = usual = {**recipe.held, **recipe.box}.get(name, whole)
             if isinstance(free, Mapping):
                 ends = read_bounds(name, free[pattern], value)[:2]
-                low, high = (recipe.params._checked(name, end) for end in ends)
+                low, high = (start._checked(name, end) for end in ends)
                 box[name] = Free(
                     low, high, usual.start, usual.unit or (None if low > 0 else whole.unit)
                 )

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, real_number, unknown
 from fertmodel._files import DATA, StrPath, write_atomically
 from fertmodel._sheets import read_sheet, sheet_text
 
@@ -58,7 +58,10 @@ class ParameterSet(Mapping[str, float]):
         checked = {n: p.default for n, p in self._declared.items() if p.default is not None}
         checked |= {name: self._checked(name, value) for name, value in values.items()}
         if missing := [name for name in self._declared if name not in checked]:
-            raise InputError(f"no value for {missing[0]}; start from Params.load() and replace")
+            raise InputError(
+                f"no value for {missing[0]}: use params.replace(...) to change a full set, or, if "
+                "you have just declared it, give its Parameter a default"
+            )
         self.__dict__["_values"] = {name: checked[name] for name in self._declared}
         self._check_together()
 
@@ -77,6 +80,26 @@ class ParameterSet(Mapping[str, float]):
         copy.__dict__["_values"] = self._values | checked
         copy._check_together()
         return copy
+
+    def with_parameter(
+        self, name: str, default: float, low: float, high: float, meaning: str = "your own"
+    ) -> Self:
+        """Return a copy with one more parameter, for your own functions to read.
+
+        It is checked, replaced, saved and estimated like the others. `default` is its value here,
+        and in files that lack it: read those with the copy's own `load`.
+        """
+        if not (isinstance(name, str) and name.isidentifier() and name == name.lower()):
+            raise InputError(
+                f"a parameter needs a lower-case name such as my_rate, not {name!r:.40}"
+            )
+        if name in dir(self):
+            raise InputError(f"the name {name} is taken; choose another, or use replace")
+        low = real_number("low", low, -1e300, 1e300)
+        allowed = Range(low, real_number("high", high, low, 1e300))
+        added = Parameter(str(meaning), "", allowed, real_number(name, default, *allowed[:2]))
+        kind = type("Params", (type(self),), {"_declared": self._declared | {name: added}})
+        return kind(self)
 
     def save(self, path: StrPath) -> None:
         """Write every value to a `name,value` file that `load` reads back exactly."""

@@ -114,12 +114,21 @@ def _sentences(*parts: str) -> str:
 
 
 class Exhibit:
-    """A titled table or figure. `frame` has its numbers, and `ledger` its verdicts."""
+    """A titled table or figure. `frame` has its numbers, and `ledger` its verdicts.
+
+    A table may come with a `picture`, which a page shows in its place. Both are written out.
+    """
 
     def __init__(
-        self, title: str, content: Table | Chart | None, rows: Sequence[Row], note: str = ""
+        self,
+        title: str,
+        content: Table | Chart | None,
+        rows: Sequence[Row],
+        note: str = "",
+        picture: Chart | None = None,
     ) -> None:
         self.title, self.note, self._content = title, note, content
+        self._picture = content if isinstance(content, Chart) else picture
         self.ledger = pd.DataFrame(list(rows), columns=list(Row._fields))
 
     @property
@@ -133,7 +142,7 @@ class Exhibit:
         return f"{self.title}\n{self._content or ''}"
 
     def _repr_html_(self) -> str:
-        body = self._content._repr_html_() if self._content else ""
+        body = seen._repr_html_() if (seen := self._picture or self._content) else ""
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f'<p style="margin:.3em 0"><b>{html.escape(self.title)}</b></p>{body}'
@@ -147,8 +156,9 @@ class Exhibit:
             write_atomically(f"{stem}.tex", remarks + self._content.latex())
         elif self._content:
             write_atomically(f"{stem}.csv", csv_text(self.frame))
-            self._content.save(f"{stem}.png")
-            self._content.save(f"{stem}.pdf")
+        if self._picture:
+            self._picture.save(f"{stem}.png")
+            self._picture.save(f"{stem}.pdf")
 
 
 Exhibits = dict[str, Callable[[], Exhibit]]  # by the name in the paper, such as "Table 9"

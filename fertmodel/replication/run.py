@@ -10,6 +10,7 @@ from tqdm import tqdm
 from fertmodel import models as _models
 from fertmodel._errors import InputError, unknown
 from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
+from fertmodel.display.labels import labelled
 from fertmodel.display.tables import csv_text
 from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
 
@@ -68,7 +69,8 @@ def _gather(folder: Path) -> None:
 
 def _exhibits(model: str) -> Exhibits:
     _models._named(model)
-    return import_module(f"fertmodel.replication.{model}").EXHIBITS
+    listed = import_module(f"fertmodel.replication.{model}").EXHIBITS
+    return {name: labelled(_models._named(model))(build) for name, build in listed.items()}
 
 
 def _stem(name: str) -> str:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fertmodel._files import DATA
-from fertmodel.display import table
+from fertmodel.display import plot_dots, table
 from fertmodel.replication.exhibits import Exhibit, shown
 
 NEAR = 0.15  # a fit whose loss is within this share of the best is about as good
@@ -35,4 +35,6 @@ def ranges(
     margin = f"{NEAR:.0%}" + f", plus {slack:g}," * bool(slack)
     note += f" Of {len(ends)} fits, {len(good)} have a loss within {margin} of the best."
     content = table(frame.rename_axis("result"), digits)
-    return Exhibit("Each headline over equally good fits", content, rows, note)
+    alt = "Each headline's range over equally good fits, beside the paper's value"
+    picture = plot_dots(frame, alt=alt, whiskers="Equally good fits", digits=digits)
+    return Exhibit("Each headline over equally good fits", content, rows, note, picture)

@@ -128,8 +128,11 @@ def _records(frame: pd.DataFrame) -> str:
 
 
 def _table(stem: str, title: str, frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    from fertmodel.display.labels import labelled
     from fertmodel.display.tables import table  # its package imports matplotlib, which is slow
 
     if len(frame):
         yield f"tables/{stem}.csv", table(frame).csv()
-        yield f"tables/{stem}.tex", f"% {title}\n{table(frame).latex()}"
+        with labelled("timing"):
+            latex = table(frame).latex()
+        yield f"tables/{stem}.tex", f"% {title}\n{latex}"

@@ -8,11 +8,12 @@ import subprocess
 import sys
 import time
 
+import nbformat
 import pytest
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 
-from tools import build_book
+from tools import build_book, notebooks, references
 
 FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 HARMLESS = "'THEBE_JS_URL' has already been declared"  # the theme declares it twice
@@ -32,13 +33,33 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def site(browser):
+def site():
     subprocess.run([sys.executable, "-m", "tools.build_book"], cwd=build_book.ROOT, check=True)
     return build_book.ROOT / "_build" / "html"
 
 
+def printed(cell):
+    streams = "".join(output.get("text", "") for output in cell.outputs)
+    return streams, [output.data["text/plain"] for output in cell.outputs if "data" in output]
+
+
+@pytest.mark.parametrize("name", [name for name in references.pages() if "_solved" not in name])
+def test_the_book_shows_the_outputs_that_nbval_expects(site, name):
+    page = references.pages()[name].relative_to(references.ROOT).with_suffix(".ipynb")
+    built = nbformat.read(site.parent / "jupyter_execute" / page, 4).cells
+    stored = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
+    for ours, theirs in zip([c for c in built if c.cell_type == "code"], stored, strict=True):
+        if "nbval-ignore-output" not in theirs.metadata.get("tags", ()):
+            assert printed(ours) == printed(theirs), theirs.source
+
+
+TOO_WIDE = """() => [...document.querySelectorAll("article pre, .fm-table > div")]
+    .filter(box => box.scrollWidth > box.clientWidth + 2).map(box => box.textContent.slice(0, 50))
+"""
+
+
 @pytest.mark.parametrize("name", build_book.page_names())
-def test_a_page_works_offline_on_a_phone(browser, site, name):
+def test_a_page_works_offline_on_a_phone_and_a_desktop(browser, site, name):
     context = browser.new_context(offline=True, viewport={"width": 390, "height": 800})
     page, problems = context.new_page(), []
     page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
@@ -54,15 +75,20 @@ def test_a_page_works_offline_on_a_phone(browser, site, name):
     explorers = page.locator(".fm-explorer").all()
     assert explorers or "\nexplore(" not in source
     page.evaluate("document.querySelectorAll('.toggle-hidden').forEach(e => e.className = '')")
+    page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
     for explorer in explorers:
         move_every_slider(explorer)
+    page.set_viewport_size({"width": 1366, "height": 800})
+    assert page.evaluate(TOO_WIDE) == []
     context.close()
     assert problems == []
 
 
 def move_every_slider(explorer):
     def figure():
-        return explorer.locator("path").evaluate_all("all => all.map(p => p.getAttribute('d'))")
+        return explorer.locator(".fm-moves").evaluate_all(
+            "all => all.map(p => p.getAttribute('d'))"
+        )
 
     start = figure()
     for slider in explorer.locator("input").all():
@@ -77,18 +103,12 @@ def move_every_slider(explorer):
 
 @pytest.fixture
 def lab(tmp_path):
-    """A JupyterLab set up as postBuild does it, on a copy of one chapter."""
+    """A JupyterLab with no settings of its own, on a copy of one chapter."""
     env = os.environ | {
         f"JUPYTER{name}_DIR": str(tmp_path / name.lower())
         for name in ("_CONFIG", "_RUNTIME", "_DATA", "LAB_SETTINGS", "LAB_WORKSPACES")
     }
-    viewer = "from jupytext_config.__main__ import main; main()"
-    subprocess.run(
-        [sys.executable, "-c", viewer, "set-default-viewer", "markdown", "myst"],
-        env=env,
-        check=True,
-    )
-    shutil.copy(build_book.ROOT / "book/timing/counterfactuals.md", tmp_path)
+    shutil.copy(notebooks.FOLDER / "counterfactuals.ipynb", tmp_path)
     token = secrets.token_hex()
     command = [
         sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1",
@@ -105,7 +125,7 @@ def lab(tmp_path):
                 )
                 time.sleep(0.2)
             about = json.loads(next(tmp_path.glob("_runtime/jpserver-*.json")).read_bytes())
-            yield f"{about['url']}lab/tree/counterfactuals.md?token={token}"
+            yield f"{about['url']}lab/tree/counterfactuals.ipynb?token={token}"
         finally:
             server.terminate()
 
@@ -137,6 +157,10 @@ def test_a_chapter_opens_as_a_notebook_and_its_slider_solves_the_model(browser, 
         readout = run_chapter(page, lab)
     before = readout.inner_text()
     assert "Degrees, all women" in before
+    answer = page.get_by_text("Part of the raw gap is selection").last
+    expect(answer).to_be_hidden()
+    page.locator("summary", has_text="Solution").first.click()
+    expect(answer).to_be_visible()
     page.locator(".widget-slider .noUi-handle").first.press("Home")
     expect(readout).not_to_have_text(before, use_inner_text=True, timeout=60_000)
     page.get_by_role("button", name="Reset", exact=True).click()

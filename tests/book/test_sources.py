@@ -8,7 +8,7 @@ import sys
 import nbformat
 import pytest
 
-from tools import assignments, build_book, references
+from tools import assignments, build_book, notebooks, references
 
 PAGES = references.pages()
 CHAPTERS = [name for name, path in PAGES.items() if path.parent.name in ("timing", "companions")]
@@ -27,7 +27,35 @@ def test_the_nbval_reference_has_the_pages_code_and_its_output(name):
 def test_a_chapter_has_three_solved_exercises_and_an_explorer(name):
     text = PAGES[name].read_text(encoding="utf-8")
     assert text.count("{exercise") >= text.count("{solution-start}") >= 3
-    assert "explore(" in text or name in ("facts", "earnings")
+    assert "explore(" in text or name in ("facts", "earnings", "speed")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_says_what_she_will_learn_and_what_to_read_next(name):
+    opening, *_, last = PAGES[name].read_text(encoding="utf-8").split("\n## ")
+    assert "{admonition} You will learn" in opening
+    assert last.startswith("Further reading") and "{cite:t}" in last
+
+
+def test_the_chapter_on_speed_starts_from_the_solver_that_she_built():
+    def solver(name):
+        cells = references.code_cells(PAGES[name])
+        return "\n\n".join(c.source for c in cells if "small-model" in c.metadata.get("tags", ()))
+
+    assert "def solve(" in solver("speed")
+    assert solver("speed") == solver("build")
+
+
+@pytest.mark.parametrize("name", notebooks.sources())
+def test_a_notebook_is_its_page_in_plain_markdown(name):
+    kept = (notebooks.FOLDER / f"{name}.ipynb").read_text(encoding="utf-8")
+    cells = nbformat.reads(kept, 4).cells
+    address = re.search('address = "(.*)"', cells[0].source)[1]
+    assert kept == notebooks.notebook(notebooks.sources()[name], address), "make notebooks"
+    text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not re.search(r"```\{|\{[\w:]+\}`|\$\$ \(", text)
+    for link in re.findall(r"\]\(([^)#]+\.(?:md|ipynb))\)", text):
+        assert (notebooks.FOLDER / link).exists()
 
 
 def test_student_notebooks_are_the_solutions_with_blanks():

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from fertmodel import InputError
-from fertmodel.display import Slider, explore, plot, table
+from fertmodel.display import Slider, explore, plot, plot_dots, plot_fit, table
 from fertmodel.display.charts import heatmap
 
 LABEL = '=1+1 <b>50% & $x_1$ "η"</b> \\input{a}'
@@ -97,3 +97,41 @@ def test_a_live_explorer_calls_the_function_between_the_listed_values_and_resets
 def test_mistakes_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_an_explorer_opens_away_from_its_baseline_if_asked():
+    found = explore(line, {"slope": Slider([0.0, 1.0, 2.0], opens=2.0)}, digits=0)
+    assert 'value="2"' in found.html() and "end: 4 (baseline 0)</div>" in found.html()
+    slider, reset, _ = found.widget().children
+    slider.value = 1.0
+    reset.click()
+    assert slider.value == 2.0
+    with pytest.raises(InputError, match="can open only"):
+        Slider([0, 1], opens=3)
+
+
+@pytest.mark.parametrize("count", range(1, 9))
+def test_panels_fill_each_row_and_share_one_legend(count):
+    frame = pd.DataFrame({"data": [1, 2], "mine": [3, 4]})
+    chart = plot({f"panel {n}": frame for n in range(count)})
+    figure = chart.figure()
+    assert len(figure.legends) == 1
+    for row in figure.subfigs:
+        assert all(part.axes and not part.legends for part in row.subfigs)
+    assert sum(len(row.subfigs) for row in figure.subfigs) == count
+
+
+def test_a_colour_with_two_meanings_is_explained_in_each_panel():
+    page = plot({t: pd.DataFrame({t: [1, 2], "data": [2, 3]}) for t in "xy"})._repr_html_()
+    legends = re.findall('class="fm-legend".*?</div>', page)
+    assert [re.findall("</svg>(.*?)<", each) for each in legends] == [["x"], ["y"], ["data"]]
+
+
+def test_dots_and_whiskers_stand_at_their_numbers():
+    frame = pd.DataFrame({"paper": [5.0], "ours": [2.0], "low": [1.0], "high": [4.0]}, [LABEL])
+    chart = plot_dots(frame, alt=LABEL)
+    drawn = [list(np.ravel(line.get_xdata())) for line in chart.figure().axes[0].lines[1:]]
+    assert drawn == [[1, 4], [5], [2]]
+    assert "<b>" not in chart._repr_html_()
+    _, dots = plot_fit(frame.assign(data=3.0)[["data", "ours"]]).figure().axes[0].lines
+    assert dots.get_xydata().tolist() == [[3, 2]]

@@ -100,8 +100,12 @@ def _best_start() -> careers.Params:
 
 
 def preferred() -> None:
-    """Carry the best of those starts on, and let a husband's pay depend on her occupation."""
-    ship("preferred", careers.estimate(_best_start(), rounds=4, workers=1, progress=False))
+    """Carry the best of those starts on, and let a husband's pay depend on her occupation.
+
+    From a premium of zero, the search creeps along a worse valley.
+    """
+    start = _best_start().replace(husband_abstract_job=0.1)
+    ship("preferred", careers.estimate(start, rounds=3, workers=1, progress=False))
 
 
 def _unrestricted_from(known: careers.Params) -> Estimate:

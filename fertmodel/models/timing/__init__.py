@@ -5,6 +5,7 @@ in that order. `reference` is the same model by the paper's slower method, in on
 """
 
 from fertmodel.models.timing.cohorts import shapley
+from fertmodel.models.timing.events import Event
 from fertmodel.models.timing.experiments import (
     college_risk,
     compare,
@@ -21,6 +22,7 @@ from fertmodel.models.timing.reference import reference_moments
 from fertmodel.models.timing.solution import Solution, solve
 
 __all__ = [
+    "Event",
     "Params",
     "Solution",
     "balance_budget",

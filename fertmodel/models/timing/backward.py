@@ -11,6 +11,7 @@ import numpy as np
 from fertmodel._errors import InputError, real_number, whole_number
 from fertmodel.models.timing import primitives, reuse
 from fertmodel.models.timing.contraception import Effort, Technology, expected_effort, technology
+from fertmodel.models.timing.events import moves_of
 from fertmodel.models.timing.household import Circumstances, Policies, Tastes, work_and_save
 from fertmodel.models.timing.own import OURS, Primitives
 from fertmodel.models.timing.params import Params
@@ -97,6 +98,14 @@ def choose_effort(turn: Turn, tech: Technology, shock: float, value: Value) -> C
     return Contraception(tech, loss, choice)
 
 
+def face_event(turn: Turn, chance: Floats, value: Value) -> Floats:
+    """V = π V(it happens) + (1 - π) V(it does not), for an event that she does not choose."""
+    spared, struck = value.at(turn.source), value.at(turn.target)
+    mixed = (a + chance[:, None] * (b - a) for a, b in zip(spared, struck, strict=True))
+    value.put(turn.source, Value(*mixed))
+    return np.broadcast_to(chance[:, None], spared.level.shape)
+
+
 def usual_top(*each: Params) -> float:
     """$600,000 under the paper's taxes, and more in proportion where women keep more."""
     return 600.0 * max(1.0, *(p.tax_level / 0.85 for p in each))
@@ -148,8 +157,10 @@ def solve_backward(
     like: Solved | None = None,
 ) -> Solved:
     """Solve every state, or only those that may differ from a solution `like` it on this grid."""
-    space = state_space(period_of(p.last_fertile_age), period_of(p.last_work_age))
-    like = like if like and like.space is space else None
+    space = state_space(
+        period_of(p.last_fertile_age), period_of(p.last_work_age), moves_of(given.events)
+    )
+    like = like if like and like.space is space and not given.events else None
     memory = dict(like.memory) if like else {}
     setting = setting_for(p, given, space, gift, memory)
     tastes, offer, tech, shock_birth, meeting_rate = setting
@@ -179,6 +190,10 @@ def solve_backward(
         if turn := todo.turns.get(("enter", t)):
             taste = given["entry_taste"](p, space.states.take(turn.source))
             chance["enter", t] = choose_schooling(turn, taste, p.shock_entry, p, value)
+        for name in reversed(given.events):
+            if turn := todo.turns.get((name, t)):
+                likely = given.chance_of(name)(p, space.states.take(turn.source))
+                chance[name, t] = face_event(turn, likely, value)
     if not np.isfinite(value.level[space.start]).all():
         raise InputError("utility overflows at these parameters; move the extreme ones back")
     copies = reuse.Copies(block)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fertmodel.models.timing.backward import Solved
 from fertmodel.models.timing.household import Policies
-from fertmodel.models.timing.states import HOME, PERIODS, QUARTILES, TURNS, WORK
+from fertmodel.models.timing.states import HOME, PERIODS, QUARTILES, WORK
 from fertmodel.numerics.grids import split_mass
 from fertmodel.numerics.jit import Floats, Ints, kernel
 
@@ -34,6 +34,14 @@ def grow_older(
                 j = split_mass(grid, policy.savings[WORK, s, k], workers, from_work, j)
 
 
+@kernel
+def _arrive(target: Ints, moving: Floats, mass: Floats) -> None:
+    """mass[target] += moving, where several states may lead to one."""
+    for row, s in enumerate(target):
+        for k in range(mass.shape[1]):
+            mass[s, k] += moving[row, k]
+
+
 def push_forward(solved: Solved, periods: int = PERIODS) -> Distribution:
     """Start equal quartiles with no assets, and follow every branch with its probability."""
     space = solved.space
@@ -41,12 +49,11 @@ def push_forward(solved: Solved, periods: int = PERIODS) -> Distribution:
     mass[space.start, 0] = 1 / QUARTILES
     facing = {}
     for t in range(periods):
-        for name in TURNS:
-            if turn := space.turns.get((name, t)):
-                facing[name, t] = mass[turn.source]
-                moving = facing[name, t] * solved.chance[name, t]
-                mass[turn.source] -= moving
-                mass[turn.target] += moving
+        for name, turn in space.turns_in(t).items():
+            facing[name, t] = mass[turn.source]
+            moving = facing[name, t] * solved.chance[name, t]
+            mass[turn.source] -= moving
+            _arrive(turn.target, moving, mass)
         if t < periods - 1:
             rows = space.periods[t]
             grow_older(rows.start, rows.stop, solved.grid, space.following, solved.policy, mass)

@@ -40,7 +40,11 @@ class Draws:
         self.seed = whole_number("seed", seed, 0, 2**63 - 1)
 
     def __call__(self, decision: str, t: int) -> Floats:
-        return np.random.default_rng([self.seed, self._STREAMS.index(decision), t]).random(self.n)
+        ours = decision in self._STREAMS  # a user's event gets a stream from its name
+        stream = (
+            [self._STREAMS.index(decision)] if ours else [len(self._STREAMS), *decision.encode()]
+        )
+        return np.random.default_rng([self.seed, *stream, t]).random(self.n)
 
 
 def tidy(lives: Lives) -> pd.DataFrame:

@@ -16,7 +16,6 @@ from fertmodel.models.timing.states import (
     IS_MARRIED,
     PERIODS,
     QUARTILES,
-    TURNS,
     YEARS,
 )
 from fertmodel.numerics.grids import interpolate_rows
@@ -32,20 +31,19 @@ def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
     history: dict[str, list[Any]] = defaultdict(list)
     for t in range(PERIODS):
         effort, loss = np.zeros((2, draw.n))
-        for name in TURNS:
-            if turn := space.turns.get((name, t)):
-                who = np.flatnonzero(np.isin(state, turn.source))
-                row = np.searchsorted(turn.source, state[who])
-                if name == "birth":  # she sees her taste shock, and then chooses her effort
-                    tech, expected_loss, _ = solved.contraception[t]
-                    loss[who] = interpolate_rows(grid, expected_loss, row, assets[who])
-                    loss[who] += p.shock_birth * logit(draw("taste", t)[who])
-                    choice = expected_effort(loss[who, None], tech.take(row), shock=0.0)
-                    effort[who], chance = choice.effort[:, 0], choice.birth[:, 0]
-                else:
-                    chance = interpolate_rows(grid, solved.chance[name, t], row, assets[who])
-                state[who] = np.where(draw(name, t)[who] < chance, turn.target[row], state[who])
-                attended |= s.education[state] == COLLEGE
+        for name, turn in space.turns_in(t).items():
+            who = np.flatnonzero(np.isin(state, turn.source))
+            row = np.searchsorted(turn.source, state[who])
+            if name == "birth":  # she sees her taste shock, and then chooses her effort
+                tech, expected_loss, _ = solved.contraception[t]
+                loss[who] = interpolate_rows(grid, expected_loss, row, assets[who])
+                loss[who] += p.shock_birth * logit(draw("taste", t)[who])
+                choice = expected_effort(loss[who, None], tech.take(row), shock=0.0)
+                effort[who], chance = choice.effort[:, 0], choice.birth[:, 0]
+            else:
+                chance = interpolate_rows(grid, solved.chance[name, t], row, assets[who])
+            state[who] = np.where(draw(name, t)[who] < chance, turn.target[row], state[who])
+            attended |= s.education[state] == COLLEGE
 
         works = draw("work", t) < interpolate_rows(grid, policy.work, state, assets)
         work = works.astype(int)
@@ -65,6 +63,8 @@ def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
             "consumption": spending / offer.needs[state], "investment": investment,
             "savings": savings,
         }  # fmt: skip
+        if solved.given.events:
+            this_period["mark"] = s.mark[state]
         for name, outcome in this_period.items():
             history[name].append(outcome)
         if t < PERIODS - 1:

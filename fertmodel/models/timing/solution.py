@@ -17,6 +17,7 @@ from fertmodel.models.timing.backward import (
     solve_backward,
     usual_top,
 )
+from fertmodel.models.timing.events import Event
 from fertmodel.models.timing.forward import Distribution, push_forward
 from fertmodel.models.timing.lives import Draws, tidy
 from fertmodel.models.timing.moments import NAMES, by_age, exact_moments, total
@@ -36,6 +37,7 @@ def solve(
     params: Params,
     *,
     primitives: Mapping[str, Primitive] | None = None,
+    events: dict[str, Event] | None = None,
     asset_points: int = ASSET_POINTS,
     asset_top: float | None = None,
 ) -> "Solution":
@@ -43,11 +45,12 @@ def solve(
 
     That is 600 by default, and more in proportion as `tax_level` exceeds the paper's.
     `primitives` puts your own functions in place of those so named in `timing.primitives`, for
-    this solution alone: `solve(params, primitives={"income": my_income})`.
+    this solution alone: `solve(params, primitives={"income": my_income})`. `events` adds your
+    own: see `Event`. They give `policy` a column each, and it and `simulate` the column `mark`.
     """
     params = Params._required(params)
     grid = asset_grid(asset_points, usual_top(params) if asset_top is None else asset_top)
-    return Solution(params, solve_backward(params, grid, Primitives.given(primitives)))
+    return Solution(params, solve_backward(params, grid, Primitives.given(primitives, events)))
 
 
 def solve_like(earlier: "Solution", params: Params) -> "Solution":

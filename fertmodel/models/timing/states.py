@@ -3,16 +3,18 @@
 Besides assets, a state is her quartile, education, family and experience in a period. Within a
 period she passes up to four turns, in order (enter college, marry, give birth, quit school),
 and then chooses work and savings. Each turn either leaves her in her state or moves her to one
-other. States are numbered, and every array in the solver has one row for each.
+other. A user's own events are further turns, which come first. States are numbered, and
+every array in the solver has one row for each.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from fertmodel._errors import InputError
 from fertmodel.numerics.jit import Flags, Ints
 
 YEARS = 4  # in a period
@@ -20,6 +22,7 @@ AGES = np.arange(14, 79, YEARS)
 PERIODS = AGES.size
 SCHOOL_PERIODS = 2  # in which she can still change her education
 QUARTILES = 4
+MARKS = 8  # the most values that a user's own state can take
 
 # Education is the track she is on: HS at 14 and COLLEGE at 18 are still studying.
 EDUCATIONS = ("dropout", "hs", "college")
@@ -59,6 +62,7 @@ class State(NamedTuple):
     education: int
     family: int
     experience: int
+    mark: int = 0  # for a user's own events to set
 
     @property
     def studying(self) -> bool:
@@ -73,6 +77,7 @@ class States(NamedTuple):
     education: Ints
     family: Ints
     experience: Ints
+    mark: Ints = np.zeros(1, np.int64)
 
     @property
     def studying(self) -> Flags:
@@ -114,6 +119,10 @@ class StateSpace(NamedTuple):
     turns: dict[tuple[str, int], Turn]  # by name and period, in the order she meets them
     start: Ints  # each quartile's state at 14
 
+    def turns_in(self, period: int) -> dict[str, Turn]:
+        """A period's turns by name, in the order that she meets them."""
+        return {name: turn for (name, t), turn in self.turns.items() if t == period}
+
 
 def _enter(s: State) -> State | None:
     return s._replace(education=COLLEGE) if (s.period, s.education) == (1, HS) else None
@@ -132,9 +141,33 @@ def _quit(s: State) -> State | None:
     return s._replace(education=s.education - 1) if s.studying else None
 
 
-TURNS: dict[str, Callable[[State], State | None]] = {
+Move = Callable[[State], State | None]
+TURNS: dict[str, Move] = {
     "enter": _enter, "marry": _marry, "birth": _birth, "quit": _quit,
 }  # fmt: skip
+
+
+def _kept_within_bounds(name: str, move: Move, fertile_until: int) -> Move:
+    """A user's move, which is refused if it leads to a state that the model cannot hold."""
+
+    def checked(s: State) -> State | None:
+        if (to := move(s)) is None or to == s:
+            return None
+        if not isinstance(to, State) or not all(isinstance(x, int | np.integer) for x in to):
+            problem = f"must return None, or s._replace(...) with whole numbers, not {to!r:.80}"
+        elif to[:3] != s[:3]:
+            problem = "may change only her family, experience and mark"
+        elif to.family not in range(SINGLE_NEWBORN) or (
+            IS_CHILDLESS[to.family] != IS_CHILDLESS[s.family] and s.period <= fertile_until
+        ):
+            problem = "cannot give or take a child, so keep mothers and the childless apart"
+        elif not (0 <= to.experience <= s.period and 0 <= to.mark < MARKS):
+            problem = f"must keep experience from 0 to her period, and mark from 0 to {MARKS - 1}"
+        else:
+            return to
+        raise InputError(f"the move of your event {name!r} {problem}; it was given {s}")
+
+    return checked
 
 
 def _order(s: State) -> tuple[int, State]:
@@ -147,9 +180,12 @@ def _savers(first: int, family: Ints, following: Ints) -> Savers:
     return Savers(first + where % family.size, following.ravel()[where], problem.reshape(key.shape))
 
 
-@cache
-def state_space(last_fertile: int, last_work: int) -> StateSpace:
-    """Walk forward from age 14 and number every state met. The arguments are periods."""
+@lru_cache(maxsize=32)
+def state_space(
+    last_fertile: int, last_work: int, events: tuple[tuple[str, Move], ...] = ()
+) -> StateSpace:
+    """Walk forward from age 14 and number every state met. The first arguments are periods."""
+    own = {name: _kept_within_bounds(name, move, last_fertile) for name, move in events}
 
     def can_work(s: State) -> bool:
         return s.period <= last_work and not s.studying
@@ -160,14 +196,15 @@ def state_space(last_fertile: int, last_work: int) -> StateSpace:
             family = SAME_IN_LATE_LIFE.get(family, family)
         # The pension does not depend on experience, so retired states merge too.
         experience = s.experience + work * can_work(s) if s.period < last_work else 0
-        return State(s.period + 1, s.quartile, s.education, family, experience)
+        return State(s.period + 1, s.quartile, s.education, family, experience, s.mark)
 
     start = [State(0, quartile, HS, SINGLE, 0) for quartile in range(QUARTILES)]
     met: list[State] = []
     moves = {}
     current = set(start)
     for t in range(PERIODS):
-        for name, turn in TURNS.items() if t <= last_fertile else ():
+        turns = (own if t >= SCHOOL_PERIODS else {}) | (TURNS if t <= last_fertile else {})
+        for name, turn in turns.items():
             if pairs := [(s, target) for s in sorted(current, key=_order) if (target := turn(s))]:
                 moves[name, t] = pairs
                 current |= {target for _, target in pairs}

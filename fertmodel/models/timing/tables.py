@@ -36,6 +36,8 @@ def state_labels(solved: Solved) -> pd.DataFrame:
         "family": np.array(FAMILIES)[s.family],
         "experience": np.where(retired, np.nan, YEARS * s.experience),
     })  # fmt: skip
+    if solved.given.events:
+        labels["mark"] = s.mark
     late = s.period >= len(solved.contraception)
     mothers = [
         labels[late & (s.family == merged)].assign(family=FAMILIES[family])
@@ -73,7 +75,7 @@ def labelled(solved: Solved, columns: dict[str, Floats], where: dict[str, Any]) 
 def policy_columns(solved: Solved, women: Distribution) -> dict[str, Floats]:
     """Every choice [state, assets]. It is NaN in the states that do not face it."""
     space, policy = solved.space, solved.policy
-    names = (*TURNS, "birth_loss", "effort", "contraception")
+    names = (*solved.given.events, *TURNS, "birth_loss", "effort", "contraception")
     columns = {name: np.full_like(policy.work, np.nan) for name in names}
     for (name, t), chance in solved.chance.items():
         columns[name][space.turns[name, t].source] = chance

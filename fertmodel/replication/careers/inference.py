@@ -1,7 +1,11 @@
 """How firmly the targets pin down `preferred`, and the headlines."""
 
+import json
+from functools import cache
+
 import pandas as pd
 
+from fertmodel._files import DATA
 from fertmodel.display import table
 from fertmodel.models import careers
 from fertmodel.replication.careers.shared import MAIN, OTHER
@@ -41,10 +45,13 @@ def sensitivity() -> Exhibit:
     return Exhibit("The target that most moves each estimate", content, rows, _ERRORS)
 
 
+@cache
 def _fits() -> pd.DataFrame:
     """Every stored search, under a label that says how it differs from `preferred`."""
     starts, free, refits = (stored("careers", step) for step in ("starts", OTHER, "refits"))
+    loss = json.loads((DATA / "careers" / f"{MAIN}.json").read_bytes())["loss"]
     return pd.concat([
+        headlines(careers.Params.load(MAIN)).to_frame(MAIN).T.assign(loss=loss),
         starts.set_axis([f"start {n + 1}" for n in starts["start"]]),
         refits.set_index("variant"),
         free.set_axis([f"unrestricted, from the {origin} fit" for origin in free["origin"]]),
@@ -56,7 +63,7 @@ def equal_fits() -> Exhibit:
         "Percent. The fits are starts of preferred, refits with an assumption changed, and fits "
         "with every term of Table B11 free."
     )
-    return ranges(headlines(careers.Params.load(MAIN)), printed_headlines(), _fits(), note)
+    return ranges(_fits().loc[MAIN, _NAMES], printed_headlines(), _fits(), note)
 
 
 def every_fit() -> Exhibit:

@@ -3,6 +3,7 @@
 from fertmodel.replication.exhibits import Exhibits
 from fertmodel.replication.timing import (
     cohorts,
+    diagrams,
     experiments,
     facts,
     fit,
@@ -16,7 +17,7 @@ from fertmodel.replication.timing import (
     robustness,
 )
 
-_PAPERS = (facts, readings, fit, experiments, identification, nested, cohorts)
+_PAPERS = (facts, diagrams, readings, fit, experiments, identification, nested, cohorts)
 _OURS = (preferred, held_out, inference, robustness, policy)
 _PARTS = (*_PAPERS, *_OURS)
 EXHIBITS: Exhibits = {name: build for part in _PARTS for name, build in part.EXHIBITS.items()}

@@ -9,7 +9,7 @@ from fertmodel.display import plot, table
 from fertmodel.models import timing
 from fertmodel.models.timing.outcomes import hazards
 from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
-from fertmodel.models.timing.states import AGES, EDUCATIONS, YEARS
+from fertmodel.models.timing.states import EDUCATIONS, YEARS
 from fertmodel.replication.exhibits import (
     UNKNOWN,
     Cause,
@@ -212,28 +212,6 @@ def correlations() -> Exhibit:
     )
 
 
-def figure_1() -> Exhibit:
-    p = timing.Params.load()
-    frame = pd.DataFrame(
-        {
-            "schooling": np.select([AGES == 14, AGES == 18], ["high school", "college"], ""),
-            "birth": np.where(p.last_fertile_age >= AGES, "yes", ""),
-            "marriage": np.where((AGES > 14) & (p.last_fertile_age >= AGES), "yes", ""),
-            "income": np.where(p.last_work_age >= AGES, "work", "pension"),
-        },
-        pd.Index(AGES, name="age"),
-    )
-    rows = [shown("life cycle", "A diagram in the paper; ours tabulates the choices at each age")]
-    return Exhibit("Figure 1. The choices open at each age", table(frame), rows)
-
-
-def figure_2() -> Exhibit:
-    rows = [
-        shown("order within a period", "A diagram; the book's life-cycle chapter gives the order")
-    ]
-    return Exhibit("Figure 2. The order of choices within a period", None, rows)
-
-
 EXHIBITS: Exhibits = {
     "Table 7": table_7,
     "Table 9": table_9,
@@ -245,8 +223,6 @@ EXHIBITS: Exhibits = {
     "Table A4": partial(_appendix, "Table A4. Share working", "work"),
     "Table A5": partial(_appendix, "Table A5. Share using contraception", "contraception"),
     "Loss": loss,
-    "Figure 1": figure_1,
-    "Figure 2": figure_2,
     "Figure 3": figure_3,
     "Figure 4a": lambda: _figure("Figure 4a. Employment", profiles("work"), "Share working"),
     "Figure 4b": figure_4b,

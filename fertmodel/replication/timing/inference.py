@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fertmodel.display import table
+from fertmodel.display import plot_dots, table
 from fertmodel.estimation.intervals import percentiles
 from fertmodel.models import timing
 from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
@@ -62,7 +62,9 @@ def three_methods() -> Exhibit:
     frame = frame.sort_index(level="result", sort_remaining=False)
     note = f"At the {OURS} estimate."
     title = "One estimate, three 95% intervals, in percent"
-    return Exhibit(title, table(frame, 1), [shown("control's two effects", note)], note)
+    alt = "The delta, bootstrap and profile intervals for control's two effects"
+    picture = plot_dots(frame, x="Percent change", whiskers="95% interval", alt=alt)
+    return Exhibit(title, table(frame, 1), [shown("control's two effects", note)], note, picture)
 
 
 def coverage() -> Exhibit:

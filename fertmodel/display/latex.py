@@ -1,0 +1,99 @@
+"""A table's LaTeX, sized for the text block of the standard article class."""
+
+import re
+import unicodedata
+
+from fertmodel.display.layout import Cell, Column, fitted, lines_in, spans, width_of, with_minus
+
+_ESCAPES = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
+    "*": "{*}", "\n": " ", "\r": " ", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "×": r"$\times$",
+    "≈": r"$\approx$", "→": r"$\to$", "′": "$'$",
+    **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+}  # fmt: skip
+_PLAIN = 58, 36  # the characters and lines that a page holds at the normal size
+_SMALLER = {"footnotesize": (76, 4.4), "scriptsize": (90, 4.0)}  # characters; points to each
+_LINES = 46  # at either of those
+
+
+def tabulars(columns: list[Column]) -> str:
+    """One `tabular`. A larger table is set smaller, and then cut into several."""
+    if width_of(columns, 999) <= _PLAIN[0] and sum(_heights(columns, 999)) <= _PLAIN[1]:
+        return _tabular(columns, 999, range(len(columns[0].cells)), 5.0)
+    cuts = {size: fitted(columns, room) for size, (room, _) in _SMALLER.items()}
+    size = min(cuts, key=lambda each: len(cuts[each][0]))
+    (parts, widest), points = cuts[size], _SMALLER[size][1]
+    pieces = (
+        _tabular(part, widest, rows, points) for part in parts for rows in _pages(part, widest)
+    )
+    body = "\\par\\medskip\\noindent\n".join(pieces).rstrip()
+    return f"{{\\{size}\\setlength{{\\tabcolsep}}{{3pt}}\\noindent\n{body}}}\n"
+
+
+def _heights(columns: list[Column], widest: int) -> list[int]:
+    widths = [column.width(widest) for column in columns]
+    return [
+        max(lines_in(c.text, w) + bool(c.under) for c, w in zip(row, widths, strict=True))
+        for row in zip(*(column.cells for column in columns), strict=True)
+    ]
+
+
+def _pages(columns: list[Column], widest: int) -> list[range]:
+    """Runs of rows, about equal in height, that each fit a page."""
+    heights = _heights(columns, widest)
+    goal = sum(heights) / max(-(-sum(heights) // _LINES), 1)
+    starts, used = [0], 0
+    for row, height in enumerate(heights):
+        if used >= goal:
+            starts, used = [*starts, row], 0
+        used += height
+    return [range(a, b) for a, b in zip(starts, [*starts[1:], len(heights)], strict=True)]
+
+
+def _tabular(columns: list[Column], widest: int, rows: range, points: float) -> str:
+    widths = [column.width(widest) for column in columns]
+
+    def line(cells: list[Cell], edge: str) -> str:
+        made = []
+        for cell, column, width in zip(cells, columns, widths, strict=True):
+            number = column.kind == "number"
+            text, under = (_escaped(with_minus(x) if number else x) for x in cell[:2])
+            if under or len(cell.text) > width:
+                lines = rf"\ragged{'left' if number else 'right'}\strut {text}"
+                lines += rf"\\{under}" * bool(under)
+                text = rf"\parbox[{edge}]{{{points * width + 3 * number:.0f}pt}}{{{lines}\strut}}"
+            made.append(text)
+        return " & ".join(made) + r" \\"
+
+    lines = [
+        rf"\begin{{tabular}}{{{''.join('r' if c.kind == 'number' else 'l' for c in columns)}}}"
+    ]
+    lines.append(r"\toprule")
+    for level in range(len(columns[0].heads) - 1):
+        heads, rules, first = [], "", 1
+        for text, count in spans(columns, level):
+            heads.append(rf"\multicolumn{{{count}}}{{c}}{{{_escaped(text)}}}")
+            rules += rf"\cmidrule(lr){{{first}-{first + count - 1}}}" * bool(text)
+            first += count
+        lines.append(" & ".join(heads) + r" \\ " + rules)
+    lines += [line([Cell(column.heads[-1]) for column in columns], "b"), r"\midrule"]
+    for row in rows:
+        cells = [column.cells[row] for column in columns]
+        for i, column in enumerate(columns[:-1] if row == rows[0] else []):
+            if columns[i + 1].kind == "label":  # a group may go on from the last page
+                cells[i] = next((c for c in column.cells[row::-1] if c.text), cells[i])
+        lines.append(line(cells, "t"))
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _escaped(text: str) -> str:
+    def spelled(char: str) -> str:
+        greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, ""))
+        if not greek or (greek[1] == "CAPITAL" and char not in "ΓΔΘΛΞΠΣΦΨΩ") or char == "ο":
+            return _ESCAPES.get(char, char)
+        name = greek[2].lower().replace("lamda", "lambda")
+        return f"$\\{name if greek[1] == 'SMALL' else name.capitalize()}$"
+
+    return "".join(map(spelled, text))

@@ -1,0 +1,83 @@
+"""Our drawings of the model, which stand for the paper's Figures 1 and 2."""
+
+import textwrap
+
+import pandas as pd
+from matplotlib.figure import FigureBase
+
+from fertmodel.display import style, table
+from fertmodel.display.charts import Chart, Sketch
+from fertmodel.models import timing
+from fertmodel.models.timing.states import AGES, YEARS
+from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+
+# Each step of a period: who faces it, and whether she chooses or chance does.
+_STEPS = (
+    ("Enter college?", "High-school graduates, at 18", "She chooses"),
+    ("Meet a man", "Single women out of school, 18 to 41", "Chance"),
+    ("Marry him?", "Those who meet one", "She chooses"),
+    ("Effort against a birth", "Childless women, 14 to 41", "She chooses"),
+    ("Birth", "The same women", "Chance"),
+    ("Stay in school or college?", "Students, at 14 and 18", "She chooses"),
+    ("Work, consume, save, invest", "Everyone, though students and the retired cannot work",
+     "She chooses"),
+)  # fmt: skip
+_FILLS = {"She chooses": "#dcecf6", "Chance": "#fbefd5"}
+
+
+def figure_1() -> Exhibit:
+    p, end = timing.Params.load(), AGES[-1] + YEARS
+    fertile, retired = p.last_fertile_age + YEARS, p.last_work_age + YEARS
+    spans = {
+        "High school": (14, 18),
+        "College": (18, 22),
+        "First birth": (14, fertile),
+        "Wedding": (18, fertile),
+        "Work": (14, retired),
+        "Pension": (retired, end),
+        "Saving": (14, end),
+    }
+    frame = pd.DataFrame(spans, ["from", "until"]).T.astype(int).rename_axis("open to her")
+
+    def painter(figure: FigureBase, width: float) -> None:
+        ax = figure.subplots()
+        ax.barh(
+            frame.index, frame["until"] - frame["from"], 0.6, frame["from"], color=style.COLOURS[0]
+        )
+        ax.set_xticks(range(14, end + 1, YEARS if width > 5 else 2 * YEARS))
+        ax.set(
+            xlabel="Age. A period is four years", xlim=(13, end + 1), ylim=(len(frame) - 0.5, -0.5)
+        )
+        ax.grid(axis="x")
+        ax.grid(axis="y", visible=False)
+
+    alt = "School ends by 22, first births and weddings by 42, and work at 66"
+    picture = Chart([Sketch("", painter, [])], alt, {}, lambda _: 2.8)
+    rows = [shown("life cycle", "A diagram; the paper's follows a woman who attends college")]
+    return Exhibit("Figure 1. What is open at each age", table(frame), rows, picture=picture)
+
+
+def figure_2() -> Exhibit:
+    frame = pd.DataFrame(_STEPS, range(1, len(_STEPS) + 1), ["what", "who", "decided by"])
+
+    def painter(figure: FigureBase, width: float) -> None:
+        ax = figure.subplots()
+        ax.set(xlim=(0, 1), ylim=(len(frame) + 0.5, 0.5))
+        ax.set_axis_off()
+        for step, what, who, decided in frame.itertuples():
+            ax.barh(step, 0.48, 0.68, 0.01, color=_FILLS[decided], edgecolor=style.GREY)
+            ax.text(0.25, step, textwrap.fill(what, int(4.6 * width)), ha="center", va="center")
+            said = textwrap.fill(f"{decided}. {who}.", int(6.9 * width))
+            ax.text(0.52, step, said, va="center", size=8.5)
+            if step > 1:
+                arrow = {"arrowstyle": "-|>", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
+                ax.annotate("", (0.25, step - 0.34), (0.25, step - 0.66), arrowprops=arrow)
+
+    alt = f"The order within a period: {'; '.join(frame['what'])}"
+    picture = Chart([Sketch("", painter, [])], alt, {}, lambda width: 3.6 if width > 5 else 4.2)
+    rows = [shown("order within a period", "A diagram; ours adds the school ages")]
+    title = "Figure 2. The order of choices within a period"
+    return Exhibit(title, table(frame.rename_axis("step")), rows, picture=picture)
+
+
+EXHIBITS: Exhibits = {"Figure 1": figure_1, "Figure 2": figure_2}
