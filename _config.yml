@@ -17,10 +17,8 @@ parse:
 html:
   home_page_in_navbar: true
 
-# tools/build_book.py adds the repository and its Binder button, once their address is known.
 launch_buttons:
-  binderhub_url: ""
-  notebook_interface: jupyterlab
+  binderhub_url: ""  # tools/theme.py adds ours, once the repository's address is known
 
 sphinx:
   extra_extensions:
@@ -28,13 +26,15 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx-mathjax-offline
+  local_extensions:
+    tools.theme: .
   recursive_update: true
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []  # or search appears twice, and the phone menu does not open
-    bibtex_reference_style: author_year
+    bibtex_reference_style: round
     nb_code_prompt_show: Show {type}
     nb_code_prompt_hide: Hide {type}
     myst_heading_anchors: 3

@@ -9,14 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import yaml
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from jupyter_cache.executors.utils import single_nb_execution
 from loky import cpu_count
 from myst_nb.core.read import read_myst_markdown_notebook
 
-from tools.pages import ROOT, page_names, repository
+from tools.pages import ROOT, page_names
 
 
 def fingerprint(root: Path = ROOT) -> str:
@@ -36,16 +35,6 @@ def clear_if_stale(build: Path, current: str) -> None:
         shutil.rmtree(build)
     build.mkdir(parents=True, exist_ok=True)
     stamp.write_text(current, encoding="utf-8")
-
-
-def configuration(address: str | None) -> str:
-    """`_config.yml`, with launch buttons only if there is an address for them to lead to."""
-    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    if address:
-        config["repository"] = {"url": address, "branch": "main"}
-        config["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
-        config["html"]["use_repository_button"] = True
-    return str(yaml.safe_dump(config))
 
 
 def execute_pages(cache_folder: Path) -> None:
@@ -77,12 +66,11 @@ def _execute(page: Path, notebook: Any) -> Any:
 
 def build(output: Path = ROOT) -> int:
     """Build into `output/_build/html`, and return the exit status."""
-    folder, config = output / "_build", configuration(repository())
-    clear_if_stale(folder, fingerprint() + config)
-    (folder / "config.yml").write_text(config, encoding="utf-8")
+    folder = output / "_build"
+    clear_if_stale(folder, fingerprint())
     command = [
         sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(ROOT),
-        "--config", str(folder / "config.yml"), "--path-output", str(output), "-W", "--keep-going",
+        "--path-output", str(output), "-W", "--keep-going",
     ]  # fmt: skip
     os.environ.update(FERTMODEL_QUIET="1", OPENBLAS_NUM_THREADS="1")
     execute_pages(folder / ".jupyter_cache")

@@ -32,6 +32,7 @@ if not (found and found.origin):
     importlib.invalidate_caches()"""
 
 
+@cache
 def sources() -> dict[str, Path]:
     """The chapters and assignments, by the name of their notebook."""
     paths = (ROOT / f"{name}.md" for name in page_names() if name.count("/") == 2)

@@ -31,7 +31,7 @@ def plot_dots(
     ends = next(([a, b] for a, (b, _) in _ENDS.items() if {a, b} <= set(numbers)), [])
     dots, marks = numbers.drop(columns=ends), _marks(numbers.columns.drop(ends))
     main = next((name for name in ("estimate", "ours") if name in dots), None)
-    names = [", ".join(map(in_words, k if isinstance(k, tuple) else [k])) for k in numbers.index]
+    names = [in_words(": ".join(map(str, k)) if isinstance(k, tuple) else k) for k in numbers.index]
     bar: dict[str, Any] = {"color": style.COLOURS[0], "linewidth": 1.6}
 
     def painter(figure: FigureBase, width: float) -> None:

@@ -280,6 +280,8 @@ class Explorer:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, Integral) and abs(int(value)) > 2_100:  # smaller ones may be years
+        return f"{value:,}"
     return f"{value:,.5g}" if isinstance(value, float) else str(value)
 
 

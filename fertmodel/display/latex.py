@@ -14,7 +14,7 @@ _ESCAPES = {
     **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
 }  # fmt: skip
 _PLAIN = 58, 36  # the characters and lines that a page holds at the normal size
-_SMALLER = {"footnotesize": (76, 4.4), "scriptsize": (90, 4.0)}  # characters; points to each
+_SMALLER = {"footnotesize": (75, 4.5), "scriptsize": (84, 4.15)}  # characters; points to each
 _LINES = 46  # at either of those
 
 

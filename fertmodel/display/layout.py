@@ -93,7 +93,8 @@ def columns_of(text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None
 def _bracketed(columns: list[Column]) -> list[Column]:
     """Join an interval's two ends, and put an error or an interval by its estimate."""
     found: list[Column] = []
-    several = sum(column.heads[-1] in ("se", "low") for column in columns) > 1
+    names = [column.heads[-1] for column in columns]
+    several = max(names.count("se"), names.count("low")) > 1
     for column in columns:
         last, name = found[-1] if found else None, column.heads[-1]
         if last and (joint := _ENDS.get((last.heads[-1], name))):
@@ -109,7 +110,7 @@ def _bracketed(columns: list[Column]) -> list[Column]:
         if last and follows and (name == "se" or (name == "interval" and several)):
             form = "({})" if name == "se" else "{}"
             notes = [form.format(c.text) * (c.text != MISSING) for c in column.cells]
-            if several:
+            if several and not any(cell.under for cell in last.cells):
                 cells = [Cell(c.text, note) for c, note in zip(last.cells, notes, strict=True)]
                 found[-1] = last._replace(cells=cells)
                 continue

@@ -24,11 +24,13 @@ _HATCHES = {
 def split(each: list[list[Entry]]) -> tuple[list[Entry], list[list[Entry]]]:
     """The entries to give once, and what is left of each panel's.
 
-    All are given once, unless a name or a look means something else in another panel.
+    All are given once, unless a name or a look means something else in another panel. So does
+    the look of a panel's only series, which has no entry.
     """
     looks = [{(_sample(artist), name): (artist, name) for artist, name in own} for own in each]
     shared = {key: entry for own in looks for key, entry in own.items()}
-    if not len(shared) == len({look for look, _ in shared}) == len({name for _, name in shared}):
+    distinct = len(shared) == len({look for look, _ in shared}) == len({n for _, n in shared})
+    if not (distinct and all(each)):
         shared = {key: entry for key, entry in shared.items() if all(key in own for own in looks)}
     return [*shared.values()], [[e for k, e in own.items() if k not in shared] for own in looks]
 

@@ -93,9 +93,8 @@ def _html(columns: list[Column]) -> str:
             text, style = with_minus(text), "right;white-space:nowrap"
         else:
             style = "right" if column.kind == "number" else "left"
-            style += f";min-width:{min(len(text) // 3, 16)}em" * (
-                len(text) > 24 and style == "left"
-            )
+            if len(text) > 14 and style == "left":
+                style += f";min-width:{min(max(len(text) // 3, 8), 16)}em"
         under = f"<br>{html.escape(with_minus(entry.under))}" * bool(entry.under)
         name = f" <code>{html.escape(entry.name)}</code>" * bool(entry.name)
         return f'<{tag} style="text-align:{style}">{html.escape(text)}{name}{under}</{tag}>'

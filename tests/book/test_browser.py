@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 from tools import build_book, notebooks, references
 
 FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+ADDRESS = "https://github.com/owner/name"
 HARMLESS = "'THEBE_JS_URL' has already been declared"  # the theme declares it twice
 
 
@@ -34,8 +36,21 @@ def browser():
 
 @pytest.fixture(scope="module")
 def site():
-    subprocess.run([sys.executable, "-m", "tools.build_book"], cwd=build_book.ROOT, check=True)
-    return build_book.ROOT / "_build" / "html"
+    """Built as if published, under an address that only tests use."""
+    folder = build_book.ROOT / "_build" / "test"
+    command = [sys.executable, "-m", "tools.build_book", folder]
+    env = os.environ | {"FERTMODEL_REPOSITORY": ADDRESS}
+    subprocess.run(command, cwd=build_book.ROOT, env=env, check=True)
+    return folder / "_build" / "html"
+
+
+@pytest.mark.parametrize("name", notebooks.sources())
+def test_a_page_leads_to_its_notebook(site, name):
+    page = site / notebooks.sources()[name].relative_to(build_book.ROOT).with_suffix(".html")
+    download, colab, binder = sorted(re.findall(r'href="([^"]+\.ipynb)"', page.read_text("utf-8")))
+    assert ADDRESS in nbformat.read(page.parent / download, 4).cells[0].source
+    assert binder.endswith(f"owner/name/main?urlpath=lab/tree/notebooks/{name}.ipynb")
+    assert colab.endswith(f"/github/owner/name/blob/main/notebooks/{name}.ipynb")
 
 
 def printed(cell):

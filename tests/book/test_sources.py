@@ -8,7 +8,7 @@ import sys
 import nbformat
 import pytest
 
-from tools import assignments, build_book, notebooks, references
+from tools import assignments, build_book, notebooks, pages, references
 
 PAGES = references.pages()
 CHAPTERS = [name for name, path in PAGES.items() if path.parent.name in ("timing", "companions")]
@@ -110,7 +110,6 @@ def test_a_change_to_the_package_or_its_data_clears_the_build(tmp_path):
         ("", None),
     ],
 )
-def test_the_binder_button_needs_an_address(monkeypatch, address, expected):
+def test_the_address_is_githubs_and_holds_no_password(monkeypatch, address, expected):
     monkeypatch.setenv("FERTMODEL_REPOSITORY", address)
-    assert build_book.repository() == expected
-    assert ("mybinder.org" in build_book.configuration(expected)) == bool(expected)
+    assert pages.repository() == expected

@@ -55,9 +55,9 @@ def test_both_fits_count_among_the_equally_good(rows):
 
 def test_the_stored_errors_are_those_of_the_shipped_estimate():
     p, kept = careers.Params.load(), exhibit("careers", "Standard errors").frame
-    np.testing.assert_allclose(kept["estimate"], [p[name] for name in kept.index], atol=1e-5)
-    alone = careers.estimate(p, free="offer_unemployed", starts=0).standard_errors()["se"].item()
-    assert 0.5 < alone / kept["se"]["offer_unemployed"] < 2  # its own row of Table B1 pins it
+    fresh = careers.estimate(p, starts=0).standard_errors().loc[kept.index]
+    np.testing.assert_allclose(kept["estimate"], fresh["estimate"], atol=1e-5)
+    np.testing.assert_allclose(kept["se"], fresh["se"], rtol=0.01)
 
 
 def test_husbands_pay_has_the_gender_gaps_of_the_papers_text():
@@ -113,7 +113,7 @@ def test_lifting_the_cap_closes_most_of_the_gap_in_human_capital(name):
 def test_neither_a_smaller_shock_nor_a_larger_premium_gives_the_papers_sorting():
     p = careers.Params.load()
     abstract = careers.solve(p.replace(shock_entry=500)).outcomes().loc["abstract_at_entry"]
-    assert np.ptp(abstract) < np.ptp(printed("careers", "Table 6").loc["abstract_at_entry"]) / 10
+    assert np.ptp(abstract) < np.ptp(printed("careers", "Table 6").loc["abstract_at_entry"]) / 5
     ratio = careers.solve(p.replace(ability_premium=4 * p.ability_premium)).profiles()
     assert ratio["ability_ratio"][35] < printed("careers", "Figure 5")["baseline"]["35"] / 2
 

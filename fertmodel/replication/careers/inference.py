@@ -15,7 +15,7 @@ from fertmodel.replication.searches import ranges, stored
 _NAMES = ["career cost", "labour supply's part", "births, first year", "births, long run"]
 _ERRORS = (
     "From the paper's printed errors and its rounding, taken as independent. They measure "
-    "sampling alone, and are far smaller than the gaps between equally good fits."
+    "sampling alone, within one valley of the loss."
 )
 
 

@@ -52,7 +52,7 @@ def standard_errors() -> Exhibit:
     both = _estimate().standard_errors(), _estimate().interval(mechanism)
     frame = pd.concat(both)[["estimate", "se"]].rename_axis("name")
     rows = [shown(f"{name}, standard error", "Approximate", se) for name, se in frame["se"].items()]
-    return Exhibit("preferred, with standard errors", table(frame, 4), rows, _ERRORS)
+    return Exhibit("Our estimates, with standard errors", table(frame, 4), rows, _ERRORS)
 
 
 def sensitivity() -> Exhibit:

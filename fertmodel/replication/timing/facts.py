@@ -12,7 +12,7 @@ from fertmodel.replication.timing.verdicts import NO_HUSBANDS, judged
 from fertmodel.survey.sample import EDUCATIONS, MOST_EARNINGS
 from fertmodel.survey.tables import TABLES, paper_targets, printed
 
-_LEGEND = "ours: from the survey. se: its bootstrap standard error. paper: as printed."
+_LEGEND = "Ours are from the survey, with bootstrap standard errors in brackets."
 _EARNINGS = (
     f"NLSY79 earnings are as reported, with amounts over ${MOST_EARNINGS:,} taken as unknown. "
     "Our NLSY79 files have no hours."

@@ -139,8 +139,8 @@ def nested_tests() -> Exhibit:
         for (name, step), value in column.items()
     ]
     note = (
-        "fall: in the loss, from the next smaller model. se: its standard error. critical: what "
-        "chance would exceed one time in twenty, if the smaller model were true. " + _unconverged()
+        "The fall is in the loss, from the next smaller model. Chance would exceed the critical "
+        "value one time in twenty, if the smaller model were true. " + _unconverged()
     )
     return Exhibit("Does each step improve the fit?", table(frame), rows, note)
 

@@ -69,7 +69,7 @@ def side_by_side() -> Exhibit:
     note = (
         f"Each spends ${1000 * OUTLAY:.0f} for every woman of the cohort, and a flat tax on "
         "earnings balances the budget. Outcomes are changes per 1,000 women, and gains are in "
-        f"percent of lifetime consumption. Low and high bound 95% of {len(draws)} bootstrap draws. "
+        f"percent of lifetime consumption. The brackets hold 95% of {len(draws)} bootstrap draws. "
         "The clinics' price, and so their effect on births by 22 before the tax, is assumed."
     )
     digits = {result: 3 if "%" in result else 1 for result in wide.index}

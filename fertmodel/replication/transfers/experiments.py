@@ -131,7 +131,7 @@ def welfare() -> Exhibit:
     frame = pd.DataFrame({
         name: transfers.consumption_equivalent(*pairs[name], shock_points=5)
         for name in ("cheque", "subsidy")
-    })  # fmt: skip
+    }).rename(lambda group: group.replace("wish", "wants"))  # fmt: skip
     rows = [shown(name, "The paper reports no welfare", v) for name, v in frame.loc["all"].items()]
     note = f"{AT_MAIN} By the number of children wanted, on the 5 × 5 grid. Nobody pays for either."
     title = "What each transfer is worth at 25, in percent of lifetime consumption"

@@ -74,7 +74,8 @@ def test_the_grid_cannot_change_in_mid_life(change):
 
 def test_a_sure_sum_is_worth_itself():
     """A husband's pay, flat in age, reaches a wife by halves. Here all wed at once, for good."""
-    wed = PARAMS.replace(marriage_level=50, divorce=0, husband_growth=0)
+    flat = dict.fromkeys(["husband_growth", "husband_abstract_job", "husband_manual_job"], 0)
+    wed = PARAMS.replace(marriage_level=50, divorce=0, **flat)
     worth = careers.consumption_equivalent(wed, wed.replace(husband_pay=wed.husband_pay + 10))
     factors = 0.95 ** np.arange(0, 42, 0.5)
     np.testing.assert_allclose(worth, 5 * factors[1:].sum() / factors.sum(), rtol=1e-9)

@@ -1,0 +1,66 @@
+"""The book's Sphinx extension: buttons that lead to each page's notebook, and round citations.
+
+The theme's own buttons would open a page's MyST source, which neither Colab nor Binder can run.
+"""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+from tools import notebooks
+from tools.pages import ROOT, repository
+
+
+@dataclass
+class RoundBrackets(AuthorYearReferenceStyle):
+    bracket_textual: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
+    bracket_parenthetical: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
+
+
+def launch_links(address: str, name: str) -> dict[str, str]:
+    """Where each service opens a notebook of the repository at this GitHub address."""
+    project, file = address.removeprefix("https://github.com/"), f"notebooks/{name}.ipynb"
+    return {
+        "Binder": f"https://mybinder.org/v2/gh/{project}/main?urlpath=lab/tree/{file}",
+        "Colab": f"https://colab.research.google.com/github/{project}/blob/main/{file}",
+    }
+
+
+def _link(text: str, url: str, icon: str, tooltip: str) -> dict[str, str]:
+    label = f"{text.strip('.').lower()}-button"
+    return dict(type="link", text=text, url=url, icon=icon, tooltip=tooltip, label=label)
+
+
+def _add_buttons(app: Any, page: str, _template: str, context: Any, _tree: Any) -> None:
+    buttons, address, name = context["header_buttons"], app.config.repository, Path(page).name
+    if address:
+        buttons.insert(0, _link("", address, "fab fa-github", "Source repository"))
+    if notebooks.sources().get(name) != ROOT / f"{page}.md":
+        return
+    file = context["pathto"](f"notebooks/{name}.ipynb", 1)
+    downloads = next(group for group in buttons if group["label"] == "download-buttons")
+    downloads["buttons"].insert(0, _link(".ipynb", file, "fas fa-code", "Download the notebook"))
+    if address:
+        links = launch_links(address, name).items()
+        services = [_link(text, url, "fas fa-play", f"Open in {text}") for text, url in links]
+        group = dict(type="group", tooltip="Run this page", icon="fas fa-rocket")
+        buttons.insert(0, group | {"buttons": services, "label": "launch-buttons"})
+
+
+def _write_notebooks(app: Any, error: Exception | None) -> None:
+    if error is None and app.builder.format == "html":
+        notebooks.write(Path(app.outdir) / "notebooks", app.config.repository)
+
+
+def setup(app: Any) -> dict[str, bool]:
+    os.environ["FERTMODEL_QUIET"] = "1"  # the notice of compilation belongs on no page
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets)
+    app.add_config_value("repository", repository() or "", "html")
+    app.connect("html-page-context", _add_buttons, priority=600)
+    app.connect("build-finished", _write_notebooks)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
