@@ -1,14 +1,22 @@
 # Every target makes .venv and installs what it needs. README.md has the same steps without make.
-PYTHON ?= $(shell command -v python3.11 || echo python3)
+# `version` is that of a Python that will do, and otherwise empty.
+version = $(shell $1 -c "import ensurepip, sys; v = sys.version_info; (3, 11, 2) <= v < (3, 14) and print(*v[:3])" 2>/dev/null)
+KEPT := $(if $(wildcard .venv/bin/pip),$(call version,.venv/bin/python))
+PYTHON ?= $(if $(KEPT),.venv/bin/python,$(firstword $(foreach p,python3.11 python3.12 python3.13 python3,$(if $(call version,$p),$p)) python3))
+WANTED := $(call version,$(PYTHON))
 RUN := .venv/bin/python -m
+PIP := pip install --quiet --disable-pip-version-check
 
-.PHONY: book test nbval lint lab notebooks bench estimates clean
+.PHONY: book test floors nbval lint lab notebooks bench estimates clean
 
 book: .venv/.book  ## the HTML book, in _build/html
 	$(RUN) tools.build_book
 
 test: lint  ## ruff, mypy, unit tests, the book's outputs and, with Chromium, the book in a browser
 	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder --chapters-from-book
+
+floors: .venv/.floors  ## a notebook that installs the package beside Colab's versions, and the quick tests there
+	.venv/floors/bin/python -m tools.floors
 
 nbval: .venv/.test  ## run every chapter, and compare its output with the stored one
 	$(RUN) pytest --nbval tests/notebooks
@@ -38,9 +46,18 @@ estimates: .venv/.book  ## every shipped estimate, from scratch
 clean:
 	rm -rf _build
 
-.venv/bin/python:
-	$(PYTHON) -m venv .venv
+ifneq ($(or $(WANTED),none),$(KEPT))
+.PHONY: .venv/bin/pip
+endif
+.venv/bin/pip:
+	$(if $(WANTED),,$(error $(PYTHON) is not Python 3.11.2 to 3.13 with its venv module (Debian's python3-venv); install that, or name it as in make PYTHON=python3.12))
+	$(PYTHON) -m venv --clear .venv
 
-.venv/.%: pyproject.toml constraints.txt | .venv/bin/python
-	$(RUN) pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
+.venv/.floors: tests/colab.txt .venv/bin/pip
+	$(RUN) venv --clear .venv/floors
+	.venv/floors/bin/python -m $(PIP) --no-compile -r tests/colab.txt
+	touch $@
+
+.venv/.%: pyproject.toml constraints.txt .venv/bin/pip
+	$(RUN) $(PIP) -c constraints.txt -e ".[$*]"
 	touch $@

@@ -32,6 +32,7 @@ parts:
   - caption: Assignments
     chapters:
       - file: book/assignments/teaching
+      - file: book/assignments/solver
       - file: book/assignments/hidden
       - file: book/assignments/breaking
       - file: book/assignments/access

@@ -8,7 +8,7 @@ import re
 import unicodedata
 import zipfile
 from collections.abc import Collection, Mapping, Sequence
-from itertools import dropwhile
+from itertools import dropwhile, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -99,6 +99,25 @@ def read_square(path: StrPath) -> dict[str, dict[str, float]]:
         numbers = (parse_number(cell, place, mark) for cell in cells)
         found[name.lower()] = dict(zip(names, numbers, strict=True))
     return found
+
+
+def read_rows(
+    path: StrPath, wanted: Sequence[str]
+) -> tuple[list[str], list[tuple[int, dict[str, str]]]]:
+    """Read a table of text, whose header has one of `wanted`: the header, and each line's cells."""
+    rows = _rows(Path(path).expanduser(), wanted)[0]
+    rows = list(dropwhile(lambda row: not any(_title(c) in wanted for c in row[1]), rows))
+    if not rows:
+        raise InputError(f"{path} needs a header with a column named {wanted[0]}")
+    header = [_title(cell) for cell in rows[0][1]]
+    for line, cells in rows[1:]:
+        if len(cells) > len(header):
+            raise InputError(f"{path}, line {line}: there are more cells than columns")
+    return header, [(n, dict(zip_longest(header, row, fillvalue=""))) for n, row in rows[1:]]
+
+
+def _title(cell: str) -> str:
+    return re.sub(r"[\s_.]+", " ", cell.lower()).strip()
 
 
 def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[float] | list[str]]:
@@ -212,7 +231,7 @@ def _rows(path: Path, known: Collection[str]) -> tuple[list[Row], str]:
 
     def hits(mark: str) -> int:
         cells = (c.lower() for _, row in readings[mark] if len(row) > 1 for c in row)
-        return sum(cell in known or cell in _NAME_HEADERS for cell in cells)
+        return sum(c in known or _title(c) in known or c in _NAME_HEADERS for c in cells)
 
     delimiter = max(readings, key=hits)
     return readings[delimiter], delimiter

@@ -91,6 +91,21 @@ def parser() -> argparse.ArgumentParser:
     add("--weights", action="store_true", help="use the first round's sampling weights")
     add("--draws", type=int, default=500, metavar="N", help="bootstrap draws (default: 500)")
     add("--seed", type=int, default=4546, metavar="N", help="seed of the draws (default: 4546)")
+
+    secret = {"default": "", "metavar": "TEXT", "help": "any words; they change everyone's numbers"}
+    add = command(_handouts)
+    add("--out", required=True, metavar="DIR", help="folder for the notebooks")
+    add("--secret", **secret)
+    add("--address", default="", metavar="URL", help="the git repository that Colab installs")
+
+    add = command(_mark)
+    add("assignment", metavar="ASSIGNMENT", help="solver, hidden, breaking, access or mechanism")
+    add("folder", metavar="FOLDER", help="the submissions; their code will run as you")
+    add("--out", required=True, metavar="DIR", help="folder for gradebook.csv and the feedback")
+    add("--roster", metavar="FILE", help="a sheet of the class, with columns id and name")
+    add("--secret", **secret)
+    add("--timeout", type=float, default=120, metavar="S", help="seconds for each (default: 120)")
+    add("--workers", type=int, metavar="N", help="notebooks at once (default: one for each core)")
     return top
 
 
@@ -165,6 +180,27 @@ def _survey(options: argparse.Namespace) -> None:
     passed = ("out", "employment", "marriage", "weights", "draws", "seed")
     print(build(*options.files, **{name: getattr(options, name) for name in passed}))
     print(f"Wrote women.csv, the aggregates and the tables to {options.out}")
+
+
+def _handouts(options: argparse.Namespace) -> None:
+    """Write the assignments as notebooks for your course, without solutions."""
+    from fertmodel.assignments.handouts import write_handouts
+
+    files = write_handouts(options.out, options.secret, options.address)
+    print(f"Wrote {', '.join(file.name for file in files)} to {options.out}")
+
+
+def _mark(options: argparse.Namespace) -> None:
+    """Run a folder of submitted notebooks, and write a gradebook and feedback."""
+    try:
+        from fertmodel.assignments.marking import mark
+    except ModuleNotFoundError as error:
+        raise InputError(f'marking needs {error.name}: run pip install ".[notebook]"') from None
+
+    passed = {n: getattr(options, n) for n in ("out", "roster", "secret", "timeout", "workers")}
+    rows = mark(options.assignment, options.folder, progress=sys.stderr.isatty(), **passed)
+    print(", ".join(f"{count} {status}" for status, count in rows["status"].value_counts().items()))
+    print(f"Wrote gradebook.csv and the feedback to {options.out}")
 
 
 def _parameters(

@@ -107,3 +107,26 @@ def test_imports_run_one_way():
                     assert writes_tables or layers.get(other[1], 0) < layers[own[1]], file
                 elif other[:2] == ["fertmodel", "models"] and len(other) > 2:
                     assert other[2] == own[2] or other[2].startswith("_"), file
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="no make")
+def test_a_wrong_python_gets_one_line_and_does_not_stick(tmp_path):
+    def make(python):
+        command = ["make", "--no-print-directory", "-f", ROOT / "Makefile", f"PYTHON={python}"]
+        return subprocess.run(
+            [*command, ".venv/bin/pip"],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            env={"PATH": os.environ["PATH"]},
+        )
+
+    (tmp_path / ".venv/bin").mkdir(parents=True)
+    for name in ("python", "pip"):  # what an unsuitable Python left behind
+        (tmp_path / ".venv/bin" / name).symlink_to(shutil.which("true"))
+    refused = make("true")
+    assert refused.returncode and refused.stderr.count("\n") == 1
+    assert "3.11.2 to 3.13" in refused.stderr
+    assert make(sys.executable).returncode == 0
+    assert (tmp_path / ".venv/pyvenv.cfg").exists()
+    assert "venv --clear" not in make(sys.executable).stdout

@@ -1,66 +1,95 @@
-"""Judge an answer, and hint at what went wrong without giving the right one."""
+"""One student's copy of an assignment."""
 
 import hashlib
-import math
-from numbers import Real
+import json
+import os
+from functools import cache
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, unknown
-from fertmodel.assignments.questions import ASSIGNMENTS, Question
+from fertmodel.assignments import first_edition, questions, solver
+from fertmodel.assignments.answers import Verdict, judge, read_answer
+from fertmodel.assignments.roster import plain_id
+
+ASSIGNMENTS = {"solver": solver.paper, **questions.ASSIGNMENTS}
+BOOK = "book"  # the course of a reader who has no teacher
+RECORD = "FERTMODEL_RECORD"  # while marking, the file in which a notebook leaves its answers
+
+
+class Copy:
+    """What one student is given and asked, and the slips that she has made so far."""
+
+    def __init__(self, name: str, seed: int | str, course: str | None) -> None:
+        if name not in ASSIGNMENTS:
+            raise InputError(unknown("assignment", name, ASSIGNMENTS))
+        if course is None and name in first_edition.ASSIGNMENTS:
+            make, words = first_edition.ASSIGNMENTS[name], str(seed).strip().lower()
+        else:
+            make, words = ASSIGNMENTS[name], f"{course or BOOK} {plain_id(seed)}"
+        digest = hashlib.sha256(f"{name} {words}".encode()).digest()
+        self.given, asked = make(np.random.default_rng(list(digest)))
+        self.questions = {key: q._replace(truth=cache(q.truth)) for key, q in asked.items()}
+        self._slips = dict.fromkeys(asked, "")
+
+    def verdict(self, question: str, numbers: list[float] | str) -> Verdict:
+        """Judge an answer that has been read, and remember its slip for the later questions."""
+        before = list(self._slips)[: list(self._slips).index(question)]
+        earlier = {self._slips[name]: name for name in before}
+        found = judge(self.questions[question], numbers, earlier)
+        self._slips[question] = found.slip
+        return found
 
 
 class Assignment:
-    """One student's copy of "access", "breaking", "hidden" or "mechanism".
+    """One student's copy of "solver", "hidden", "breaking", "access" or "mechanism".
 
-    `seed` is a number or some text, such as her student number. `given` holds her numbers.
+    `seed` is her student id, and `course` the code in her handout, or "book". Together they
+    decide her numbers, which are in `given`. With no `course`, the last four ask the questions of
+    the book's first edition, so that its notebooks still run.
     """
 
-    def __init__(self, name: str, seed: int | str) -> None:
-        if name not in ASSIGNMENTS:
-            raise InputError(unknown("assignment", name, ASSIGNMENTS))
-        digest = hashlib.sha256(f"{name} {str(seed).strip().lower()}".encode()).digest()
-        given, self._questions = ASSIGNMENTS[name](np.random.default_rng(list(digest)))
-        self.given = SimpleNamespace(**given)
+    def __init__(self, name: str, seed: int | str, *, course: str | None = None) -> None:
+        self._copy = Copy(name, seed, course)
+        self.given, self._questions = SimpleNamespace(**self._copy.given), self._copy.questions
+        self._who = {"assignment": name, "id": str(seed), "course": course}
+        self._record()
 
     def __repr__(self) -> str:
-        shown = {
-            name: f"{len(value)} numbers" if isinstance(value, pd.Series) else value
-            for name, value in vars(self.given).items()
-        }
-        return "\n".join(f"given.{name}: {value}" for name, value in shown.items())
+        return "\n".join(f"given.{name}: {_brief(v)}" for name, v in vars(self.given).items())
 
-    def check(self, question: str, answer: float | None) -> None:
-        """Print whether an answer is right, and a hint if it is not."""
+    def check(self, question: str, answer: Any) -> None:
+        """Print whether an answer is right, and a hint if it is not.
+
+        Several numbers may come as a list in the question's order, or by name in a Series or dict.
+        """
         if question not in self._questions:
             raise InputError(unknown("question", question, self._questions))
-        print(f"{question}: {_verdict(self._questions[question], answer)}")
+        numbers = read_answer(answer, self._questions[question].parts)
+        if not self._record(question=question, answer=numbers):
+            print(f"{question}: {self._copy.verdict(question, numbers).said}")
 
     def answers(self) -> pd.Series:
-        """For the teacher: this seed's right answers."""
-        return pd.Series({name: q.truth() for name, q in self._questions.items()}, name="answer")
+        """For the teacher: this student's right answers, by question and part."""
+        found = {name: q.truth() for name, q in self._questions.items()}
+        if not any(q.parts for q in self._questions.values()):
+            return pd.Series(found, name="answer")
+        each = {n: pd.Series(np.asarray(found[n]), q.parts) for n, q in self._questions.items()}
+        return pd.concat(each).rename("answer")
+
+    def _record(self, **answer: Any) -> bool:
+        if path := os.getenv(RECORD):
+            with open(path, "a", encoding="utf-8") as file:
+                print(json.dumps(self._who | answer), file=file)
+        return bool(path)
 
 
-def _verdict(question: Question, answer: object) -> str:
-    if answer is None or answer is ...:
-        return "not answered yet."
-    if not isinstance(answer, Real) or not math.isfinite(answer):
-        return f"give one finite number, not {answer!r:.40}"
-    truth = question.truth()
-
-    def near(value: float, scale: float = 1.0) -> bool:
-        slack = question.slack * scale
-        return math.isclose(float(answer), value * scale, rel_tol=question.share, abs_tol=slack)
-
-    if near(truth):
-        return "correct."
-    slips = {
-        "check the sign": near(-truth),
-        "check whether a share or a percentage is wanted": near(truth, 100) or near(truth, 0.01),
-        **{hint: near(wrong()) for hint, wrong in question.traps},
-    }
-    if hint := next((hint for hint, made in slips.items() if made), None):
-        return f"not yet: {hint}."
-    return f"not yet: too {'high' if float(answer) > truth else 'low'}. {question.hint}"
+def _brief(value: Any) -> str:
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return f"{value.size} numbers"
+    if isinstance(value, list) and len(str(value)) > 60:
+        return f"{len(value)} names"
+    return "your parameters" if hasattr(value, "describe") else str(value)

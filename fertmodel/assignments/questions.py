@@ -1,178 +1,255 @@
-"""What each assignment gives a student, and how its answers are computed. Spoilers below."""
+"""What the assignments on the timing model give a student, and their answers. Spoilers below.
 
-from collections.abc import Callable
+Each student has her own economy, and each answer is several numbers that vary apart from one
+another. So none can be copied from the book or a classmate. No part needs an earlier answer.
+"""
+
+from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
+from scipy.optimize import brentq, newton
 
+from fertmodel.assignments.answers import Paper, Question
 from fertmodel.models import timing
 from fertmodel.models.timing import primitives
-from fertmodel.models.timing.states import HAS_NEWBORN, IS_MARRIED, YEARS, States
+from fertmodel.models.timing import states as st
 from fertmodel.numerics.jit import Floats
 
-
-class Question(NamedTuple):
-    """An answer is right within `share` of the truth, or within `slack` of it."""
-
-    truth: Callable[[], float]
-    hint: str
-    traps: tuple[tuple[str, Callable[[], float]], ...] = ()  # a hint, and the answer that earns it
-    share: float = 0.01
-    slack: float = 1e-9
+_QUARTILES = ["q1", "q2", "q3", "q4"]
+_CONTROL = ["control_q1_14", *(f"control_{q}_step_14" for q in _QUARTILES[1:])]
+_MEETINGS = [f"meet_{education}" for education in st.EDUCATIONS]
+_ByQuartile = partial(Question, share=0.002, slack=1e-5, parts=_QUARTILES)
 
 
-Paper = tuple[dict[str, Any], dict[str, Question]]  # what is given, and what is asked
-
-
-def _percent(before: timing.Params, after: timing.Params, outcome: str) -> float:
-    return float(timing.compare(before, after)["percent_change"][outcome])
-
-
-def access(rng: np.random.Generator) -> Paper:
-    grant, price = round(rng.uniform(1, 4), 2), round(rng.uniform(5, 12), 1)
-    p = timing.Params.load("extended")
-    subsidised, gross_return = p.replace(tuition=p.tuition - grant), (1 + p.interest) ** YEARS
-
-    def cost(params: timing.Params = subsidised, paid_to: str = "college_degree") -> float:
-        return float(YEARS * grant * timing.solve(params).outcomes()["all"][paid_to] / gross_return)
-
-    def clinics() -> timing.Params:
-        return p.replace(control_q1_14=p.control_q1_14 + cost() / price)
-
-    def gain(changed: timing.Params) -> float:
-        return float(timing.consumption_equivalent(p, changed)["q1"])
-
-    traps = (
-        ("count those who graduate with the grant, not without it", partial(cost, p)),
-        ("in this model, only those who graduate pay tuition", partial(cost, paid_to="attendance")),
-        ("discount the cost to age 14", lambda: cost() * gross_return),
-        ("the grant is annual, and a period has four years", lambda: cost() / YEARS),
+def _economy(rng: np.random.Generator) -> timing.Params:
+    """`preferred`, with each quartile's control and pay, and the meeting rates, moved a little."""
+    p = timing.Params.load("preferred")
+    pay = [f"earn_slope_{education}_{q}" for education in ("hs", "college") for q in _QUARTILES]
+    return p.replace(
+        **{name: round(p[name] * rng.uniform(0.96, 1.04), 4) for name in pay},
+        **{name: round(p[name] + rng.uniform(-0.05, 0.05), 4) for name in _MEETINGS},
+        **{name: round(p[name] + rng.uniform(0, 0.15), 4) for name in _CONTROL},
     )
-    compare_hint = "Use the percent_change column of timing.compare, baseline first."
-    return {"grant": grant, "price": price}, {
-        "cost": Question(cost, "Multiply years, grant and recipients, then discount.", traps),
-        "control": Question(lambda: cost() / price, "Spend the whole cost at the given price."),
-        "births_grant": Question(lambda: _percent(p, subsidised, "births_by_18"), compare_hint),
-        "births_clinics": Question(
-            lambda: _percent(p, clinics(), "births_by_18"),
-            "Raise only control_q1_14; the other quartiles are steps above it.",
+
+
+def _change(base: pd.DataFrame, after: timing.Solution, outcome: str) -> pd.Series:
+    return 100 * (after.outcomes().loc[outcome] / base.loc[outcome] - 1)[_QUARTILES]
+
+
+def hidden(rng: np.random.Generator) -> Paper:
+    p = _economy(rng)
+    unknown = ["meet_hs", "control_q3_step_14", "work_hs_30", "child_utility"]
+    moments = ["married_hs_26", "mother_q3_14", "work_hs_34", "mother_q1_22"]
+    start, sizes = np.array([p[name] for name in unknown]), np.array([0.08, 0.15, 0.002, 0.003])
+    truth = start + sizes * rng.choice([-1, 1], 4) * rng.uniform(0.4, 1, 4)
+
+    def at(values: Floats) -> pd.Series:
+        return timing.solve(p.replace(**dict(zip(unknown, values, strict=False)))).moments()
+
+    def gaps(values: Floats) -> Floats:
+        return (at(values) - targets)[moments].to_numpy()
+
+    @cache
+    def slopes() -> tuple[Floats, Floats]:
+        first = gaps(start)
+        return first, np.column_stack([(gaps(start + h) - first) / 1e-7 for h in 1e-7 * np.eye(4)])
+
+    def step(matrix: Callable[[Floats], Floats] = np.asarray) -> Floats:
+        return -np.linalg.solve(matrix(slopes()[1]), slopes()[0]).astype(float)
+
+    def biased() -> Floats:
+        values = truth[:3]
+        for _ in range(30):
+            move = np.linalg.solve(slopes()[1][:3, :3], gaps(values)[:3])
+            values = values - 0.8 * move
+            if (abs(move) < 2e-4 * sizes[:3]).all():
+                break
+        return values
+
+    targets = at(truth)
+    traps = (
+        ("give the change, not the new values", lambda: start + step()),
+        ("the Jacobian has a row for each moment", partial(step, np.transpose)),
+        ("each parameter moves every moment", partial(step, lambda J: np.diag(np.diag(J)))),
+    )
+    near = partial(Question, share=0.0, points=3)
+    return {"params": p, "targets": targets, "unknown": unknown, "moments": moments}, {
+        "step": Question(step, "Solve J Δ = −r.", traps, 0.0, list(sizes / 100), unknown),
+        "estimate": near(
+            lambda: truth,
+            "At the right values the loss is zero.",
+            slack=list(sizes / 100),
+            parts=unknown,
         ),
-        "degrees_clinics": Question(lambda: _percent(p, clinics(), "college_degree"), compare_hint),
-        "gain_gap": Question(
-            lambda: gain(clinics()) - gain(subsidised),
-            "Take q1 of each consumption equivalent: clinics less the grant.",
+        "biased": near(
+            biased,
+            "Free three parameters, and keep only three targets.",
+            (("hold child_utility at its value in params", lambda: truth[:3]),),
+            slack=list(sizes[:3] / 200),
+            parts=unknown[:3],
         ),
     }
 
 
 def breaking(rng: np.random.Generator) -> Paper:
-    factor, education = round(rng.uniform(1.5, 4), 2), str(rng.choice(["dropout", "hs", "college"]))
-    shift = round(rng.uniform(0.03, 0.1), 3)
-    p, rate = timing.Params.load("extended"), f"meet_{education}"
-    data = timing.paper_moments()["data"]
+    p, factor = _economy(rng), round(rng.uniform(1.5, 4), 2)
+    steps, data = np.array([p[name] for name in _CONTROL]), timing.targets()
+    dropped = [
+        str(name)
+        for education in st.EDUCATIONS
+        for name in rng.permutation(data.filter(like=f"married_{education}").index)[2:]
+    ]
+    values = (steps[2] + rng.uniform([0.1, 0.4, 0.9], [0.3, 0.8, 1.6])).round(3).tolist()
+    exact = timing.solve(p).moments()
 
-    def error(targets: pd.Series) -> float:
-        found = timing.estimate(
-            p, free="meet_*", targets=targets, covariance=timing.covariance(), starts=0
+    @cache
+    def error_ratio() -> pd.Series:
+        errors = timing.covariance("survey")
+        fewer, every = (
+            timing.estimate(p, free=_MEETINGS, targets=kept, covariance=errors, starts=0)
+            for kept in (data.drop(dropped), data)
         )
-        return float(found.standard_errors()["se"][rate])
+        return fewer.standard_errors()["se"] / every.standard_errors()["se"]
 
-    def rise() -> float:
-        at = timing.estimate(p, free="meet_*", starts=0)
-        return float(at.profile(rate, [p[rate] + shift])["loss"].item() - at.loss)
+    def profile(free: Sequence[str] = ()) -> pd.Series:
+        at = timing.estimate(p, free=[_CONTROL[2], *free], targets=exact, starts=0)
+        return at.profile(_CONTROL[2], values)["loss"]
 
-    def flat_directions() -> float:
-        free = ["effort_cost", "control_*", "control_q1_*"]
-        strength = timing.estimate(p, free=free, starts=0).directions()["strength"]
-        return float((strength < 1e-3 * strength.median()).sum())
-
-    unmarried = data[~data.index.str.startswith("married")]
-    return {"factor": factor, "rate": rate, "shift": shift}, {
-        "control": Question(
-            lambda: factor * p.control_q1_14,
-            "Write the objective in terms of η times effort.",
-            (
-                (
-                    "a higher cost needs more effective effort, not less",
-                    lambda: p.control_q1_14 / factor,
-                ),
-            ),
-        ),
-        "flat": Question(flat_directions, "How many ways are there to rescale effort?"),
-        "error_ratio": Question(
-            lambda: error(unmarried) / error(data),
-            "Free only the three meeting rates, both times.",
-            (("divide the other way round", lambda: error(data) / error(unmarried)),),
-            share=0.03,
-        ),
-        "rise": Question(rise, "Subtract the loss at the estimate from the profile's.", share=0.03),
-    }
-
-
-def hidden(rng: np.random.Generator) -> Paper:
-    p = timing.Params.load("extended")
-    secret = {
-        "meet_hs": p.meet_hs + rng.choice([-1, 1]) * rng.uniform(0.04, 0.08),
-        "control_q3_step_14": rng.uniform(0.3, 1.5),
-        "work_shift_58": p.work_shift_58 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.02),
-        "college_taste_base": p.college_taste_base
-        + rng.choice([-1, 1]) * rng.uniform(0.002, 0.004),
-    }
-    truth, seed = p.replace(**secret), int(rng.integers(2**31))
-    women = 100_000
-    targets = timing.panel_moments(timing.solve(truth).simulate(women, seed)).dropna()
-    look_at = {
-        "meet_hs": ("married_hs_*", 0.02),
-        "control_q3_step_14": ("mother_q3_14 and mother_q3_18", 0.2),
-        "work_shift_58": ("work_*_58", 0.002),
-        "college_taste_base": ("attend_*", 0.0005),
-    }
-    questions = {
-        name: Question(
-            partial(truth.__getitem__, name), f"Look at the fit of {moments}.", slack=slack
-        )
-        for name, (moments, slack) in look_at.items()
-    }
-    questions["births"] = Question(
-        lambda: _percent(truth, timing.top_control(truth), "births_by_18"),
-        "Apply timing.top_control to your estimate, and compare with that estimate.",
-        slack=1.0,
+    scalings = (
+        ("a dearer effort must be more effective, not less", lambda: steps.cumsum() / factor),
+        ("a quartile's η is the sum of the steps up to it", lambda: factor * steps),
+        ("scale the steps too", lambda: steps.cumsum() + (factor - 1) * steps[0]),
     )
-    return {"targets": targets, "women": women, "unknown": list(secret)}, questions
+    given = {"params": p, "factor": factor, "dropped": dropped, "exact": exact, "values": values}
+    return given, {
+        "control": _ByQuartile(
+            lambda: factor * steps.cumsum(), "Write her problem in terms of η s.", scalings
+        ),
+        "error_ratio": Question(
+            error_ratio,
+            "Free only the three meeting rates, both times.",
+            (("divide the other way round", lambda: 1 / error_ratio()),),
+            share=0.0005,
+            parts=_MEETINGS,
+            points=3,
+        ),
+        "profile": Question(
+            partial(profile, ["child_utility"]),
+            "Fit `exact`, with the default loss.",
+            (("estimate child_utility again at each value", profile),),
+            share=0.005,
+            parts=values,
+            points=3,
+        ),
+    }
+
+
+def access(rng: np.random.Generator) -> Paper:
+    p = _economy(rng)
+    grant, price, budget = rng.uniform([1, 0.2, 0.2], [4, 0.4, 0.8]).round(3).tolist()
+    granted = timing.with_policy(p, student_grant=grant)
+
+    def extra(item: str) -> pd.Series:
+        before, after = (timing.solve(each).budget().loc[item] for each in (p, granted))
+        return (after - before)[_QUARTILES]
+
+    def births(to_age: int = 21) -> pd.Series:
+        @cache
+        def clinics(gain: float) -> timing.Solution:
+            cost = price * gain
+            return timing.solve(
+                timing.with_policy(p, clinic_gain=gain, clinic_cost=cost, to_age=to_age)
+            )
+
+        def excess(gain: float) -> float:
+            return float(clinics(gain).budget()["all"]["clinics"]) - budget
+
+        gain = newton(excess, 0.1, x1=0.3, tol=1e-6)
+        return _change(timing.solve(p).outcomes(), clinics(gain), "births_by_18")
+
+    def gains(balance: bool = True, **how: Any) -> pd.Series:
+        changed = timing.balance_budget(p, granted) if balance else granted
+        return timing.consumption_equivalent(p, changed, **how)
+
+    return {"params": p, "grant": grant, "price": price, "budget": budget}, {
+        "cost": _ByQuartile(
+            lambda: -extra("surplus"),
+            "Compare one row of the two budgets.",
+            (
+                ("the outlay is not the cost", partial(extra, "student_grant")),
+                ("count the change in revenue too", partial(extra, "cost")),
+            ),
+            slack=1e-4,
+        ),
+        "births": _ByQuartile(
+            births,
+            "Clinics keep women childless, and so add to their own bill: solve for the gain.",
+            (("the clinics serve only women under 22", partial(births, 81)),),
+            points=3,
+        ),
+        "gains": _ByQuartile(
+            gains,
+            "Balance the budget first, and then compare with params.",
+            (
+                ("balance the budget", partial(gains, False)),
+                ("count all of her utility", partial(gains, consumption_only=True)),
+            ),
+            slack=1e-4,
+            points=3,
+        ),
+    }
 
 
 def mechanism(rng: np.random.Generator) -> Paper:
-    benefit, rise = round(rng.uniform(1, 3), 2), round(rng.uniform(2, 6), 1)
-    p, usual = timing.Params.load("preferred"), primitives.income
+    p = _economy(rng)
+    benefit, kept, decay = rng.uniform([1, 0.1, 0.1], [3, 0.4, 0.4]).round(3).tolist()
+    rises = pd.Series(rng.uniform(5, 30, 4).round(1), _QUARTILES)
+    base = cache(lambda: timing.solve(p).outcomes())
 
-    @cache
-    def births(amount: float, lone_only: bool = True, years: int = YEARS) -> float:
-        def income(p: timing.Params, s: States) -> Floats:
-            paid = HAS_NEWBORN[s.family] & ~(IS_MARRIED[s.family] & lone_only)
-            return usual(p, s) + years * amount * paid
+    def births(years: int = st.YEARS, lone: bool = True, in_work: float = kept) -> pd.Series:
+        def income(p: timing.Params, s: st.States) -> Floats:
+            paid = st.HAS_NEWBORN[s.family] & ~(st.IS_MARRIED[s.family] & lone)
+            return primitives.income(p, s) + years * benefit * np.outer([1, in_work], paid)
 
-        solution = timing.solve(p, primitives={"income": income})
-        return float(solution.outcomes()["all"]["births_by_18"])
+        return _change(base(), timing.solve(p, primitives={"income": income}), "births_by_18")
 
-    def percent(amount: float, **how: Any) -> float:
-        return 100 * (births(amount, **how) / births(0.0) - 1)
+    def attendance(wives_only: bool = True) -> pd.Series:
+        def follow(state: st.State) -> st.State | None:
+            exposed = state.experience > 0 and (st.IS_MARRIED[state.family] or not wives_only)
+            return state._replace(experience=state.experience - 1) if exposed else None
+
+        events = {"move": timing.Event(follow, lambda p, s: decay)}
+        return _change(base(), timing.solve(p, events=events), "attendance")
+
+    def barriers() -> list[float]:
+        @cache
+        def rise(barrier: float) -> pd.Series:
+            dearer = p.replace(effort_factor_14=(1 + barrier) * p.effort_factor_14)
+            return _change(base(), timing.solve(dearer), "births_by_18") - rises
+
+        return [brentq(lambda b, q=q: rise(b)[q], 0, 1, xtol=1e-6) for q in _QUARTILES]
 
     traps = (
-        ("the benefit is annual, and income is per period", partial(percent, benefit, years=1)),
-        ("only single mothers are paid", partial(percent, benefit, lone_only=False)),
+        ("the benefit is annual, and income is per period", partial(births, years=1)),
+        ("only single mothers are paid", partial(births, lone=False)),
+        ("in work she keeps only part of it", partial(births, in_work=1)),
+        ("`kept` is the part that she keeps", partial(births, in_work=1 - kept)),
     )
-    return {"benefit": benefit, "rise": rise}, {
-        "births": Question(
-            partial(percent, benefit), "Pay it at home and at work alike.", traps, share=0.002
+    return {"params": p, "benefit": benefit, "kept": kept, "decay": decay, "rises": rises}, {
+        "births": _ByQuartile(births, "Income's first axis is at home and at work.", traps),
+        "attendance": _ByQuartile(
+            attendance,
+            "Return None where the event cannot happen.",
+            (("only wives move", partial(attendance, False)),),
+            points=3,
         ),
-        "implied": Question(
-            lambda: brentq(lambda b: percent(b) - rise, 0, 20),
-            "Target the baseline's births_by_18, raised by the given percentage.",
+        "barriers": _ByQuartile(
+            barriers, "Raise the usual cost in the first period only.", share=0.005, points=3
         ),
     }
 
 
-ASSIGNMENTS = {"access": access, "breaking": breaking, "hidden": hidden, "mechanism": mechanism}
+ASSIGNMENTS = {"hidden": hidden, "breaking": breaking, "access": access, "mechanism": mechanism}

@@ -187,7 +187,7 @@ class Explorer:
         bundle = {"text/plain": repr(self), "text/html": self.html()}
         try:
             live = self.widget()._repr_mimebundle_()
-        except ImportError:  # without ipywidgets, the precomputed sliders still work
+        except (ImportError, AttributeError):  # without ipywidgets 8, the precomputed sliders work
             return bundle
         return live | bundle
 

@@ -46,7 +46,7 @@ class Results:
     def at(self, values: Mapping[str, float]) -> pd.Series:
         found = self.function(type(self.problem.params)(values))  # type: ignore[call-arg]
         if isinstance(found, pd.DataFrame):
-            found = found.stack(list(range(found.columns.nlevels)))
+            found = found.stack(list(range(found.columns.nlevels)), future_stack=True)
         if isinstance(found, Real):
             found = {"value": found}
         if isinstance(found, np.ndarray | list | tuple):
@@ -175,7 +175,7 @@ def by_profile(
     rows, centre = np.flatnonzero(linear["reach"] > 0).tolist(), results(results.point)
     found = {name: np.array(linear[name], object) for name in ("low", "high", "flag")}
     found["flag"][rows] = ""
-    with pool(where, 2 * len(rows), results.problem) as (executor, *_):
+    with pool(where, 2 * len(rows), results.problem, results) as (executor, *_):
         ends = {}
         for row, (side, sign) in product(rows, {"low": -1, "high": 1}.items()):
             reach, rise = linear["reach"][row], linear["reach"][row] ** 2 / freedom[row]

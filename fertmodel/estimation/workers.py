@@ -107,8 +107,8 @@ class _There(Executor):
 
 
 @contextmanager
-def pool(where: Workers, tasks: int, problem: Problem) -> Iterator[Pool]:
-    """Somewhere to run the problem's tasks. Leaving stops whatever still runs."""
+def pool(where: Workers, tasks: int, problem: Problem, cargo: Any = None) -> Iterator[Pool]:
+    """Somewhere to run the problem's tasks, which also carry `cargo`. Leaving stops them."""
     wanted = loky.cpu_count() if where.processes is None else where.processes
     count = min(whole_number("workers", wanted, 1, 1024), tasks)
     if where.scheduler is not None:
@@ -120,17 +120,18 @@ def pool(where: Workers, tasks: int, problem: Problem) -> Iterator[Pool]:
         # loky starts fresh interpreters, never forks, and can send a notebook's own functions.
         local = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=(os.getpid(),))
         try:
-            yield Pool(local, count) if _travels(problem, local) else Pool(_Here(), 1)
+            yield Pool(local, count) if _travels(problem, cargo, local) else Pool(_Here(), 1)
         except loky.BrokenProcessPool:
             raise InputError("a worker process died; run again with fewer workers") from None
         finally:
             local.shutdown(kill_workers=True)
 
 
-def _travels(problem: Problem, executor: Executor) -> bool:
+def _travels(problem: Problem, cargo: Any, executor: Executor) -> bool:
     """Whether another process has the same model: it lacks a patch, and cannot be sent a lock."""
     model, point = Surface(problem).model, problem.point(problem.params)
     try:
+        executor.submit(id, cargo).result()
         there = executor.submit(model, point)
         return np.allclose(model(point), there.result(), rtol=1e-9, atol=0, equal_nan=True)
     except Exception:  # whatever stopped it, this process can do the work

@@ -72,7 +72,8 @@ def select_women(women: pd.DataFrame, report: Report) -> pd.DataFrame:
         cuts = women["score"].quantile([0.25, 0.5, 0.75])
         women["quartile"] = 1.0 + np.searchsorted(cuts, women["score"])
     by_grade = pd.cut(women["grade"], [0, 12, 16, np.inf], right=False, labels=EDUCATIONS)
-    women["education"] = women["education"].astype(object).fillna(by_grade.astype(object))
+    given = women["education"].astype(object)
+    women["education"] = given.where(given.notna(), by_grade.astype(object))
     if women["education"].notna().any():
         women = report.keep(women, women["education"].notna(), "no valid schooling")
 

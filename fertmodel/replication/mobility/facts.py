@@ -123,7 +123,7 @@ def partners(name: str, by: str, other: str) -> Exhibit:
     paper = printed("mobility", name)
     shares = pd.read_csv(DATA / "mobility" / "nsfg_partners.csv", index_col=by, encoding="utf-8")
     ours = shares[shares[other] == "all"].loc[paper.index, paper.columns]
-    frame = pd.DataFrame({"paper": paper.stack(), "ours": ours.stack()})
+    frame = pd.concat({"paper": paper, "ours": ours}, axis=1).stack(future_stack=True)
     frame.index.names = [by, "wanted by"]
     chosen = "The paper does not state its sample, so we chose ours by Tables 2.3 and 2.4"
     cause = Cause("No weighting or coding that we tried gives every cell")

@@ -25,7 +25,7 @@ _facts = cache(survey.load)
 def _stacked(cells: pd.DataFrame) -> pd.DataFrame:
     """The paper's layout, with a line under each row for each column of `cells`."""
     rows, columns = (cells.index.unique(level) for level in ("row", "column"))
-    wide = cells.stack().unstack("column")[columns].reindex(rows, level="row")
+    wide = cells.stack(future_stack=True).unstack("column")[columns].reindex(rows, level="row")
     return wide.dropna(how="all").rename_axis(index=[None, None], columns=None)
 
 

@@ -36,8 +36,8 @@ def facts() -> Exhibit:
     sample, lives, known = survey.load(), _lives(), outside()
     births = lives[lives["birth"]]
     hazards = sample.mean("first_birth", by=["education", "at"], at=range(14, 42))
-    childless = (1 - hazards).groupby("education").prod()
-    ever = lives[lives["age"] == 38].groupby("education")["mother"].mean()
+    childless = (1 - hazards).groupby("education", observed=True).prod()
+    ever = lives[lives["age"] == 38].groupby("education", observed=True)["mother"].mean()
     married = sample.mean("married_at_birth", by="quartile", at=range(NO_BIRTH))
     wed = births.groupby("quartile")["married"].mean()
     unintended = births.groupby("age")["unintended"].mean()

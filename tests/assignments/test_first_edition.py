@@ -1,4 +1,4 @@
-"""Self-checks accept right answers, name common slips, and never print the answer."""
+"""With no course, an assignment asks what it did, and hints without printing the answer."""
 
 import re
 

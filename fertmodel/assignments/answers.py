@@ -1,0 +1,89 @@
+"""A question, and how an answer to it is read and judged without giving the right one away."""
+
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fertmodel.numerics.jit import Floats
+
+NOT_ANSWERED = "not answered yet."
+
+
+class Question(NamedTuple):
+    """An answer is right if every number is within `share` of the truth, or within `slack` of it.
+
+    It has a number for each of `parts`, or else only one. `traps` pairs a hint with the wrong
+    answer that earns it.
+    """
+
+    truth: Callable[[], Any]
+    hint: str
+    traps: tuple[tuple[str, Callable[[], Any]], ...] = ()
+    share: float = 0.01
+    slack: float | Sequence[float] = 1e-9
+    parts: Sequence[Any] = ()
+    points: int = 2
+
+
+Paper = tuple[dict[str, Any], dict[str, Question]]  # what is given, and what is asked
+
+
+class Verdict(NamedTuple):
+    right: bool
+    said: str
+    slip: str = ""
+
+
+def read_answer(answer: Any, parts: Sequence[Any]) -> list[float] | str:
+    """The answer's numbers, by name if it has the parts' names, or else what is wrong with it."""
+    if answer is None or answer is ...:
+        return NOT_ANSWERED
+    if not parts:
+        fine = isinstance(answer, Real) and np.isfinite(float(answer))
+        return [float(answer)] if fine else f"give one finite number, not {answer!r:.40}"
+    if isinstance(answer, pd.DataFrame):
+        answer = answer.squeeze()
+    if isinstance(answer, pd.Series | Mapping):
+        named = dict(answer.items())
+        answer = [named[part] for part in parts] if named.keys() >= {*parts} else [*named.values()]
+    try:
+        numbers = np.asarray(answer, float).ravel()
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
+    if numbers.size != len(parts) or not np.isfinite(numbers).all():
+        return f"give {len(parts)} finite numbers, for {', '.join(map(str, parts))}."
+    return numbers.tolist()
+
+
+def judge(question: Question, answer: list[float] | str, earlier: Mapping[str, str]) -> Verdict:
+    """`earlier` maps each slip already made to its question, so that none costs her twice."""
+    if isinstance(answer, str):
+        return Verdict(False, answer)
+    hers, truth = np.array(answer), np.asarray(question.truth(), float)
+
+    def near(value: Any, scale: float = 1.0) -> Floats:
+        size = np.maximum(np.abs(hers), np.abs(value) * scale)
+        room = np.maximum(question.share * size, np.multiply(question.slack, scale))
+        return np.abs(hers - scale * np.asarray(value)) <= room
+
+    if (close := near(truth)).all():
+        return Verdict(True, "correct.")
+    slips = [
+        ("check the sign", near(-truth)),
+        *(
+            ("check whether a share or a percentage is wanted", near(truth, scale))
+            for scale in (100, 0.01)
+        ),
+        *((hint, near(wrong())) for hint, wrong in question.traps),
+    ]
+    if slip := next((hint for hint, made in slips if made.all()), None):
+        if question.parts and slip in earlier:
+            return Verdict(True, f"accepted, but for the same slip as in {earlier[slip]}.")
+        return Verdict(False, f"not yet: {slip}.", slip)
+    if not question.parts:
+        return Verdict(False, f"not yet: too {'high' if hers > truth else 'low'}. {question.hint}")
+    wrong = ", ".join(str(part) for part, ok in zip(question.parts, close, strict=True) if not ok)
+    return Verdict(False, f"not yet: {f'look at {wrong}. ' * bool(close.any())}{question.hint}")
