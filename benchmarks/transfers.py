@@ -11,7 +11,7 @@ _PANEL = 100_000
 
 def run() -> Iterator[Measure]:
     params = transfers.Params.load()
-    solved = transfers.solve(params)._solved
+    solved = transfers.solve(params).solved
     full = milliseconds(lambda: transfers.solve(params).moments())
     coarse = milliseconds(lambda: transfers.solve(params, shock_points=5).moments(), 1.0)
     exact = milliseconds(lambda: transfers.Solution(params, solved).outcomes(), 0.5)

@@ -1,16 +1,20 @@
 """What the package says when an input is wrong or a result needs care."""
 
 import difflib
-import sys
+import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Labelled = TypeVar("Labelled", "pd.Series", "pd.DataFrame")
+_ROUNDING = 1e-14  # as in the last value of np.arange(0.1, 1.05, 0.05)
+_QUIET = ContextVar("quiet", default=False)
 
 
 class InputError(ValueError):
@@ -30,28 +34,67 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"{message}; choose from {', '.join(options)}" if len(options) <= 12 else message
 
 
+def one_of(kind: str, name: object, known: Collection[str]) -> None:
+    """Refuse a name that is not among those known."""
+    if not (isinstance(name, Hashable) and name in known):
+        raise InputError(unknown(kind, name, map(str, known)))
+
+
+def listed(name: str, given: Any) -> list[Any]:
+    """One name or several, as a list."""
+    if not isinstance(given, Iterable):
+        raise InputError(f"{name} must be a list, not {given!r:.40}")
+    return [given] if isinstance(given, str) else list(given)
+
+
+def finite(value: Any) -> bool:
+    """Unlike `math.isfinite`, this takes an integer of any size."""
+    return bool(abs(value) < 1e308)
+
+
+def within(value: object, low: float, high: float, step: float = 0) -> float | None:
+    """The number, if it is from low to high in these steps. A miss by rounding alone is mended."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not finite(value):
+        return None
+    nearest = min(max(float(value), low), high)
+    nearest = low + step * round((nearest - low) / step) if step else nearest
+    rounding = _ROUNDING * (abs(nearest) or min(high - low, 1))
+    return float(nearest) if abs(float(value) - nearest) <= rounding and nearest <= high else None
+
+
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """Return a numerical setting as an int, or refuse it by name."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}")
-    return int(value)
+    found = value if isinstance(value, Integral) else within(value, low, high, 1)
+    if isinstance(found, bool) or found is None or not low <= int(found) <= high:
+        raise InputError(
+            f"{name} must be a whole number from {low:,} to {high:,}, not {value!r:.60}"
+        )
+    return int(found)
 
 
 def real_number(name: str, value: object, low: float, high: float) -> float:
     """Like `whole_number`, for a setting that may have decimals."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
-        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
-    return float(value)
+    if (found := within(value, low, high)) is None:
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r:.60}")
+    return found
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hold our warnings back, in this thread alone. A search visits strange places."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
 
 
 def warn(message: str) -> None:
     """Issue a `ModelWarning` that points at the user's own line."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
-        ("fertmodel", "functools")
-    ):
+    if _QUIET.get():
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("fertmodel", "functools")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)
 

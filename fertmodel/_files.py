@@ -24,9 +24,16 @@ StrPath = str | os.PathLike[str]
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "statsmodels", "matplotlib")
 
 
+def as_path(given: object) -> Path:
+    """The user's path, with ~ expanded."""
+    if not isinstance(given, str | os.PathLike) or "\0" in str(given):
+        raise InputError(f"expected the path of a file or folder, not {given!r:.40}")
+    return Path(os.path.expanduser(given))
+
+
 def write_atomically(path: StrPath, content: str | bytes) -> None:
     """Write a whole file or leave the old one as it was. Text is UTF-8 with Unix line ends."""
-    path = Path(path)
+    path = as_path(path)
     draft = path.parent / f".{path.name}.{uuid.uuid4().hex[:8]}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -66,7 +73,7 @@ def claimed_folder(path: StrPath) -> Iterator[Path]:
 
     A bad path then fails before the work does. The system releases the lock if the run is killed.
     """
-    folder = Path(path).expanduser()
+    folder = as_path(path)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write to {folder}: it is a file, not a folder")
     lock = filelock.FileLock(folder / ".lock", timeout=0)

@@ -13,12 +13,25 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fertmodel._errors import InputError, unknown
-from fertmodel._files import StrPath
+from fertmodel._files import StrPath, as_path, write_atomically
 
 FORMAT_VERSION = 1
 VERSION_ROW = "format_version"
 MAX_BYTES = 5_000_000  # a real sheet is about a thousand times smaller
 
+_OTHER_FORMATS = (
+    ".xls",
+    ".ods",
+    ".json",
+    ".yaml",
+    ".yml",
+    ".pkl",
+    ".npy",
+    ".mat",
+    ".dta",
+    ".gz",
+    ".zip",
+)
 _NAME_HEADERS = ("name", "parameter", "moment")
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
@@ -42,6 +55,22 @@ def sheet_text(values: Mapping[str, float]) -> str:
     return "\n".join(["name,value", f"{VERSION_ROW},{FORMAT_VERSION}", *rows]) + "\n"
 
 
+def write_sheet(path: StrPath, values: Mapping[str, float]) -> None:
+    """Write `sheet_text` in the format that the file's name says."""
+    text, suffix = sheet_text(values), as_path(path).suffix.lower()
+    if suffix in _OTHER_FORMATS:
+        raise InputError(f"cannot save values as {path}; end its name in .csv or .xlsx")
+    if suffix != ".xlsx":
+        return write_atomically(path, text.replace(",", "\t") if suffix == ".tsv" else text)
+    import openpyxl
+
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in csv.reader(text.splitlines()):  # as text, since a number would keep 15 digits
+        book.active.append(row)
+    book.save(content)
+    return write_atomically(path, content.getvalue())
+
+
 def read_sheet(
     path: StrPath,
     known: Collection[str],
@@ -56,7 +85,7 @@ def read_sheet(
     are passed over. An unknown or repeated name, or a bad number, is refused with its line.
     An `optional` column may be absent or have empty cells.
     """
-    rows, delimiter = _rows(Path(path).expanduser(), known)
+    rows, delimiter = _rows(as_path(path), known)
     if optional and not any(cell.lower() in columns for _, row in rows for cell in row):
         return {}
     cells = [c for c in _named_cells(rows, known, columns, str(path)) if c[2] or not optional]
@@ -86,7 +115,7 @@ def read_sheet(
 
 def read_square(path: StrPath) -> dict[str, dict[str, float]]:
     """Read a matrix with `name` in its corner, and names along its top row and first column."""
-    rows, delimiter = _rows(Path(path).expanduser(), ())
+    rows, delimiter = _rows(as_path(path), ())
     rows = list(dropwhile(lambda row: len(row[1]) == 1, rows))  # titles
     if len(rows) < 2:
         raise InputError(f"{path} has no matrix in it; expected names along the top and the side")
@@ -105,7 +134,7 @@ def read_rows(
     path: StrPath, wanted: Sequence[str]
 ) -> tuple[list[str], list[tuple[int, dict[str, str]]]]:
     """Read a table of text, whose header has one of `wanted`: the header, and each line's cells."""
-    rows = _rows(Path(path).expanduser(), wanted)[0]
+    rows = _rows(as_path(path), wanted)[0]
     rows = list(dropwhile(lambda row: not any(_title(c) in wanted for c in row[1]), rows))
     if not rows:
         raise InputError(f"{path} needs a header with a column named {wanted[0]}")
@@ -123,7 +152,7 @@ def _title(cell: str) -> str:
 def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[float] | list[str]]:
     """Read a table by its header. The columns named in `numbers` must be there, and hold them."""
     spelling = {name.lower(): name for name in numbers}
-    rows, delimiter = _rows(Path(path).expanduser(), spelling)
+    rows, delimiter = _rows(as_path(path), spelling)
     rows = list(dropwhile(lambda row: not any(c.lower() in spelling for c in row[1]), rows))
     header = [spelling.get(cell.lower(), cell.lower()) for cell in rows[0][1]] if rows else []
     if odd := [name for name in numbers if header.count(name) != 1]:

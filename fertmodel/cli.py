@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from fertmodel import InputError, ModelWarning, __version__, models
 
-_MODELS = ", ".join(models._PAPERS)
+_MODELS = ", ".join(models.PAPERS)
 _MISTAKE, _INTERRUPTED = 2, 130
 
 
@@ -112,14 +112,14 @@ def parser() -> argparse.ArgumentParser:
 def _parameter_options(add: Any) -> None:
     add("model", metavar="MODEL", help=_MODELS)
     add("--params", metavar="SET_OR_FILE", help="a shipped set, or a name,value file")
-    add("--base", default="published", metavar="SET", help="fills in what the file leaves out")
+    add("--base", metavar="SET", help="fills in what the file leaves out (default: published)")
     add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="change values")
 
 
 def _replicate(options: argparse.Namespace) -> None:
     """Write each paper's tables and figures beside ours, and the ledger."""
     for name in options.models:
-        models._named(name)
+        models.named(name)
     from fertmodel.replication import replicate
 
     rows = replicate(*options.models, out=options.out, progress=sys.stderr.isatty())
@@ -130,8 +130,8 @@ def _replicate(options: argparse.Namespace) -> None:
 
 def _moments(options: argparse.Namespace) -> None:
     """Solve a model, and print its moments beside the data and the paper's."""
-    model = models._named(options.model)
-    moments = model.solve(_parameters(model, options.params, options, options.set)).moments()
+    model = models.named(options.model)
+    moments = model.solve(_parameters(model, options, options.set)).moments()
     found = model.paper_moments().reindex(moments.index).assign(model=moments).rename_axis("name")
     if options.csv:
         print(found.to_csv(lineterminator="\n"), end="")
@@ -143,26 +143,16 @@ def _moments(options: argparse.Namespace) -> None:
 
 def _estimate(options: argparse.Namespace) -> None:
     """Estimate a model. Run the same command again to resume."""
-    model = models._named(options.model)
-    source = options.params or model.Params._start_for(options.targets)
-    params = _parameters(model, source, options, options.set + [f for f in options.fix if "=" in f])
-    passed = (
-        "targets",
-        "covariance",
-        "loss",
-        "method",
-        "starts",
-        "rounds",
-        "seed",
-        "workers",
-        "scheduler",
-    )
+    model = models.named(options.model)
+    params = _parameters(model, options, options.set + [f for f in options.fix if "=" in f])
+    passed = ["targets", "covariance", "loss", "method", "starts", "rounds", "seed"]
+    passed += ["workers", "scheduler"]
     found = model.estimate(
         params,
         free=options.free or None,
         fixed=[name.partition("=")[0].strip().lower() for name in options.fix],
         tied={name: other.lower() for name, other in _pairs(options.tie).items()},
-        neutral=options.neutral or not (options.params or options.set),
+        neutral=options.neutral or not (options.params or options.base or options.set),
         out=options.out,
         **{name: value for name in passed if (value := getattr(options, name)) is not None},
     )
@@ -203,16 +193,19 @@ def _mark(options: argparse.Namespace) -> None:
     print(f"Wrote gradebook.csv and the feedback to {options.out}")
 
 
-def _parameters(
-    model: Any, source: str | None, options: argparse.Namespace, changes: list[str]
-) -> Any:
+def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> Any:
     from fertmodel._sheets import parse_number
+    from fertmodel.models.common.params import start_for, values_in
 
-    model.Params.load(options.base)  # a wrong --base is a mistake even if nothing needs it
-    params, filled = model.Params._load(source, options.base)
+    usual = start_for(model.Params, getattr(options, "targets", None))
+    given = values_in(model.Params, options.params or options.base or usual)
+    params = model.Params.load(given, options.base)
     params = params.replace(**{n: parse_number(text, n) for n, text in _pairs(changes).items()})
-    if filled:
-        _say(f"filled in {filled} of {len(params)} parameters from {options.base}")
+    if filled := len(params) - len(given):
+        base = options.params and options.base
+        _say(f"filled in {filled} of {len(params)} parameters from {base or 'published'}")
+    elif options.params and options.base:
+        _say(f"warning: --base has no effect, since {options.params} gives every parameter")
     return params
 
 

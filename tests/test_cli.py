@@ -24,13 +24,13 @@ def test_moments_reads_a_file_fills_in_and_applies_changes(tmp_path, capsys):
     assert f"filled in {len(params) - 1} of {len(params)} parameters from preferred" in err
 
 
-@pytest.mark.parametrize("model", models._PAPERS)
+@pytest.mark.parametrize("model", models.PAPERS)
 def test_every_model_prints_its_moments_beside_the_papers(model, capsys):
     assert main(["moments", model, "--csv"]) == 0
     found = pd.read_csv(io.StringIO(capsys.readouterr().out))
     assert list(found) == ["name", "data", "paper", "model"]
     assert found["model"].notna().all()
-    assert set(models._named(model).paper_moments().index) <= set(found["name"])
+    assert set(models.named(model).paper_moments().index) <= set(found["name"])
 
 
 def test_estimate_writes_parameters_that_load_and_its_record(tmp_path):

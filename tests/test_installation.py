@@ -67,15 +67,6 @@ def test_editing_a_function_that_a_kernel_calls_gives_the_new_result(copy):
     assert after == pytest.approx(before + 1)
 
 
-def test_bounds_checks_reach_a_kernel_that_is_already_compiled(copy):
-    code = (
-        "import numpy as np; from fertmodel.numerics.grids import linear\n"
-        "try: linear(np.ones(9)[:2], 5, 0.5)\nexcept IndexError: print('caught')"
-    )
-    assert python(code, copy).stdout == ""
-    assert python(code, copy, NUMBA_BOUNDSCHECK="1").stdout == "caught\n"
-
-
 def test_runs_with_nowhere_to_write(copy):
     """A file where each folder should be stops even an administrator, as permissions would not."""
     for blocked in (copy / "home", copy / "fertmodel/numerics/__pycache__"):
@@ -106,7 +97,7 @@ def test_imports_run_one_way():
                     writes_tables = (own[1], other[1]) == ("survey", "display")
                     assert writes_tables or layers.get(other[1], 0) < layers[own[1]], file
                 elif other[:2] == ["fertmodel", "models"] and len(other) > 2:
-                    assert other[2] == own[2] or other[2].startswith("_"), file
+                    assert other[2] == own[2] or other[2] == "common", file
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="no make")
@@ -130,3 +121,27 @@ def test_a_wrong_python_gets_one_line_and_does_not_stick(tmp_path):
     assert make(sys.executable).returncode == 0
     assert (tmp_path / ".venv/pyvenv.cfg").exists()
     assert "venv --clear" not in make(sys.executable).stdout
+
+
+def test_a_reload_after_an_edit_warns_and_leaves_the_cache_clean(copy):
+    edit = (
+        "import importlib, pathlib; from fertmodel.numerics import choice\n"
+        "callee = pathlib.Path('fertmodel/numerics/simd.py')\n"
+        "callee.write_bytes(callee.read_bytes().replace(b's * s)', b's * s) + 1.0'))\n"
+        "importlib.reload(choice).log_sum(0.0, 0.0, 1.0)"
+    )
+    assert "until you restart Python" in python(edit, copy).stderr
+    assert float(python(SMALL_SOLVE, copy).stdout.split()[-1]) == pytest.approx(1.693147)
+
+
+def test_a_setting_made_after_the_import_counts_and_old_kernels_are_removed(copy):
+    cache = copy / "fertmodel/numerics/__pycache__"
+    for n in range(9):
+        (cache / f"kernels-numerics-{n}").mkdir(parents=True)
+    code = (
+        "import os, numpy as np; from fertmodel.numerics.grids import linear\n{}\n"
+        "try: linear(np.ones(9)[:2], 5, 0.5)\nexcept IndexError: print('caught')"
+    )
+    assert python(code.format(""), copy).stdout == ""
+    assert python(code.format("os.environ['NUMBA_BOUNDSCHECK'] = '1'"), copy).stdout == "caught\n"
+    assert len(list(cache.glob("kernels-*"))) == 4

@@ -13,7 +13,7 @@ import pandas as pd
 from fertmodel import InputError, survey
 from fertmodel._files import DATA, write_atomically
 from fertmodel.survey.building import Settings, read, summarise
-from fertmodel.survey.output import earnings_text
+from fertmodel.survey.results import earnings_text
 from fertmodel.survey.sample import Sample, employment, experience, prices
 from fertmodel.survey.tables import paper_targets, printed
 from fertmodel.survey.targets import BOOTSTRAP, target_files
@@ -82,7 +82,7 @@ def files(folder: Path) -> Iterator[tuple[str, str]]:
     yield from _aggregates("nlsy79", built)
     yield "timing/earnings_reported.csv", earnings_text(built.aggregates)
     paths = "timing/targets_survey.csv", "timing/covariance_survey.csv"
-    yield from zip(paths, target_files(*built._own_ages), strict=True)
+    yield from zip(paths, target_files(*built.own_ages), strict=True)
     yield from _targets("paper", built, paper_targets(), _APPENDIX)
     yield from _targets("corrected", summarise(sample, _CORRECTED), kept, _APPENDIX)
     yield "timing/wealth.csv", wealth(folder, sample)
@@ -121,7 +121,7 @@ def annual_prices(path: Path) -> str:
 
 
 def _aggregates(name: str, built: survey.Survey) -> Iterator[tuple[str, str]]:
-    for file, text in built.aggregates._files().items():
+    for file, text in built.aggregates.files.items():
         yield f"survey/{name}/{file}", text
 
 

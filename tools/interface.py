@@ -17,7 +17,7 @@ from fertmodel.display.tables import Table
 from fertmodel.replication.exhibits import Exhibit
 
 RECORD = Path(__file__).resolve().parent.parent / "tests" / "compatibility" / "interface.txt"
-MODELS = [f"fertmodel.models.{name}" for name in ("retirement", *models._PAPERS)]
+MODELS = [f"fertmodel.models.{name}" for name in ("retirement", *models.PAPERS)]
 PACKAGES = [
     "fertmodel",
     *MODELS,
@@ -38,7 +38,7 @@ def interface() -> dict[str, list[str]]:
         found |= _callables(kind.__name__, kind)
     for model in map(import_module, MODELS):
         params = model.Params.load()
-        found[f"{model.__name__} sets"] = list(params._sets)
+        found[f"{model.__name__} sets"] = list(params.sets)
         found[f"{model.__name__} parameters"] = list(params)
         found[f"{model.__name__} moments"] = list(model.solve(params).moments().index)
     commands = next(a for a in cli.parser()._actions if isinstance(a, argparse._SubParsersAction))

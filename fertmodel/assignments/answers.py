@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fertmodel._errors import finite
 from fertmodel.numerics.jit import Floats
 
 NOT_ANSWERED = "not answered yet."
@@ -42,7 +43,7 @@ def read_answer(answer: Any, parts: Sequence[Any]) -> list[float] | str:
     if answer is None or answer is ...:
         return NOT_ANSWERED
     if not parts:
-        fine = isinstance(answer, Real) and np.isfinite(float(answer))
+        fine = isinstance(answer, Real) and finite(answer)
         return [float(answer)] if fine else f"give one finite number, not {answer!r:.40}"
     if isinstance(answer, pd.DataFrame):
         answer = answer.squeeze()
@@ -51,7 +52,7 @@ def read_answer(answer: Any, parts: Sequence[Any]) -> list[float] | str:
         answer = [named[part] for part in parts] if named.keys() >= {*parts} else [*named.values()]
     try:
         numbers = np.asarray(answer, float).ravel()
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         numbers = np.empty(0)
     if numbers.size != len(parts) or not np.isfinite(numbers).all():
         return f"give {len(parts)} finite numbers, for {', '.join(map(str, parts))}."

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import one_of
 from fertmodel.assignments import first_edition, questions, solver
 from fertmodel.assignments.answers import Verdict, judge, read_answer
 from fertmodel.assignments.roster import plain_id
@@ -24,8 +24,7 @@ class Copy:
     """What one student is given and asked, and the slips that she has made so far."""
 
     def __init__(self, name: str, seed: int | str, course: str | None) -> None:
-        if name not in ASSIGNMENTS:
-            raise InputError(unknown("assignment", name, ASSIGNMENTS))
+        one_of("assignment", name, ASSIGNMENTS)
         if course is None and name in first_edition.ASSIGNMENTS:
             make, words = first_edition.ASSIGNMENTS[name], str(seed).strip().lower()
         else:
@@ -66,8 +65,7 @@ class Assignment:
 
         Several numbers may come as a list in the question's order, or by name in a Series or dict.
         """
-        if question not in self._questions:
-            raise InputError(unknown("question", question, self._questions))
+        one_of("question", question, self._questions)
         numbers = read_answer(answer, self._questions[question].parts)
         if not self._record(question=question, answer=numbers):
             print(f"{question}: {self._copy.verdict(question, numbers).said}")

@@ -13,7 +13,7 @@ from loky import cpu_count
 from tqdm import tqdm
 
 from fertmodel._errors import InputError, real_number, whole_number
-from fertmodel._files import StrPath, claimed_folder
+from fertmodel._files import StrPath, as_path, claimed_folder
 from fertmodel.assignments import gradebook, submissions
 from fertmodel.assignments.answers import NOT_ANSWERED, read_answer
 from fertmodel.assignments.checks import Copy
@@ -37,12 +37,12 @@ def mark(
     progress: bool = False,
 ) -> pd.DataFrame:
     """Run each file under `folder`, write the gradebook and feedback to `out`, and return it."""
-    course, source = course_code(name, secret), Path(folder).expanduser()
+    course, source = course_code(name, secret), as_path(folder)
     questions = Copy(name, 0, course).questions
     students = read_roster(roster) if roster else {}
     run = partial(submissions.run, seconds=real_number("timeout", timeout, 1, 86_400))
     workers = whole_number("workers", cpu_count() if workers is None else workers, 1, 256)
-    files = _files(source, [Path(path).expanduser().resolve() for path in (out, roster) if path])
+    files = _files(source, [as_path(path).resolve() for path in (out, roster) if path])
     with claimed_folder(out) as results:
         written = gradebook.written_marks(results, list(questions))
         for question in questions.values():  # so that no student's time goes on compiling kernels

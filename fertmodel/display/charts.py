@@ -6,7 +6,6 @@ import io
 import math
 from collections.abc import Callable, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ import seaborn as sns
 from matplotlib.figure import Figure, FigureBase
 
 from fertmodel._errors import InputError
-from fertmodel._files import StrPath, write_atomically
+from fertmodel._files import StrPath, as_path, write_atomically
 from fertmodel.display import legends, style
 from fertmodel.display.labels import in_words
 from fertmodel.display.panels import (
@@ -167,14 +166,15 @@ class Chart:
     def save(self, path: StrPath) -> None:
         """Write the figure as .png, .pdf or .svg."""
         undated: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-        if (suffix := Path(path).suffix.lower().lstrip(".")) not in undated:
+        if (suffix := as_path(path).suffix.lower().lstrip(".")) not in undated:
             raise InputError(f"cannot save a figure as {path}; end its name in .png, .pdf or .svg")
         with style.styled():
             content = io.BytesIO()
             self.figure().savefig(content, format=suffix, dpi=150, metadata=undated[suffix])
         write_atomically(path, content.getvalue())
 
-    def _long(self) -> pd.DataFrame:
+    @property
+    def frame(self) -> pd.DataFrame:
         """The plotted numbers, one to a row."""
         rows = [(*names, x, y) for names, s in self._series.items() for x, y in s.dropna().items()]
         return pd.DataFrame(rows, columns=["panel", "series", "x", "value"])

@@ -75,7 +75,11 @@ def explore(
     Series named "data..." or "paper..." stay fixed. The function is called once for every
     combination of the sliders' values, so keep those few.
     """
-    if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):
+    if not callable(function):
+        raise InputError(f"explore needs a function first, not {function!r:.40}")
+    if not isinstance(sliders, Mapping) or {isinstance(s, Slider) for s in sliders.values()} != {
+        True
+    }:
         raise InputError('explore needs a dict of sliders, such as {"tuition": Slider([0, 5, 10])}')
     if math.prod(len(slider.values) for slider in sliders.values()) > MAX_POSITIONS:
         raise InputError(f"the sliders have over {MAX_POSITIONS:,} combinations; use fewer values")

@@ -4,10 +4,15 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from fertmodel._errors import InputError
+
 
 def source(function: Callable[..., Any]) -> "Listing":
     """Show the code of a function or a kernel."""
-    return Listing(getattr(function, "py_func", function))
+    try:
+        return Listing(getattr(function, "py_func", function))
+    except (AttributeError, TypeError, OSError):
+        raise InputError(f"cannot find the code of {function!r:.40}") from None
 
 
 class Listing:

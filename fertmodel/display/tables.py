@@ -30,7 +30,7 @@ def table(frame: pd.DataFrame | pd.Series, digits: Digits = 3, caption: str = ""
         raise InputError(f"table needs a pandas DataFrame or Series, not {type(frame).__name__}")
     if isinstance(frame, pd.Series):
         frame = frame.to_frame("" if frame.name is None else frame.name)
-    return Table(frame, digits, caption)
+    return Table(frame, digits, str(caption or ""))
 
 
 class Table:
@@ -126,7 +126,10 @@ def rounded(cell: Any, digits: int | str) -> str:
         return str(cell)
     if isinstance(cell, Integral):
         return f"{cell:,}"
-    text = format(float(cell), digits if isinstance(digits, str) else f",.{digits}f")
+    try:
+        text = format(float(cell), digits if isinstance(digits, str) else f",.{digits}f")
+    except ValueError:
+        raise InputError(f'digits must be like 2 or ".1e", not {digits!r:.40}') from None
     return text.lstrip("+-") if not re.search("[1-9n]", text) else text
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fertmodel._errors import InputError, warn
-from fertmodel._files import StrPath, claimed_folder, plain, write_atomically, write_json
+from fertmodel._files import StrPath, as_path, claimed_folder, plain, write_atomically, write_json
 from fertmodel.estimation.descent import examine
 from fertmodel.estimation.losses import Loss
 from fertmodel.estimation.problem import Problem
@@ -86,7 +86,7 @@ def fit_of(problem: Problem) -> dict[str, Any]:
 def begun(out: StrPath | None, before: int = FORMAT_VERSION + 1) -> dict[str, Any] | None:
     """The description in a folder's checkpoint, if a format `before` this one began it."""
     try:
-        stored = json.loads((Path(out or "").expanduser() / NAME).read_bytes()) if out else {}
+        stored = json.loads((as_path(out) / NAME).read_bytes()) if out else {}
         earlier = stored.get("begun_with", stored["format_version"]) < before
         return stored["problem"] if earlier else None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):

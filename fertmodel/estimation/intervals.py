@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import norm
 
-from fertmodel._errors import InputError
-from fertmodel._files import StrPath, write_atomically
+from fertmodel._errors import InputError, quietly
+from fertmodel._files import StrPath, as_path, write_atomically
 from fertmodel._sheets import read_columns
 from fertmodel.estimation import checkpoint
 from fertmodel.estimation.descent import place_at, promised
 from fertmodel.estimation.inference import Linearised, inference_step, spread, unidentified
 from fertmodel.estimation.losses import Floats, Loss
-from fertmodel.estimation.problem import Problem, on_bounds, quietly
+from fertmodel.estimation.problem import Problem, on_bounds
 from fertmodel.estimation.steps import Plan, Record, finish
 from fertmodel.estimation.surface import Surface, differences
 from fertmodel.estimation.targets import named_numbers, square_root
@@ -86,16 +85,14 @@ def redraw(
         found = pd.DataFrame(records)[["status", "loss"]].join(ends[list(problem.free)])
         found.index.name = "draw"
         if out is not None:
-            write_atomically(
-                Path(out).expanduser() / "draws.csv", found.to_csv(lineterminator="\n")
-            )
+            write_atomically(as_path(out) / "draws.csv", found.to_csv(lineterminator="\n"))
     return found
 
 
 def read_draws(given: pd.DataFrame | StrPath, problem: Problem) -> pd.DataFrame:
     """Earlier draws, from a table, a bootstrap's folder or its file."""
     if not isinstance(given, pd.DataFrame):
-        path = Path(given).expanduser()
+        path = as_path(given)
         given = pd.DataFrame(
             read_columns(path / "draws.csv" if path.is_dir() else path, problem.free)
         )

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fertmodel._errors import InputError, unknown
-from fertmodel._files import StrPath
+from fertmodel._files import StrPath, as_path
 from fertmodel.estimation.targets import (
     is_path,
     named_numbers,
@@ -71,7 +71,7 @@ def read_loss(
         given = SSE if given == "sse" else _by_precision(given, names, covariance)
     if isinstance(given, Loss):
         return _checked(given, targets)
-    if isinstance(given, str) and not Path(given).suffix and not Path(given).expanduser().is_file():
+    if isinstance(given, str) and not Path(given).suffix and not as_path(given).is_file():
         raise InputError(unknown("loss", given, [*others, *NAMED]))
     if isinstance(given, Weighted):
         given = given.weights

@@ -1,14 +1,13 @@
 """Search from several starts, keep the best, and say so if it is not a minimum."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
-from fertmodel._errors import InputError, real_number, unknown, warn, whole_number
-from fertmodel._files import StrPath
+from fertmodel._errors import InputError, one_of, real_number, warn, whole_number
+from fertmodel._files import StrPath, as_path
 from fertmodel.estimation import checkpoint
 from fertmodel.estimation.losses import Loss
 from fertmodel.estimation.problem import Problem
-from fertmodel.estimation.result import Estimate
+from fertmodel.estimation.result import FILES, Estimate, write
 from fertmodel.estimation.steps import METHODS, Plan
 from fertmodel.estimation.workers import Workers, run_rounds
 
@@ -63,8 +62,7 @@ def search(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"search needs a Problem, not {type(problem).__name__}")
-    if method not in METHODS:
-        raise InputError(unknown("method", method, METHODS))
+    one_of("method", method, METHODS)
     if not isinstance(warm_up, Loss | None):
         raise InputError(f"warm_up must be a Loss, not {type(warm_up).__name__}")
     plan = Plan(
@@ -79,7 +77,7 @@ def search(
     starts = whole_number("starts", starts, 0, 10_000)
     if starts and not problem.free:
         raise InputError("no parameter is left free to estimate")
-    with checkpoint.opened(out, lambda _: problem, plan, Estimate._FILES) as saved:
+    with checkpoint.opened(out, lambda _: problem, plan, FILES) as saved:
         where = Workers(workers, scheduler, progress)
         run_rounds([problem] * starts, plan, saved, where, "start")
         finished = [record for _, record in sorted(saved.records.items()) if record.finished]
@@ -87,7 +85,7 @@ def search(
             raise InputError(f"the model failed at every start: {finished[0].error}")
         estimate = Estimate(problem, finished, plan)
         if out is not None:
-            estimate._write(Path(out).expanduser())
+            write(estimate, as_path(out))
     if estimate.status == "stalled":
-        warn(f"the best start stalled short of a minimum: {_ADVICE[estimate._best.fault]}")
+        warn(f"the best start stalled short of a minimum: {_ADVICE[estimate.fault]}")
     return estimate

@@ -1,9 +1,7 @@
 """What is to be estimated: the free parameters, the targets, and the distance from them."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -12,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, ModelWarning, real_number, unknown
+from fertmodel._errors import InputError, one_of, quietly, real_number, unknown
 from fertmodel.estimation.losses import SSE, AnyLoss, Floats, Loss, Weighted, read_loss
 from fertmodel.estimation.targets import (
     Covariance,
@@ -67,14 +65,6 @@ def read_bounds(name: str, given: Any, value: float) -> Free:
     if not 0 < (low if given.unit is None else given.unit) < math.inf:
         raise InputError(f"{name} needs a positive unit, or a positive lower bound")
     return given
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """A search visits strange places, and the model's warnings there are of no interest."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)
-        yield
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -202,8 +192,7 @@ def _check_names(params: Any, free: Any, tied: Any, settings: Any) -> None:
         if not isinstance(given, Mapping):
             raise InputError(f"{argument} must be a dict of {content}, not {type(given).__name__}")
     for name in (*free, *tied, *tied.values()):
-        if name not in params:
-            raise InputError(unknown("parameter", name, params))
+        one_of("parameter", name, params)
     for name in free:
         if not isinstance(params[name], Real) or math.isnan(params[name]):
             raise InputError(f"{name} must start at a number, not {params[name]!r:.60}")

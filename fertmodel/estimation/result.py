@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fertmodel._errors import InputError, real_number, unknown, warn, whole_number
+from fertmodel._errors import InputError, listed, one_of, real_number, warn, whole_number
 from fertmodel._files import StrPath, write_atomically, write_run
 from fertmodel._sheets import sheet_text
 from fertmodel.estimation import inference, intervals
@@ -23,6 +23,7 @@ from fertmodel.estimation.targets import is_path, over
 from fertmodel.estimation.workers import Workers
 
 _METHODS = ("delta", "bootstrap", "profile")
+FILES = ("params.csv", "fit.csv", "starts.csv", "run.json")
 
 
 class Estimate:
@@ -39,17 +40,15 @@ class Estimate:
         optima: The free parameters at which each start ended.
     """
 
-    _FILES = ("params.csv", "fit.csv", "starts.csv", "run.json")
-
     def __init__(self, problem: Problem, records: list[Record], plan: Plan) -> None:
         self._problem, self._plan = problem, plan
         ended = [record for record in records if record.loss is not None]
         ends = {r.number: problem.values(np.array(r.points[0])) for r in ended}
-        self._best = min(ended, key=lambda r: r.loss or 0.0, default=Record(0, "not searched"))
-        values = ends.get(self._best.number, dict(problem.params))
+        best = min(ended, key=lambda r: r.loss or 0.0, default=Record(0, "not searched"))
+        values = ends.get(best.number, dict(problem.params))
         values |= {follower: values[leader] for follower, leader in problem.tied.items()}
         self.params: Any = type(problem.params)(values)  # type: ignore[call-arg]
-        self.status = self._best.status
+        self.status, self.fault = best.status, best.fault
         inside = all(f.low <= values[name] <= f.high for name, f in problem.free.items())
         self.on_bounds = on_bounds(problem, problem.point(values)) if inside else []
 
@@ -130,7 +129,7 @@ class Estimate:
         gaps = (self.fit["model"] - self.fit["data"]).to_numpy()
         return inference.overall_fit(self._near, self._covariance, gaps)
 
-    def nested_test(self, smaller: "Estimate") -> pd.Series:
+    def nested_test(self, smaller: Self) -> pd.Series:
         """Does this fit better than chance would, beside an estimate that holds some of it fixed?
 
         `fall` is the fall in the loss, and `se` its sampling error, which holds even if both
@@ -180,20 +179,19 @@ class Estimate:
                 as the table, folder or file that `bootstrap` made.
             seed, rounds, out, workers, scheduler, progress: As in `bootstrap`.
         """
-        if method not in _METHODS:
-            raise InputError(unknown("method", method, _METHODS))
+        one_of("method", method, _METHODS)
         if not callable(function):
             raise InputError("interval needs a function of the parameters")
         method = "bootstrap" if draws is not None and method == "delta" else method
         if method != "bootstrap" and (draws is not None or out is not None):
             raise InputError('draws and out are for method="bootstrap"')
         tail = (1 - real_number("level", level, 0.01, 0.9999)) / 2
-        results, where = Results(function, self._here), Workers(workers, scheduler, progress)
+        results, where = Results(function, self.problem_here), Workers(workers, scheduler, progress)
         found = results.at(self.params).to_frame("estimate")
         if method == "bootstrap":
             if not isinstance(draws, pd.DataFrame) and not is_path(draws):
                 draws = self._redraw(200 if draws is None else draws, seed, rounds, out, where)
-            columns = intervals.by_percentiles(results, read_draws(draws, self._here), tail)
+            columns = intervals.by_percentiles(results, read_draws(draws, self.problem_here), tail)
         else:
             columns = intervals.by_slopes(
                 results, self._near, self._suspect, self._covariance, tail
@@ -205,12 +203,13 @@ class Estimate:
 
     def profile(self, name: str, values: Iterable[float], *, rounds: int = 12) -> pd.DataFrame:
         """Hold one parameter at each value and re-estimate the rest. Gives them and the `loss`."""
-        if name not in self.params:
-            raise InputError(unknown("parameter", name, self.params))
+        one_of("parameter", name, self.params)
         free = {other: box for other, box in self._problem.free.items() if other != name}
         tied = {other: leader for other, leader in self._problem.tied.items() if other != name}
         plan, found = self._onward(rounds), {}
-        for value in (real_number(name, value, -np.inf, np.inf) for value in values):
+        for value in (
+            real_number(name, value, -np.inf, np.inf) for value in listed("values", values)
+        ):
             held = replace(self._problem, params={**self.params, name: value}, free=free, tied=tied)
             records = [finish(held, plan, Record(0))] if free else []
             if records and records[0].status == "failed":
@@ -247,7 +246,7 @@ class Estimate:
     ) -> pd.DataFrame:
         draws = whole_number("draws", draws, 1, 10_000)
         plan = self._onward(rounds)._replace(seed=whole_number("seed", seed, 0, 2**63 - 1))
-        return intervals.redraw(self._here, plan, self._covariance, draws, out, where)
+        return intervals.redraw(self.problem_here, plan, self._covariance, draws, out, where)
 
     def _onward(self, rounds: int) -> Plan:
         return self._plan.onward(whole_number("rounds", rounds, 1, 100_000))
@@ -258,7 +257,7 @@ class Estimate:
         return 2 * self.fit["residual"].to_numpy() @ by_data
 
     @cached_property
-    def _here(self) -> Problem:
+    def problem_here(self) -> Problem:
         """The problem, starting from the estimate."""
         if not self._point.size:
             raise InputError("inference needs a free parameter")
@@ -304,7 +303,8 @@ class Estimate:
             raise InputError("the targets' sampling errors are unknown; estimate with covariance=")
         return over(given, names, "the covariance")
 
-    def _record(self) -> dict[str, Any]:
+    @property
+    def record(self) -> dict[str, Any]:
         """What made this estimate, and what it cost."""
         return {
             **self._problem.settings,
@@ -319,9 +319,11 @@ class Estimate:
             "cpu_seconds": round(float(self.starts["seconds"].sum()), 1),
         }
 
-    def _write(self, folder: Path) -> None:
-        write_atomically(folder / "params.csv", sheet_text(self.params))
-        write_atomically(folder / "fit.csv", self.fit.to_csv(lineterminator="\n"))
-        starts = pd.concat([self.starts, self.optima], axis=1)
-        write_atomically(folder / "starts.csv", starts.to_csv(lineterminator="\n"))
-        write_run(folder, self._record())
+
+def write(found: Estimate, folder: Path) -> None:
+    """Write `FILES`."""
+    write_atomically(folder / "params.csv", sheet_text(found.params))
+    write_atomically(folder / "fit.csv", found.fit.to_csv(lineterminator="\n"))
+    starts = pd.concat([found.starts, found.optima], axis=1)
+    write_atomically(folder / "starts.csv", starts.to_csv(lineterminator="\n"))
+    write_run(folder, found.record)

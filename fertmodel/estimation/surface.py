@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fertmodel._errors import quietly
 from fertmodel.estimation.losses import Floats, Loss, Weighted
-from fertmodel.estimation.problem import Problem, quietly
+from fertmodel.estimation.problem import Problem
 
 FAILED = 1e12  # the loss where the model has no value
 

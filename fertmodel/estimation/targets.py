@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -46,7 +47,10 @@ def read_targets(given: Any, known: Collection[str]) -> tuple[pd.Series, pd.Data
         entries = read_sheet(given, spelling, "moment", titles, optional=optional)
         return {spelling[name]: entry.value for name, entry in entries.items()}
 
-    values, errors = column("value", "data", "target"), column("se", optional=True)
+    ours = False  # in what `fertmodel moments` prints, a moment may have no data
+    with suppress(InputError):
+        ours = bool(column("model", optional=True) and column("data", optional=True))
+    values, errors = column("value", "data", "target", optional=ours), column("se", optional=True)
     return pd.Series(values), read_covariance(errors) if errors else None
 
 

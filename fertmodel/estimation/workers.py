@@ -15,7 +15,7 @@ import loky
 import numpy as np
 from tqdm import tqdm
 
-from fertmodel._errors import InputError, whole_number
+from fertmodel._errors import InputError, warn, whole_number
 from fertmodel.estimation.checkpoint import Checkpoint
 from fertmodel.estimation.problem import Problem
 from fertmodel.estimation.steps import Plan, Record, advance
@@ -112,6 +112,8 @@ def pool(where: Workers, tasks: int, problem: Problem, cargo: Any = None) -> Ite
     wanted = loky.cpu_count() if where.processes is None else where.processes
     count = min(whole_number("workers", wanted, 1, 1024), tasks)
     if where.scheduler is not None:
+        if where.processes is not None:
+            warn("workers has no effect with a scheduler, whose own workers are used")
         with _cluster(where.scheduler, tasks) as cluster:
             yield cluster
     elif count <= 1:

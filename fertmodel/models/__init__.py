@@ -7,12 +7,13 @@ small teaching model with no data to fit.
 from importlib import import_module
 from types import ModuleType
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, one_of, unknown
 
-_PAPERS = ("timing", "transfers", "careers", "marriage", "mobility", "family_policy")
+__all__: list[str] = ["InputError", "unknown"]
+
+PAPERS = ("timing", "transfers", "careers", "marriage", "mobility", "family_policy")
 
 
-def _named(name: str) -> ModuleType:
-    if name not in _PAPERS:
-        raise InputError(unknown("model", name, _PAPERS))
+def named(name: str) -> ModuleType:
+    one_of("model", name, PAPERS)
     return import_module(f"{__name__}.{name}")

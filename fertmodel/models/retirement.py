@@ -16,10 +16,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, ndtri
 
-from fertmodel._errors import InputError, real_number, whole_number
-from fertmodel.models._params import Parameter, ParameterSet, Range
+from fertmodel._errors import InputError, real_number, warn, whole_number
+from fertmodel.models.common.params import Parameter, ParameterSet, Range, required
+from fertmodel.models.common.results import CROWDED
 from fertmodel.numerics.choice import log_sum
-from fertmodel.numerics.egm import NO_SEGMENT, Envelope, empty_envelope, upper_envelope
+from fertmodel.numerics.egm import (
+    NEAR_LOG,
+    NO_SEGMENT,
+    Envelope,
+    empty_envelope,
+    nearly_log,
+    upper_envelope,
+)
 from fertmodel.numerics.grids import linear
 from fertmodel.numerics.jit import Floats, kernel
 from fertmodel.numerics.simd import exp, log
@@ -34,8 +42,8 @@ FIRST_AGE = 20
 class Params(ParameterSet):
     """The retirement model's parameters. The default set has wage and taste shocks."""
 
-    _folder = "retirement"
-    _declared: ClassVar[dict[str, Parameter]] = {
+    model = "retirement"
+    declared: ClassVar[dict[str, Parameter]] = {
         "periods": Parameter("length of life", "T", Range(2, 100, 1)),
         "discount": Parameter("discount factor", r"\beta", Range(0.1, 1.2)),
         "interest": Parameter("interest rate", "r", Range(-0.5, 0.5)),
@@ -48,7 +56,7 @@ class Params(ParameterSet):
         "wage_age_squared": Parameter("log wage per age²", "", Range(-0.001, 0.001)),
         "cash_floor": Parameter("least cash that anyone has", r"\underline M", Range(1e-8, 10)),
     }
-    _sets: ClassVar[dict[str, str]] = {
+    sets: ClassVar[dict[str, str]] = {
         "published": "the dcegm package's example with shocks",
         "no_shocks": "the same with neither wage nor taste shocks",
     }
@@ -82,8 +90,8 @@ class Choice(NamedTuple):
 @kernel
 def utility(consumption: float, risk_aversion: float) -> float:
     """u(c) = (c^(1-ρ) - 1) / (1 - ρ), or log c at ρ = 1."""
-    power = 1.0 - risk_aversion
-    return log(consumption) if power == 0.0 else (exp(power * log(consumption)) - 1.0) / power
+    power, log_c = 1.0 - risk_aversion, log(consumption)
+    return nearly_log(log_c, power) if abs(power) < NEAR_LOG else (exp(power * log_c) - 1.0) / power
 
 
 @kernel
@@ -136,7 +144,7 @@ def solve(
     params: Params, *, asset_points: int = 500, asset_top: float = 50.0, wage_nodes: int = 5
 ) -> "Solution":
     """Solve by DC-EGM on an even grid of savings, with quadrature over the wage shock."""
-    p = Params._required(params)
+    p = required(params, Params)
     savings = np.linspace(
         0,
         real_number("asset_top", asset_top, 0.01, 1e6),
@@ -185,9 +193,35 @@ class Solution:
     def policy(self, period: int, cash: ArrayLike) -> pd.DataFrame:
         """By cash: consumption and value under each choice, and the chance of work."""
         period = whole_number("period", period, 0, len(self._points) - 1)
-        levels = np.array(cash, float).ravel()
+        try:
+            levels = np.array(cash, float).ravel()
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"cash must be a number or a list of them, not {cash!r:.40}") from None
         if not np.all((levels > 0) & np.isfinite(levels)):
             raise InputError("cash must be positive and finite")
+        found = self._policy(period, levels)
+        if levels.size and self._outgrows_grid(period, levels.max()):
+            self._warn(f"someone with cash of {levels.max():g} in period {period}")
+        return found
+
+    def _outgrows_grid(self, period: int, cash: float) -> bool:
+        """Whether either choice, and then the likelier ones at median wages, saves past the top."""
+        p, held, works = self.params, np.full(2, cash), np.array([False, True])
+        for t in range(period, len(self._points) - 1):
+            policy = self._policy(t, held)
+            works = works & (t == period or policy["work"].to_numpy() > 0.5)
+            saved = held - np.where(works, policy["consumption_work"], policy["consumption_retire"])
+            if saved.max() > self._savings[-1]:
+                return True
+            income = works * wage(p, t + 1, np.zeros(2))
+            held = np.maximum((1 + p.interest) * saved + income, p.cash_floor)
+        return False
+
+    def _warn(self, who: str) -> None:
+        top = self._savings[-1]
+        warn(f"{who} would save beyond the grid's top, {top:g}; solve with a higher asset_top")
+
+    def _policy(self, period: int, levels: Floats) -> pd.DataFrame:
         ascending, back = np.unique(levels, return_inverse=True)
         columns: dict[str, Floats] = {}
         for name, points in zip(CHOICES, self._points[period], strict=True):
@@ -213,13 +247,10 @@ class Solution:
         """A synthetic panel of people who start as workers with this much cash."""
         n, p = whole_number("n", n, 1, 1_000_000), self.params
         rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
-        held, works, periods = (
-            np.full(n, real_number("cash", cash, 1e-8, 1e9)),
-            np.ones(n, bool),
-            [],
-        )
+        held, works = np.full(n, real_number("cash", cash, 1e-8, 1e9)), np.ones(n, bool)
+        periods, beyond = [], np.zeros(n, bool)
         for t in range(len(self._points)):
-            policy = self.policy(t, held)
+            policy = self._policy(t, held)
             works = works & (rng.random(n) < policy["work"].to_numpy())
             spent = np.where(works, policy["consumption_work"], policy["consumption_retire"])
             periods.append(
@@ -227,8 +258,11 @@ class Solution:
                     {"id": range(n), "period": t, "cash": held, "work": works, "consumption": spent}
                 )
             )
+            beyond |= held - spent > self._savings[-1]
             income = works * wage(p, t + 1, rng.standard_normal(n))
             held = np.maximum((1 + p.interest) * (held - spent) + income, p.cash_floor)
+        if beyond.mean() > CROWDED:
+            self._warn(f"{beyond.mean():.1%} of people")
         return pd.concat(periods).sort_values(["id", "period"], ignore_index=True)
 
     def moments(self) -> pd.Series:

@@ -9,6 +9,7 @@ from fertmodel.numerics.jit import Floats, Ints, kernel
 from fertmodel.numerics.simd import exp
 
 NO_SEGMENT = -1
+NEAR_LOG = 1e-4  # nearer to ρ = 1, the constant 1 / (1-ρ) would swallow the digits of utility
 
 
 class Envelope(NamedTuple):
@@ -26,9 +27,17 @@ def empty_envelope(size: int) -> Envelope:
 
 @kernel
 def crra(log_c: float, risk_aversion: float) -> tuple[float, float]:
-    """From log c: utility u(c) = c^(1-ρ) / (1-ρ), or log c at ρ = 1, and u'(c) = c^(-ρ)."""
+    """From log c: utility u(c) = c^(1-ρ) / (1-ρ), or `nearly_log`, and u'(c) = c^(-ρ)."""
     power = 1.0 - risk_aversion
-    return log_c if power == 0.0 else exp(power * log_c) / power, exp(-risk_aversion * log_c)
+    level = nearly_log(log_c, power) if abs(power) < NEAR_LOG else exp(power * log_c) / power
+    return level, exp(-risk_aversion * log_c)
+
+
+@kernel
+def nearly_log(log_c: float, power: float) -> float:
+    """(c^power - 1) / power by its series, for a power near zero. At zero it is log c."""
+    x = power * log_c
+    return log_c * (1.0 + x * (1 / 2 + x * (1 / 6 + x / 24)))
 
 
 @kernel
@@ -54,7 +63,8 @@ def upper_envelope(cash: Floats, value: Floats, queries: Floats, best: Envelope)
             k -= 1
         while k < queries.size and queries[k] <= high:
             if queries[k] >= low:
-                w = (queries[k] - cash[j]) / (cash[j + 1] - cash[j])
+                width, rising = cash[j + 1] - cash[j], value[j + 1] > value[j]
+                w = (queries[k] - cash[j]) / width if width != 0.0 else 1.0 * rising
                 candidate = linear(value, j, w)
                 if candidate > best.value[k]:
                     best.segment[k], best.weight[k], best.value[k] = j, w, candidate

@@ -1,35 +1,27 @@
-"""The `kernel` decorator: numba's compiler, with a disk cache that cannot go stale.
+"""The `kernel` decorator: numba's compiler with our options, cache and messages."""
 
-numba's own cache misses an edit to a function that a kernel calls in another file. Here the
-cache folder is named after the source of the kernel's folder and of `numerics`, and after
-numba's settings, so any change there leads to a fresh compilation in the next Python process.
-Kernels outside the package are not cached.
-"""
-
-import hashlib
 import os
 import re
 import sys
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
 from fertmodel._errors import InputError
+from fertmodel.numerics import cache
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CONFIG: Any = numba.config
-_NUMERICS = Path(__file__).resolve().parent
-_SETTINGS = ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
+_PACKAGE = Path(__file__).resolve().parent.parent
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "forceinline": True,
@@ -45,15 +37,20 @@ def kernel(function: Function) -> Function:
     numba from counting references to every row that a loop touches, which is slow. Division by
     zero gives inf or NaN, as in NumPy.
     """
-    source = Path(function.__code__.co_filename).resolve().parent
-    folder = _cache_folder(source) if source.is_relative_to(_NUMERICS.parent) else None
-    usual, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
-    try:
-        compiled: Any = numba.njit(function, cache=folder is not None, **_OPTIONS)
-    finally:
-        _CONFIG.CACHE_DIR = usual
-    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        compiled.compile = partial(_explained, compiled.compile, function.__name__)
+    compiled: Any = numba.njit(function, **_OPTIONS)
+    if compiled is function:  # as it is under NUMBA_DISABLE_JIT
+        return function
+    source, compile_ = Path(function.__code__.co_filename).resolve().parent, compiled.compile
+    if ours := source.is_relative_to(_PACKAGE):  # a user's own kernels are not cached
+        cache.note_source(source)
+
+    def on_first_use(signature: Any) -> Any:
+        with global_compiler_lock:
+            if ours and not compiled.signatures:
+                cache.enable(compiled, source)
+            return _explained(compile_, function.__name__, signature)
+
+    compiled.compile = on_first_use
     return cast(Function, compiled)
 
 
@@ -68,23 +65,6 @@ def _explained(compile_: Callable[[Any], Any], name: str, signature: Any) -> Any
         f"the kernel {name} creates an array, as np.zeros(n), a + b and out[:] = row all do; "
         "have its caller pass one in, and fill it in a loop"
     )
-
-
-def _cache_folder(source: Path) -> Path | None:
-    """The first writable place for compiled code; with none, each process compiles afresh."""
-    digest = hashlib.sha256(repr([getattr(_CONFIG, name) for name in _SETTINGS]).encode())
-    for file in sorted({*source.glob("*.py"), *_NUMERICS.glob("*.py")}):
-        digest.update(file.read_bytes())
-    chosen = [_CONFIG.CACHE_DIR] if _CONFIG.CACHE_DIR else []
-    for root in (*chosen, _NUMERICS / "__pycache__", os.path.expanduser("~/.cache/fertmodel")):
-        folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return None
 
 
 class _CompilationNotice(event.Listener):

@@ -127,38 +127,38 @@ class Exhibit:
         note: str = "",
         picture: Chart | None = None,
     ) -> None:
-        self.title, self.note, self._content = title, note, content
-        self._picture = content if isinstance(content, Chart) else picture
+        self.title, self.note, self.content = title, note, content
+        self.picture = content if isinstance(content, Chart) else picture
         self.ledger = pd.DataFrame(list(rows), columns=list(Row._fields))
 
     @property
     def frame(self) -> pd.DataFrame:
         """The table's numbers, or the figure's with one to a row."""
-        if isinstance(self._content, Chart):
-            return self._content._long()
-        return pd.DataFrame() if self._content is None else self._content.frame.copy()
+        return pd.DataFrame() if self.content is None else self.content.frame.copy()
 
     def __repr__(self) -> str:
-        return f"{self.title}\n{self._content or ''}"
+        return f"{self.title}\n{self.content or ''}"
 
     def _repr_html_(self) -> str:
-        body = seen._repr_html_() if (seen := self._picture or self._content) else ""
+        body = seen._repr_html_() if (seen := self.picture or self.content) else ""
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f'<p style="margin:.3em 0"><b>{html.escape(self.title)}</b></p>{body}'
             f'<p style="margin:.4em 0;font-size:.85em">{html.escape(self.note)}</p></div>'
         )
 
-    def _write(self, stem: Path) -> None:
-        if isinstance(self._content, Table):
-            write_atomically(f"{stem}.csv", self._content.csv())
-            remarks = "".join(f"% {line}\n" for line in f"{self.title}\n{self.note}".splitlines())
-            write_atomically(f"{stem}.tex", remarks + self._content.latex())
-        elif self._content:
-            write_atomically(f"{stem}.csv", csv_text(self.frame))
-        if self._picture:
-            self._picture.save(f"{stem}.png")
-            self._picture.save(f"{stem}.pdf")
+
+def write(exhibit: Exhibit, stem: Path) -> None:
+    """Its table as CSV and LaTeX, and its figure as PNG, PDF and CSV."""
+    if isinstance(exhibit.content, Table):
+        write_atomically(f"{stem}.csv", exhibit.content.csv())
+        remarks = "".join(f"% {line}\n" for line in f"{exhibit.title}\n{exhibit.note}".splitlines())
+        write_atomically(f"{stem}.tex", remarks + exhibit.content.latex())
+    elif exhibit.content:
+        write_atomically(f"{stem}.csv", csv_text(exhibit.frame))
+    if exhibit.picture:
+        exhibit.picture.save(f"{stem}.png")
+        exhibit.picture.save(f"{stem}.pdf")
 
 
 Exhibits = dict[str, Callable[[], Exhibit]]  # by the name in the paper, such as "Table 9"

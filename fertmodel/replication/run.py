@@ -12,7 +12,7 @@ from fertmodel._errors import InputError, unknown
 from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
 from fertmodel.display.labels import labelled
 from fertmodel.display.tables import csv_text
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, write
 
 _COLUMNS = ["model", "exhibit", *Row._fields]
 
@@ -27,7 +27,7 @@ def exhibit(model: str, name: str) -> Exhibit:
 
 def ledger(*models: str) -> pd.DataFrame:
     """A row for every table, figure and headline number of these models' papers, or of all."""
-    chosen = {model: _exhibits(model) for model in models or _models._PAPERS}
+    chosen = {model: _exhibits(model) for model in models or _models.PAPERS}
     return _joined([
         _rows(model, name, build())
         for model, exhibits in chosen.items()
@@ -41,19 +41,19 @@ def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame
     Each model gets a folder. `out/ledger.csv` covers every model that has one there, so a later
     run of another model adds to it.
     """
-    chosen = {model: _exhibits(model) for model in models or _models._PAPERS}
+    chosen = {model: _exhibits(model) for model in models or _models.PAPERS}
     found = []
     with claimed_folder(out) as folder:
         for model, exhibits in chosen.items():
             rows = []
             for name, build in tqdm(exhibits.items(), model, unit="exhibit", disable=not progress):
                 built = build()
-                built._write(folder / model / _stem(name))
+                write(built, folder / model / _stem(name))
                 rows.append(_rows(model, name, built))
             found.append(_joined(rows))
             write_atomically(folder / model / "ledger.csv", csv_text(found[-1]))
-            kind = _models._named(model).Params
-            sets = {name: dict(kind.load(name)) for name in kind._sets}
+            kind = _models.named(model).Params
+            sets = {name: dict(kind.load(name)) for name in kind.sets}
             write_run(
                 folder / model, {"command": f"fertmodel replicate {model}", "parameters": sets}
             )
@@ -62,15 +62,15 @@ def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame
 
 
 def _gather(folder: Path) -> None:
-    paths = [path for model in _models._PAPERS if (path := folder / model / "ledger.csv").exists()]
+    paths = [path for model in _models.PAPERS if (path := folder / model / "ledger.csv").exists()]
     bodies = [path.read_text("utf-8", errors="replace").partition("\n")[2] for path in paths]
     write_atomically(folder / "ledger.csv", ",".join(_COLUMNS) + "\n" + "".join(bodies))
 
 
 def _exhibits(model: str) -> Exhibits:
-    _models._named(model)
+    _models.named(model)
     listed = import_module(f"fertmodel.replication.{model}").EXHIBITS
-    return {name: labelled(_models._named(model))(build) for name, build in listed.items()}
+    return {name: labelled(_models.named(model))(build) for name, build in listed.items()}
 
 
 def _stem(name: str) -> str:

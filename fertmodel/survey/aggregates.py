@@ -5,14 +5,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
-from fertmodel._files import DATA, StrPath
+from fertmodel._errors import InputError, one_of, unknown
+from fertmodel._files import DATA, StrPath, as_path
 from fertmodel.survey import earnings
 from fertmodel.survey.measures import GRADES, MEASURES
 from fertmodel.survey.sums import Sums
@@ -48,16 +47,14 @@ class Aggregates:
 
         `at` keeps only some ages: `mean("employed", by="education", at=range(30, 40))`.
         """
-        if measure not in MEASURES:
-            raise InputError(unknown("measure", measure, MEASURES))
+        one_of("measure", measure, MEASURES)
         cells = self.cells[self.cells["measure"] == measure]
         if cells.empty:
             raise InputError(f"these {self.about['cohort']} files do not give {measure}")
         order = list(dict.fromkeys(GRADES.values()))
         cells = cells.assign(education=pd.Categorical(cells["grade"].map(GRADES), order))
         for key in (keys := [by] if isinstance(by, str) else list(by)):
-            if key not in _GROUPINGS:
-                raise InputError(unknown("grouping", key, _GROUPINGS))
+            one_of("grouping", key, _GROUPINGS)
             if (cells["grade" if key == "education" else key] < 0).all():
                 raise InputError(f"the aggregates do not split {measure} by {key}")
         cells = cells if at is None else cells[cells["at"].isin(np.ravel(list(at)))]
@@ -108,8 +105,7 @@ class Aggregates:
 
         Patterns name the terms: `refit(pool={"slope_hs": "slope_hs_*"}, drop="year_*")`.
         """
-        if equation not in earnings.EQUATIONS:
-            raise InputError(unknown("equation", equation, earnings.EQUATIONS))
+        one_of("equation", equation, earnings.EQUATIONS)
         if equation not in self._products:
             raise InputError(
                 f"these {self.about['cohort']} files do not give the {equation} equation"
@@ -146,7 +142,8 @@ class Aggregates:
     def _se(self, table: str) -> pd.Series:
         return self._errors[self._errors["table"] == table].set_index(["row", "column"])["se"]
 
-    def _files(self) -> dict[str, str]:
+    @property
+    def files(self) -> dict[str, str]:
         """The text of each file that `load` reads."""
 
         def text(frame: pd.DataFrame, digits: int, index: bool = False) -> str:
@@ -163,7 +160,7 @@ class Aggregates:
 
 def load(source: StrPath = "nlsy79") -> Aggregates:
     """Shipped aggregates ("nlsy79", "nlsy79_weighted", "nlsy97"), or those in a run's folder."""
-    folder = Path(source).expanduser()
+    folder = as_path(source)
     if isinstance(source, str) and source.lower() in SHIPPED:
         folder = DATA / "survey" / source.lower()
     elif (folder / "aggregates").is_dir():

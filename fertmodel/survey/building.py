@@ -1,9 +1,7 @@
 """From files to a sample, its aggregates and its targets."""
 
 import os
-import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +15,7 @@ from fertmodel.survey.cleaning import from_downloads
 from fertmodel.survey.downloads import merge
 from fertmodel.survey.measures import observations
 from fertmodel.survey.parsing import parse
+from fertmodel.survey.results import Survey, files_of
 from fertmodel.survey.sample import Report, Sample
 from fertmodel.survey.sources import read_all
 from fertmodel.survey.sums import Sums, cell_sums
@@ -36,38 +35,6 @@ class Settings(NamedTuple):
     seed: int = 4546
     employment: str = "paper"
     marriage: str = "paper"
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Survey:
-    """What `build` returns. Print it to see the rules, the notes and the variables to add.
-
-    `women` and `woman_years` are the cleaned sample, `dropped` counts whom each rule removed, and
-    `missing` lists reference numbers by what they would add.
-    """
-
-    cohort: str
-    women: pd.DataFrame
-    woman_years: pd.DataFrame
-    aggregates: Aggregates
-    targets: pd.DataFrame
-    covariance: pd.DataFrame
-    dropped: pd.DataFrame
-    notes: list[str]
-    missing: dict[str, list[str]]
-    _own_ages: tuple[pd.DataFrame, pd.DataFrame] = (pd.DataFrame(), pd.DataFrame())
-
-    def __repr__(self) -> str:
-        parts = [
-            f"{self.cohort}: {len(self.women):,} women and {len(self.woman_years):,} woman-years",
-            self.dropped.rename_axis(None).to_string(),
-            *(textwrap.fill(note, 100, break_long_words=False) for note in self.notes),
-        ]
-        for purpose, wanted in self.missing.items():
-            parts.append(
-                textwrap.fill(f"For {purpose}, add {' '.join(wanted)}", 100, subsequent_indent="  ")
-            )
-        return "\n".join(parts)
 
 
 def build(
@@ -93,7 +60,11 @@ def build(
     settings = Settings(bool(weights), draws, seed, employment, marriage)
     survey = summarise(read(paths), settings)
     if out is not None:
-        output.write(survey, out, {"inputs": [os.fspath(p) for p in paths], **settings._asdict()})
+        output.write(
+            dict(files_of(survey)),
+            out,
+            {"inputs": [os.fspath(p) for p in paths], **settings._asdict()},
+        )
     return survey
 
 

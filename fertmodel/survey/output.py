@@ -3,46 +3,30 @@
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-import pandas as pd
+from typing import Any
 
 from fertmodel._errors import InputError
-from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
-from fertmodel._sheets import sheet_text
-from fertmodel.survey.tables import TABLES
-from fertmodel.survey.targets import target_files
-
-if TYPE_CHECKING:
-    from fertmodel.survey.aggregates import Aggregates
-    from fertmodel.survey.building import Survey
+from fertmodel._files import StrPath, as_path, claimed_folder, write_atomically, write_run
 
 COMMAND = "fertmodel survey"
 
 
-def earnings_text(aggregates: "Aggregates") -> str:
-    """The regressions as a parameter file of the timing model."""
-    return sheet_text({str(n): float(f"{v:.6g}") for n, v in aggregates.earnings().items()})
-
-
 def check_folder(out: StrPath, inputs: list[StrPath]) -> None:
     """Refuse, before any work, a folder where writing would destroy something."""
-    folder = Path(out).expanduser()
+    folder = as_path(out)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write to {folder}: it is a file, not a folder")
     earlier = {folder.resolve() / name for name in _earlier(folder)}
     for path in inputs:
-        place = Path(path).expanduser().resolve()
+        place = as_path(path).resolve()
         if place in earlier or place == folder.resolve():
             raise InputError(f"{path} is both an input and an output; write to another folder")
 
 
-def write(survey: "Survey", out: StrPath, details: Mapping[str, Any]) -> None:
+def write(files: Mapping[str, str], out: StrPath, details: Mapping[str, Any]) -> None:
     """Replace the files of an earlier survey run in `out`, and nothing else."""
-    files = dict(_files(survey))
     with claimed_folder(out) as folder:
         earlier = _earlier(folder)
         for name in files:
@@ -86,53 +70,3 @@ def _earlier(folder: Path) -> list[str]:
     except (OSError, ValueError, KeyError, TypeError):
         pass
     raise InputError(f"{folder} holds the results of another command; use another folder")
-
-
-def _files(survey: "Survey") -> Iterator[tuple[str, str]]:
-    aggregates = survey.aggregates
-    yield "report.txt", f"{survey}\n"
-    for name, frame in (("women", survey.women), ("woman_years", survey.woman_years)):
-        yield f"{name}.csv", _records(frame)
-    yield from ((f"aggregates/{name}", text) for name, text in aggregates._files().items())
-    for ending, both in {
-        "": (survey.targets, survey.covariance),
-        "_survey": survey._own_ages,
-    }.items():
-        if len(both[0]):
-            names = f"targets{ending}.csv", f"covariance{ending}.csv"
-            yield from zip(names, target_files(*both), strict=True)
-    if len(aggregates.earnings()):
-        yield "earnings.csv", earnings_text(aggregates)
-    if survey.missing:
-        wanted = sorted(reference for each in survey.missing.values() for reference in each)
-        yield f"missing.{survey.cohort}", "".join(f"{reference}\n" for reference in wanted)
-    for name, (title, _) in TABLES.items():
-        frame = aggregates.table(name)
-        frame["source"] = frame["ours"].isna().map({False: survey.cohort, True: "paper only"})
-        yield from _table(
-            f"table_{name.lower().replace(' ', '_')}", f"Table {name}. {title}", frame
-        )
-    for name in aggregates.about["regressions"]:
-        title = "Earnings in 2016 dollars, with errors clustered by woman"
-        yield from _table(f"regression_{name}", title, aggregates.regression(name))
-
-
-def _records(frame: pd.DataFrame) -> str:
-    """A long table as CSV. Formatting each distinct value once is far quicker than `to_csv`."""
-    columns = []
-    for _, column in frame.items():
-        codes, values = pd.factorize(column)
-        texts = [value if isinstance(value, str) else f"{value:.10g}" for value in values]
-        columns.append(np.array([*texts, ""], object)[codes])
-    return "\n".join(map(",".join, [frame.columns, *zip(*columns, strict=True)])) + "\n"
-
-
-def _table(stem: str, title: str, frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    from fertmodel.display.labels import labelled
-    from fertmodel.display.tables import table  # its package imports matplotlib, which is slow
-
-    if len(frame):
-        yield f"tables/{stem}.csv", table(frame).csv()
-        with labelled("timing"):
-            latex = table(frame).latex()
-        yield f"tables/{stem}.tex", f"% {title}\n{latex}"

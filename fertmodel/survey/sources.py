@@ -11,7 +11,7 @@ from pathlib import Path, PurePath
 from typing import IO, Any, Generic, NamedTuple, TypeVar
 
 from fertmodel._errors import InputError
-from fertmodel._files import StrPath
+from fertmodel._files import StrPath, as_path
 
 MAX_BYTES = 300_000_000  # unpacked, over all files; a download of our whole tagset has about 12 MB
 MAX_FILES = 1_000  # in one folder or zip
@@ -68,7 +68,7 @@ def read_all(paths: Iterable[StrPath], parse: Callable[[Source], T], notes: list
     A file that is not data is refused if it was named. In a folder or a zip it gets a note.
     """
     reader = _Reader(parse)
-    given = list(dict.fromkeys(Path(path).expanduser() for path in paths))
+    given = list(dict.fromkeys(as_path(path) for path in paths))
     files, found = [_on_disk(path) for path in given if not path.is_dir()], []
     for path in given:
         entry = _on_disk(path)

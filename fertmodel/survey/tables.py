@@ -10,7 +10,7 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import one_of
 from fertmodel._files import DATA
 from fertmodel.survey.measures import NO_BIRTH
 from fertmodel.survey.sample import EDUCATIONS
@@ -29,8 +29,7 @@ Cells = Iterator[tuple[str, str, Statistic]]  # row, column, statistic
 
 def convention(what: str, name: str) -> str:
     """Check the name of a convention for employment or marriage."""
-    if name not in CONVENTIONS:
-        raise InputError(unknown(f"{what} convention", name, CONVENTIONS))
+    one_of(f"{what} convention", name, CONVENTIONS)
     return name
 
 

@@ -88,7 +88,7 @@ def test_five_numbers_give_table_b12():
 
 
 def test_the_printed_tables_are_held_in_every_set():
-    for name in careers.Params._sets:
+    for name in careers.Params.sets:
         params = careers.Params.load(name)
         assert (params.wage_slope_abstract, params.atrophy_abstract_8) == (0.0986, 0.032)
     assert careers.Params.load("published").inactive_utility == 48.8

@@ -168,7 +168,7 @@ def test_taxsims_schedule_closes_most_of_the_gap_in_welfare():
 @pytest.mark.parametrize("free_schools", [False, True])
 def test_the_yield_is_the_surplus_of_the_same_households_in_a_younger_economy(params, free_schools):
     solution = family_policy.solve(params)
-    decade, means = solution._steady.decade, solution._steady.cohort.accounts
+    decade, means = solution.steady.decade, solution.steady.cohort.accounts
     schooling = np.full(2, 0.0 if free_schools else params.public_education)
     before, after = (stable_cohorts(decade.economy, n) for n in (means.births[0], 2.1))
     other = add_up(decade, means, before, 0.0, schooling).surplus

@@ -6,6 +6,8 @@ from typing import Any
 from fertmodel._files import DATA, versions, write_atomically, write_json
 from fertmodel._sheets import sheet_text
 from fertmodel.estimation import Estimate
+from fertmodel.models.common.params import shipped
+from fertmodel.models.common.params import values_in as values_in
 
 
 def ship(name: str, estimate: Estimate, step: str = "", **details: Any) -> None:
@@ -13,9 +15,9 @@ def ship(name: str, estimate: Estimate, step: str = "", **details: Any) -> None:
     kind = type(estimate.params)
     published = kind.load("published")
     changed = {n: value for n, value in estimate.params.items() if value != published[n]}
-    write_atomically(DATA / kind._folder / f"{name}.csv", sheet_text(changed))
-    record(kind._folder, name, step or name, estimate._record() | details)
-    kind._shipped.cache_clear()
+    write_atomically(DATA / kind.model / f"{name}.csv", sheet_text(changed))
+    record(kind.model, name, step or name, estimate.record | details)
+    shipped.cache_clear()
 
 
 def record(model: str, name: str, step: str, details: Mapping[str, Any]) -> None:

@@ -7,9 +7,9 @@ from fertmodel import models
 
 
 def main(arguments: list[str]) -> None:
-    for model in arguments[:1] or models._PAPERS:
-        if model not in models._PAPERS:
-            sys.exit(f"no model {model!r}; choose from {', '.join(models._PAPERS)}")
+    for model in arguments[:1] or models.PAPERS:
+        if model not in models.PAPERS:
+            sys.exit(f"no model {model!r}; choose from {', '.join(models.PAPERS)}")
         steps = import_module(f"tools.estimates.{model}").STEPS
         if wrong := set(arguments[1:]) - set(steps):
             sys.exit(f"{model} has no step {min(wrong)!r}; choose from {', '.join(steps)}")

@@ -11,6 +11,7 @@ from fertmodel.models import careers
 from fertmodel.models.careers.experiments import income, response_to_doubling
 from fertmodel.models.careers.params import TASTES, UNPRINTED
 from fertmodel.models.careers.recipe import BOX, PREFERRED_BOX, UNITS, UNRESTRICTED_BOX
+from fertmodel.models.common.params import shipped, values_in
 from fertmodel.replication.careers.inference import headlines
 from fertmodel.replication.exhibits import printed
 from fertmodel.replication.searches import stored
@@ -42,8 +43,8 @@ def published() -> None:
     fit = careers.estimate(start, free="unprinted", workers=1)
     values = {name: fit.params[name] for name in UNPRINTED}
     write_atomically(DATA / "careers" / "unprinted.csv", sheet_text(values))
-    record("careers", "unprinted", "published", fit._record())
-    careers.Params._shipped.cache_clear()
+    record("careers", "unprinted", "published", fit.record)
+    shipped.cache_clear()
 
 
 def reestimated() -> None:
@@ -52,7 +53,7 @@ def reestimated() -> None:
     start = careers.Params.load("published").replace(**neutral)
     smooth = careers.estimate(start, fixed="shock_work", rounds=3, workers=1)
     fit = careers.estimate(smooth.params, rounds=3, workers=1)
-    ship("reestimated", fit, first_pass=smooth._record())
+    ship("reestimated", fit, first_pass=smooth.record)
 
 
 def with_headlines(values: dict[str, float]) -> pd.Series:
@@ -76,12 +77,12 @@ def targeted() -> None:
     """The long-run response is the hardest headline to reach, so a last pass weighs it more."""
     start = careers.Params.load("reestimated").replace(shock_work=SMOOTH_SHOCK)
     first = aim(start, HEADLINE_UNITS, rounds=3)
-    ship("targeted", aim(first.params, FINAL_UNITS, rounds=1), first_pass=first._record())
+    ship("targeted", aim(first.params, FINAL_UNITS, rounds=1), first_pass=first.record)
 
 
 def _whole(**changes: float) -> careers.Params:
     """The whole model at the paper's printed values."""
-    inputs = careers.Params._read(DATA / "careers" / "whole.csv")
+    inputs = values_in(careers.Params, DATA / "careers" / "whole.csv")
     return careers.Params.load("published").replace(**inputs | changes)
 
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import pandas as pd
 
+from fertmodel._errors import quietly
 from fertmodel.estimation import Estimate
-from fertmodel.estimation.problem import quietly
 from fertmodel.models import marriage
 from fertmodel.models.marriage.recipe import BOX, PROSPECTS
 from fertmodel.replication.marriage import variants

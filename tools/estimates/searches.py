@@ -15,7 +15,7 @@ Row = dict[str, Any]
 
 def params_at(found: Estimate, free: pd.Series) -> Any:
     """The estimate's parameters with other values of the free ones. Ties follow."""
-    return type(found.params)(found._here.values(found._here.point(free.to_dict())))
+    return type(found.params)(found.problem_here.values(found.problem_here.point(free.to_dict())))
 
 
 class Searches:
@@ -39,7 +39,7 @@ class Searches:
         """Write STEP.csv and its record. A parameter that no search moved is left out."""
         frame = pd.DataFrame(ends).reset_index(drop=True)
         if "set" in frame:
-            kind = models._named(self.model).Params
+            kind = models.named(self.model).Params
             usual = pd.DataFrame([dict(kind.load(name)) for name in frame["set"]])
             same = (frame[usual.columns] == usual).all()
             frame = frame.drop(columns=same.index[same])

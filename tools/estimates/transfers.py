@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from fertmodel._errors import InputError
+from fertmodel._errors import InputError, quietly
 from fertmodel._files import DATA, write_atomically
 from fertmodel._sheets import sheet_text
 from fertmodel.estimation import Estimate
-from fertmodel.estimation.problem import quietly
 from fertmodel.models import transfers
+from fertmodel.models.common.params import shipped
 from fertmodel.models.transfers.params import PAPER
 from fertmodel.models.transfers.recipe import BOX
 from fertmodel.replication.transfers.inference import headlines
@@ -51,8 +51,8 @@ def fitted() -> None:
     found = _fit(start, free=free, targets="paper_model")
     values = {name: found.params[name] for name in free}
     write_atomically(DATA / "transfers" / "fitted.csv", sheet_text(values))
-    record("transfers", "fitted", "fitted", found._record())
-    transfers.Params._shipped.cache_clear()
+    record("transfers", "fitted", "fitted", found.record)
+    shipped.cache_clear()
 
 
 def one_shift() -> None:

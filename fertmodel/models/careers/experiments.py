@@ -5,15 +5,14 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from fertmodel._errors import InputError, real_number, warn_if_missing, whole_number
-from fertmodel.models._cohorts import calendar_path
-from fertmodel.models._results import side_by_side
 from fertmodel.models.careers import outcomes, primitives
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.backward import training_values
 from fertmodel.models.careers.forward import advance, empty_scratch, push_forward
-from fertmodel.models.careers.moments import ratio
 from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.solution import Solution, solve
+from fertmodel.models.common.cohorts import calendar_path
+from fertmodel.models.common.results import ratio, side_by_side
 from fertmodel.numerics.jit import Floats
 
 MAX_YEARS = 200
@@ -30,34 +29,34 @@ def career_cost(params: Params, *, capital_points: int | None = None) -> pd.Seri
     """
     base = solve(params, capital_points=capital_points)
     childless = solve(params.replace(fecundity=0), capital_points=capital_points)
-    both = base._totals, childless._totals
+    both = base.totals, childless.totals
     workers = (both[0]["working"] + both[1]["working"]) / 2  # the mean of Oaxaca's two weights
 
     def wage_part(lower: pd.DataFrame, higher: pd.DataFrame) -> float:
         low, high = (sums["earnings"] / sums["working"] for sums in (lower, higher))
         return outcomes.discounted(params, (workers * (high - low)).fillna(0))
 
-    retrained = Solution(childless.params, childless._solved._replace(entry=base._solved.entry))
+    retrained = Solution(childless.params, childless.solved._replace(entry=base.solved.entry))
     wages, total = wage_part(*both), income(childless) - income(base)
     parts = {
         "total": total,
         "labour_supply": total - wages,
         "wages": wages,
-        "atrophy": wages - wage_part(*(_without_atrophy(x)._totals for x in (base, childless))),
-        "occupation": wages - wage_part(base._totals, retrained._totals),
+        "atrophy": wages - wage_part(*(_without_atrophy(x).totals for x in (base, childless))),
+        "occupation": wages - wage_part(base.totals, retrained.totals),
     }
     return (100 * pd.Series(parts, name="percent") / income(base)).rename_axis("part")
 
 
 def income(solution: Solution) -> float:
     """Equation 5: the value at 15 of pay, unemployment benefit and maternity benefit."""
-    sums = solution._totals
+    sums = solution.totals
     return outcomes.discounted(solution.params, sums["earnings"] + sums["benefits"])
 
 
 def _without_atrophy(solution: Solution) -> Solution:
     """The same decision rules, followed by women whose skills never decay."""
-    p, solved = solution.params, solution._solved
+    p, solved = solution.params, solution.solved
     lasting = p.replace(**{name: 0 for name in p if name.startswith("atrophy_")})
     model = solved.model._replace(drift=primitives.drift(lasting, solved.grid))
     return Solution(p, solved._replace(model=model))
@@ -80,7 +79,7 @@ def consumption_equivalent(
 
 
 def _value_at_15(solution: Solution) -> Floats:
-    p, solved = solution.params, solution._solved
+    p, solved = solution.params, solution.solved
     options = training_values(p, solved.value[0], solved.start)
     return p.shock_entry * logsumexp(options / p.shock_entry, axis=0)
 
@@ -99,17 +98,17 @@ def compare(
     """
     age = real_number("age", age, s.ENTRY_AGE, s.RETIREMENT_AGE)
     old, new = (solve(p, capital_points=capital_points) for p in (baseline, changed))
-    since, entry = s.period_of(age), old._solved.entry
+    since, entry = s.period_of(age), old.solved.entry
     if since == -s.TRAINING_PERIODS:
-        sums, entry = new._totals, new._solved.entry
+        sums, entry = new.totals, new.solved.entry
     else:
         _same_grid(old, new)
-        since, path = max(since, 0), old._path.copy()
+        since, path = max(since, 0), old.path.copy()
         if since < s.PERIODS:
-            path[since:] = push_forward(new._solved, path[since], since)
-        later = outcomes.totals(changed, new._solved, path).iloc[since:]
-        sums = pd.concat([old._totals.iloc[:since], later])
-    before = outcomes.lifetime(baseline, old._totals, old._solved.entry.sum(axis=1))
+            path[since:] = push_forward(new.solved, path[since], since)
+        later = outcomes.totals(changed, new.solved, path).iloc[since:]
+        sums = pd.concat([old.totals.iloc[:since], later])
+    before = outcomes.lifetime(baseline, old.totals, old.solved.entry.sum(axis=1))
     after = outcomes.lifetime(changed, sums, entry.sum(axis=1))
     return warn_if_missing(side_by_side(before, after))
 
@@ -136,8 +135,8 @@ def birth_response(params: Params, *, capital_points: int | None = None) -> pd.S
 def response_to_doubling(base: Solution) -> pd.Series:
     """`birth_response`, for a baseline that is already solved."""
     doubled = base.params.replace(child_benefit=2 * base.params.child_benefit)
-    new = solve(doubled, capital_points=base._solved.grid.size)
-    lasting = ratio(new._totals["births"].sum(), base._totals["births"].sum())
+    new = solve(doubled, capital_points=base.solved.grid.size)
+    lasting = ratio(new.totals["births"].sum(), base.totals["births"].sum())
     first_year = calendar_changes(base, new, 1)["births"].iloc[0]
     return pd.Series({"short_run": first_year, "long_run": 100 * (lasting - 1)}, name="percent")
 
@@ -147,7 +146,7 @@ def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
     _same_grid(old, new)
     periods, columns = round(years / s.PERIOD), ["births", *_FOLLOWED]
     surprised = _surprised_cohorts(old, new, periods)
-    entrants = new._totals[columns].to_numpy()
+    entrants = new.totals[columns].to_numpy()
 
     def surprised_at(j: int) -> Floats:  # half-years from 15; an apprentice keeps her occupation
         life = surprised[max(j - s.TRAINING_PERIODS, 0)] if j else entrants
@@ -156,7 +155,7 @@ def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
     population = calendar_path(surprised_at, periods).sum(axis=1)
     annual = population.reshape(years, -1, len(columns)).mean(axis=1)
     growth = pd.DataFrame(
-        ratio(annual, old._totals[columns].sum().to_numpy()),
+        ratio(annual, old.totals[columns].sum().to_numpy()),
         pd.RangeIndex(1, years + 1, name="year"),
         columns,
     )
@@ -169,7 +168,7 @@ def _surprised_cohorts(old: Solution, new: Solution, periods: int) -> Floats:
 
     Each cohort is a layer, which leaves the old distribution when it is surprised.
     """
-    solved, scratch, layers = new._solved, empty_scratch(new._solved, s.PERIODS), old._path.copy()
+    solved, scratch, layers = new.solved, empty_scratch(new.solved, s.PERIODS), old.path.copy()
     amounts = outcomes.amounts(new.params, solved.grid)
     weights = np.array([np.zeros(layers.shape[1:]), *(amounts[name] for name in _FOLLOWED)])
     found = np.zeros((s.PERIODS, s.PERIODS, len(weights)))
@@ -184,6 +183,6 @@ def _surprised_cohorts(old: Solution, new: Solution, periods: int) -> Floats:
 
 def _same_grid(old: Solution, new: Solution) -> None:
     changed = [n for n in ("capital_cap", "pay_shock_seen") if old.params[n] != new.params[n]]
-    if changed or old._solved.grid.size != new._solved.grid.size:
+    if changed or old.solved.grid.size != new.solved.grid.size:
         name = [*changed, "half_year_grid"][0]
         raise InputError(f"{name} sets the grid, so it cannot change in the middle of a life")

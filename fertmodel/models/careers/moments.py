@@ -11,6 +11,7 @@ from fertmodel.models.careers.backward import Solved
 from fertmodel.models.careers.forward import add, advance, at_18, empty_scratch
 from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.primitives import earnings, unseen_variance
+from fertmodel.models.common.results import ratio
 from fertmodel.numerics.jit import Floats, kernel
 
 TABLE_AGES = (20, 25, 30, 35, 40)
@@ -52,11 +53,6 @@ def coverage(age: Floats) -> Floats:
     Both ages are taken as normal, with Table A1's means and standard deviations.
     """
     return ndtr((age - 19.6) / 1.69) * ndtr((32.8 - age) / 5.25)
-
-
-def ratio(total: Floats, base: Floats) -> Floats:
-    """An average, which is NaN over nobody."""
-    return total / np.where(base > 1e-200, base, np.nan)
 
 
 class Census(NamedTuple):

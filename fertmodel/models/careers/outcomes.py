@@ -6,8 +6,8 @@ import pandas as pd
 from fertmodel.models.careers import primitives
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.backward import Solved
-from fertmodel.models.careers.moments import ratio
 from fertmodel.models.careers.params import Params
+from fertmodel.models.common.results import ratio
 from fertmodel.numerics.jit import Floats
 
 AGE_INDEX = pd.Index(s.AGES, name="age")

@@ -7,8 +7,8 @@ term for the first.
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models._params import SHARE, SWITCH, Parameter, ParameterSet, Range
 from fertmodel.models.careers.states import BANDS, OCCUPATIONS, TYPES
+from fertmodel.models.common.params import SHARE, SWITCH, Parameter, ParameterSet, Range
 
 _UTILITY = Range(-10_000, 10_000)
 _SCALE = Range(0, 100_000)
@@ -140,13 +140,13 @@ _GRID = Parameter("1 for a default grid in half-years of human capital, not 12 p
 class Params(ParameterSet):
     """The careers model's parameters: `Params.load().replace(child_benefit=2440)`."""
 
-    _folder = "careers"
-    _declared = (
+    model = "careers"
+    declared = (
         TASTES | PRINTED | UNPRINTED | EXTERNAL | HUSBAND_AND_SHOCK | {"half_year_grid": _GRID}
     )
-    _inputs = ("external", "unprinted")
-    _own_inputs: ClassVar = dict.fromkeys(("preferred", "unrestricted"), ("whole",))
-    _sets: ClassVar[dict[str, str]] = {
+    inputs = ("external", "unprinted")
+    own_inputs: ClassVar = dict.fromkeys(("preferred", "unrestricted"), ("whole",))
+    sets: ClassVar[dict[str, str]] = {
         "preferred": "our fit of the whole model to the printed data, with restricted tastes",
         "unrestricted": "the same, with every term of Table B11 free",
         # These leave out husbands' pay and the wage shock, and marriage depends on age alone.

@@ -9,13 +9,14 @@ import pandas as pd
 from fertmodel._files import DATA, StrPath
 from fertmodel.estimation import Free, Loss
 from fertmodel.estimation.checkpoint import begun
-from fertmodel.models._earlier import former_default
-from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments
 from fertmodel.models.careers.moments import FURTHER, TABLES
 from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED, Params
 from fertmodel.models.careers.solution import Solution, solve
 from fertmodel.models.careers.states import BANDS
+from fertmodel.models.common.params import values_in
+from fertmodel.models.common.recipes import Recipe, estimator
+from fertmodel.models.common.resuming import former_default
+from fertmodel.models.common.targets import printed_moments
 
 _TASTE_ROOM = 60.0  # euros a day, about a wage: how far a term may move from Table B11
 
@@ -61,7 +62,7 @@ def _unit(table: str, name: str) -> float:
 
 UNITS = {name: _unit(table, name) for table, names in TABLES.items() for name in names}
 _FURTHER_UNITS = {name: 0.3 if "delay" in name else 0.04 for name in FURTHER}
-_PRINTED = Params._read(DATA / "careers" / "published.csv")
+_PRINTED = values_in(Params, DATA / "careers" / "published.csv")
 # At Table B11's leisure terms, most young women would quit work, so the search starts elsewhere.
 _START = _PRINTED | {"part_time_utility": 15, "unemployed_utility": 15, "inactive_utility": 40}
 BOX = {

@@ -21,6 +21,7 @@ from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.primitives import cells
 from fertmodel.models.careers.simulate import simulate_lives
 from fertmodel.models.careers.states import TYPES
+from fertmodel.models.common.params import required
 from fertmodel.numerics.jit import Floats
 
 _INDEX = pd.Index(NAMES, name="name")
@@ -32,7 +33,7 @@ def solve(params: Params, *, capital_points: int | None = None) -> "Solution":
     The default is the grid on which the set was fitted: a point for each half-year, which is what
     a period of full-time work adds, or 12 points if `half_year_grid` is 0.
     """
-    params = Params._required(params)
+    params = required(params, Params)
     return Solution(params, solve_backward(params, capital_points))
 
 
@@ -41,28 +42,28 @@ class Solution:
 
     def __init__(self, params: Params, solved: Solved) -> None:
         self.params = params
-        self._solved = solved
+        self.solved = solved
 
     def __repr__(self) -> str:
-        value = self._solved.value
+        value = self.solved.value
         return f"<careers solution: {value[0].size:,} states in each of {len(value)} half-years>"
 
     @cached_property
-    def _path(self) -> Floats:
-        women = at_18(self._solved, self.params.infertile_share).sum(axis=0)
-        return push_forward(self._solved, women)
+    def path(self) -> Floats:
+        women = at_18(self.solved, self.params.infertile_share).sum(axis=0)
+        return push_forward(self.solved, women)
 
     @cached_property
-    def _totals(self) -> pd.DataFrame:
-        return outcomes.totals(self.params, self._solved, self._path)
+    def totals(self) -> pd.DataFrame:
+        return outcomes.totals(self.params, self.solved, self.path)
 
     @cached_property
-    def _census(self) -> Census:
-        return take_census(self.params, self._solved)
+    def census(self) -> Census:
+        return take_census(self.params, self.solved)
 
     def moments(self) -> pd.Series:
         """Tables B1 to B7 and B10, and the share married at 23, with no simulation noise."""
-        found = exact_moments(self.params, self._solved, self._census)
+        found = exact_moments(self.params, self.solved, self.census)
         return warn_if_missing(pd.Series(found, _INDEX, name="model"))
 
     def further_moments(self) -> pd.Series:
@@ -71,7 +72,7 @@ class Solution:
         `first_birth_delay_*` is the mean age at a first birth less that of all occupations.
         """
         names = pd.Index(FURTHER, name="name")
-        return warn_if_missing(pd.Series(further_moments(self._census), names, name="model"))
+        return warn_if_missing(pd.Series(further_moments(self.census), names, name="model"))
 
     def profiles(self) -> pd.DataFrame:
         """Means at each half-year of age.
@@ -81,7 +82,7 @@ class Solution:
         earnings and benefits; and births in the half-year. Over workers: the daily wage, the
         full_time_wage that they would get, and the ability_ratio of high to low ability.
         """
-        found = outcomes.means(self._totals)
+        found = outcomes.means(self.totals)
         warn_if_missing(found.T)
         return found
 
@@ -91,14 +92,14 @@ class Solution:
         Years worked include the three of training. `income` is the value at 15 of her pay and
         her unemployment and maternity benefits, in thousands of euros.
         """
-        p, solved, kind = self.params, self._solved, cells(self.params, self._solved.grid).kind
+        p, solved, kind = self.params, self.solved, cells(self.params, self.solved.grid).kind
         found = {
             f"type_{k + 1}": outcomes.lifetime(
-                p, outcomes.totals(p, solved, self._path * (kind == k)), solved.entry[:, k]
+                p, outcomes.totals(p, solved, self.path * (kind == k)), solved.entry[:, k]
             )
             for k in range(TYPES)
         }
-        found["all"] = outcomes.lifetime(p, self._totals, np.sum(solved.entry, axis=1))
+        found["all"] = outcomes.lifetime(p, self.totals, np.sum(solved.entry, axis=1))
         return warn_if_missing(pd.DataFrame(found))
 
     def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:
@@ -108,4 +109,4 @@ class Solution:
         missing out of work. Human capital moves between its grid points by lottery, as in the
         exact distribution. The draws depend only on `n` and the seed.
         """
-        return simulate_lives(self.params, self._solved, n, seed)
+        return simulate_lives(self.params, self.solved, n, seed)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, real_number, unknown
-from fertmodel.models._results import side_by_side
+from fertmodel._errors import InputError, listed, one_of, real_number
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import side_by_side
 from fertmodel.models.family_policy.cohort import make_plan
 from fertmodel.models.family_policy.markets import lifetime_utility, welfare_gain
 from fertmodel.models.family_policy.moments import HIGH, LOW, at_quantile
@@ -42,8 +43,8 @@ def compare(baseline: Params, changed: Params, **grids: Any) -> pd.DataFrame:
     has no meaning if preferences change.
     """
     old, new = (solve_with(p, baseline, grids) for p in (baseline, changed))
-    economy = old._steady.decade.economy
-    utilities = (lifetime_utility(economy, s._steady.cohort.accounts) for s in (old, new))
+    economy = old.steady.decade.economy
+    utilities = (lifetime_utility(economy, s.steady.cohort.accounts) for s in (old, new))
     before, after = old.outcomes(), new.outcomes()
     before["welfare"], after["welfare"] = 100, 100 + welfare_gain(economy, *utilities)
     return side_by_side(before, after)
@@ -56,7 +57,7 @@ def consumption_equivalent(baseline: Params, changed: Params, **grids: Any) -> f
     the mean value that they have in the new steady state (equation 1.7 and footnote 50).
     `transition` gives the same measure for those who are alive when a policy starts.
     """
-    baseline, changed = Params._required(baseline), Params._required(changed)
+    baseline, changed = required(baseline, Params), required(changed, Params)
     for name in _TASTES:
         if changed[name] != baseline[name]:
             raise InputError(f"welfare cannot be compared across tastes, and {name} differs")
@@ -70,7 +71,7 @@ def alaska(params: Params, dividend: float = 1_500 / ALASKA_INCOME, **grids: Any
     by our assumption that Alaska's median income is 1.2 times the nation's. `low` and `high` are
     the 30th and 70th percentiles of human capital.
     """
-    steady = solve_with(params, params, grids)._steady
+    steady = solve_with(params, params, grids).steady
     now, paid = steady.decade, params.dividend + real_number("dividend", dividend, 0, 10_000)
     economy = Economy(params.replace(dividend=paid), now.economy.grids)
     plan = make_plan([Decade(economy, now.capital_ratio, now.tax)] * len(AGES), steady.held)
@@ -82,7 +83,7 @@ def alaska(params: Params, dividend: float = 1_500 / ALASKA_INCOME, **grids: Any
 
 def welfare_by_bonus(params: Params, bonuses: Iterable[float], **settings: Any) -> pd.DataFrame:
     """The `welfare` of a transition to each bonus. `idxmax()` gives the best (section 1.6)."""
-    params = Params._required(params)
+    params = required(params, Params)
     if isinstance(bonuses, str) or not isinstance(bonuses, Iterable):
         raise InputError(f"bonuses must be a list of amounts in dollars, not {bonuses!r:.40}")
     policies = [params.replace(bonus=bonus) for bonus in bonuses]
@@ -95,10 +96,9 @@ def elasticities(params: Params, names: Iterable[str] = IDENTIFIED, **grids: Any
 
     By default the parameters are those of Table 1.5. Each is moved by 1% in both directions.
     """
-    params, found = Params._required(params), {}
-    for name in [names] if isinstance(names, str) else names:
-        if name not in params:
-            raise InputError(unknown("parameter", name, params))
+    params, found = required(params, Params), {}
+    for name in listed("names", names):
+        one_of("parameter", name, params)
         moved = (params.replace(**{name: params[name] * factor}) for factor in (0.99, 1.01))
         down, up = (solve_with(p, p, grids).moments() for p in moved)
         found[name] = (up - down) / (up + down) / 0.01

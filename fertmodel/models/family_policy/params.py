@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models._params import Parameter, ParameterSet, Range
+from fertmodel.models.common.params import Parameter, ParameterSet, Range
 
 MOST_CHILDREN = 5
 FULL_TIME = 40  # hours of childcare a week
@@ -84,10 +84,10 @@ PRINTED_BUDGET = ("drop_bequests", "drop_retiree_tax", "school_per_pair", *SUBSI
 class Params(ParameterSet):
     """The family policy model's parameters: `Params.load().replace(bonus=30_000)`."""
 
-    _folder = "family_policy"
-    _declared = PAPER | TAX_SCHEDULE | LIFE_CYCLE | POLICIES | CONVENTIONS | SUBSIDY
-    _inputs = ("external",)
-    _sets: ClassVar[dict[str, str]] = {
+    model = "family_policy"
+    declared = PAPER | TAX_SCHEDULE | LIFE_CYCLE | POLICIES | CONVENTIONS | SUBSIDY
+    inputs = ("external",)
+    sets: ClassVar[dict[str, str]] = {
         "printed_budget": "our fit of ψ, θ, ν and Z to four targets, under the paper's budget",
         "reestimated": "the same fit, under our closed budget",
         "extended": "our fit of nine parameters to nine targets, under our closed budget",

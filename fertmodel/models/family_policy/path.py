@@ -16,6 +16,7 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.optimize import NoConvergence, broyden1
 
 from fertmodel._errors import InputError, whole_number
+from fertmodel.models.common.params import required
 from fertmodel.models.family_policy.adults import solve_adults
 from fertmodel.models.family_policy.cohort import Accounts, Plan, live, make_plan
 from fertmodel.models.family_policy.equilibrium import TOLERANCE, Steady, decade_at, point_of
@@ -71,11 +72,11 @@ def transition(baseline: Params, changed: Params, *, decades: int = 24, **grids:
     are the settings of `solve`. If no path is found, an InputError says so.
     """
     decades = whole_number("decades", decades, 14, 100)
-    baseline, changed = Params._required(baseline), Params._required(changed)
+    baseline, changed = required(baseline, Params), required(changed, Params)
     for name in baseline:
         if changed[name] != baseline[name] and name not in _CAN_CHANGE:
             raise InputError(f"a transition can change policies, taxes and the pension, not {name}")
-    start, end = (solve_with(p, baseline, grids)._steady for p in (baseline, changed))
+    start, end = (solve_with(p, baseline, grids).steady for p in (baseline, changed))
     guess = np.tile(point_of(end.decade), decades)
     return _report(start, end, _clear(lambda x: sweep(start, end, x), guess))
 

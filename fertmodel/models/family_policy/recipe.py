@@ -8,8 +8,8 @@ import pandas as pd
 from fertmodel._files import DATA, StrPath
 from fertmodel.estimation import Free
 from fertmodel.estimation.checkpoint import begun
-from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments
+from fertmodel.models.common.recipes import Recipe, estimator
+from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.family_policy.params import Params
 from fertmodel.models.family_policy.solution import solve
 

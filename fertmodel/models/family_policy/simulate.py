@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import whole_number
-from fertmodel.models._draws import draw_column
 from fertmodel.models.family_policy.equilibrium import Steady
 from fertmodel.models.family_policy.primitives import (
     AGES,
@@ -14,6 +13,7 @@ from fertmodel.models.family_policy.primitives import (
     PARENT,
     RETIRED,
 )
+from fertmodel.numerics.draws import draw_column
 from fertmodel.numerics.grids import interpolate_rows
 
 MOST_HOUSEHOLDS = 1_000_000

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown, warn
-from fertmodel.models._results import labelled
+from fertmodel._errors import one_of, warn
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import CROWDED, labelled
 from fertmodel.models.family_policy import moments
 from fertmodel.models.family_policy.equilibrium import Steady, steady_state
 from fertmodel.models.family_policy.params import FULL_TIME, MOST_CHILDREN, Params
@@ -18,8 +19,6 @@ from fertmodel.models.family_policy.primitives import (
     Sizes,
 )
 from fertmodel.models.family_policy.simulate import simulate_lives
-
-_CROWDED = 0.005  # the share at the end of a grid that draws a warning
 
 
 def solve(
@@ -45,8 +44,8 @@ def solve(
             household's earnings. The grid of transfers has a quarter as many, and ends at a tenth.
         child_steps: Steps from one whole number of children to the next.
     """
-    params = Params._required(params)
-    baseline = params if baseline is None else Params._required(baseline)
+    params = required(params, Params)
+    baseline = params if baseline is None else required(baseline, Params)
     sizes = Sizes(skill_points, asset_points, child_steps, skill_width, asset_top).checked()
     steady = steady_state(params, baseline, sizes)
     _warn_if_crowded(steady)
@@ -56,8 +55,7 @@ def solve(
 def solve_with(params: Params, baseline: Params, grids: dict[str, Any]) -> "Solution":
     """`solve`, for functions that pass their further keywords on to it."""
     for name in grids:
-        if name not in Sizes._fields:
-            raise InputError(unknown("setting", name, Sizes._fields))
+        one_of("setting", name, Sizes._fields)
     return solve(params, baseline=baseline, **grids)
 
 
@@ -65,12 +63,12 @@ def _warn_if_crowded(steady: Steady) -> None:
     cohort, grids = steady.cohort, steady.decade.economy.grids
     young = cohort.entrants.reshape(-1, grids.gifts.size)
     ages = [young, *cohort.mass.values()]
-    if (share := max(mass[[0, -1]].sum() for mass in ages)) > _CROWDED:
+    if (share := max(mass[[0, -1]].sum() for mass in ages)) > CROWDED:
         warn(f"{share:.1%} of an age are at the ends of the skill grid; raise skill_width")
-    if (share := max(mass[:, -1].sum() for mass in ages)) > _CROWDED:
+    if (share := max(mass[:, -1].sum() for mass in ages)) > CROWDED:
         warn(f"{share:.1%} of an age are at the top of the asset grid; raise asset_top")
     share = cohort.entrants @ (cohort.plan.parents.children > MOST_CHILDREN - 0.01)
-    if share > 2 * _CROWDED:
+    if share > 2 * CROWDED:
         warn(
             f"{share:.1%} of parents have {MOST_CHILDREN} children, the most that the model allows"
         )
@@ -81,15 +79,15 @@ class Solution:
 
     def __init__(self, params: Params, steady: Steady) -> None:
         self.params = params
-        self._steady = steady
+        self.steady = steady
 
     def __repr__(self) -> str:
-        births, tax = self._steady.cohort.accounts.births[PARENT], self._steady.decade.tax
+        births, tax = self.steady.cohort.accounts.births[PARENT], self.steady.decade.tax
         return f"<family policy steady state: fertility {births:.3f}, consumption tax {tax:.2%}>"
 
     def moments(self) -> pd.Series:
         """The moments of the paper's Table 1.2, with no simulation noise."""
-        return labelled(moments.targets(self._steady))
+        return labelled(moments.targets(self.steady))
 
     def outcomes(self) -> pd.Series:
         """What policies are judged by.
@@ -99,7 +97,7 @@ class Solution:
         over the intergenerational elasticity. `output_per_head` and `interest` are annual.
         `interest`, `consumption_tax` and `policy_cost` (of output) are in percent.
         """
-        return labelled(moments.outcomes(self._steady))
+        return labelled(moments.outcomes(self.steady))
 
     def parents(self) -> pd.DataFrame:
         """The choices of 20-year-olds, by percentile of human capital.
@@ -107,7 +105,7 @@ class Solution:
         `education` and `care_hours` (a week, bought or free) are per child. `skill_growth` is
         over the next decade, in percent.
         """
-        steady, economy = self._steady, self._steady.decade.economy
+        steady, economy = self.steady, self.steady.decade.economy
         parents, percentiles = steady.cohort.plan.parents, np.arange(5, 100, 5)
         care = (parents.market_care + economy.free_care) / self.params.care_need
         choices = {
@@ -127,13 +125,13 @@ class Solution:
 
     def profiles(self) -> pd.DataFrame:
         """By age: its `share` of adult households, and means over those who are alive."""
-        means, wage = self._steady.cohort.accounts, self._steady.decade.wage
+        means, wage = self.steady.cohort.accounts, self.steady.decade.wage
         money = {"earnings": wage * means.labour} | {
             name: getattr(means, name)
             for name in ("pension", "consumption", "assets", "savings", "transfers")
         }
         return pd.DataFrame(
-            {"share": self._steady.totals.households[-len(AGES) :], "human_capital": means.skill}
+            {"share": self.steady.totals.households[-len(AGES) :], "human_capital": means.skill}
             | {name: DOLLARS * amount for name, amount in money.items()},
             pd.Index(AGES, name="age"),
         )
@@ -143,7 +141,7 @@ class Solution:
 
         All entries sum to zero. In these units, one point is one point of the consumption tax.
         """
-        totals = self._steady.totals
+        totals = self.steady.totals
         ages = pd.Index(YEARS * np.arange(totals.households.size), name="age")
         return 100 * pd.DataFrame(totals.budget, ages) / totals.tax_base
 
@@ -154,7 +152,7 @@ class Solution:
         children start with. Both are zero under our closed budget. The printed budget loses
         goods, since some revenue goes to nobody, and `fast_growth` breaks `transfers`.
         """
-        steady, totals, means = self._steady, self._steady.totals, self._steady.cohort.accounts
+        steady, totals, means = self.steady, self.steady.totals, self.steady.cohort.accounts
         capital, budget = totals.gaps(steady.decade)
         received = totals.households[1] / totals.households[3] * means.assets[PARENT]
         return labelled({
@@ -167,4 +165,4 @@ class Solution:
 
         `education`, `market_care` and `transfer` are per child.
         """
-        return simulate_lives(self._steady, n, seed)
+        return simulate_lives(self.steady, n, seed)

@@ -49,7 +49,7 @@ def economy(p: Params) -> Economy:
         quality=p.quality_step * np.array([-1.0, 0.0, 1.0]),
         chain=rouwenhorst(p.persistence),
         patience=p.discount * (1 - p.sterility),
-        **{name: p[name] for name in Economy._fields if name in p._declared},
+        **{name: p[name] for name in Economy._fields if name in p.declared},
     )
 
 

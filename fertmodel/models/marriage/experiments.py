@@ -6,7 +6,8 @@ from itertools import islice
 import pandas as pd
 
 from fertmodel._errors import InputError
-from fertmodel.models._results import side_by_side
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import side_by_side
 from fertmodel.models.marriage.params import Params
 from fertmodel.models.marriage.solution import solve
 
@@ -36,7 +37,7 @@ def utility_equivalent(baseline: Params, changed: Params) -> pd.Series:
 
 def sweep(params: Params, name: str, values: Iterable[float]) -> pd.DataFrame:
     """The moments at each value of one parameter, with the market clearing anew each time."""
-    params = Params._required(params)
+    params = required(params, Params)
     listed = list(islice(values, MAX_VALUES + 1)) if isinstance(values, Iterable) else []
     if not 0 < len(listed) <= MAX_VALUES:
         raise InputError(f"sweep needs a list of 1 to {MAX_VALUES:,} values of {name}")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fertmodel.models.common.results import ratio
 from fertmodel.models.marriage.params import Params
 from fertmodel.models.marriage.population import CHILDREN, MARRIED, OWN, Cohort
 from fertmodel.numerics.jit import Flags, Floats
@@ -31,7 +32,7 @@ def rates(c: Cohort) -> Floats:
 
     def among(groups: dict[str, Flags], events: Floats, women: Floats) -> Floats:
         members = np.array(list(groups.values()), float).T
-        return _ratio(events @ members, women @ members)
+        return _share(events @ members, women @ members)
 
     return np.hstack(
         [among(_SWITCHING, c.switching, c.opening), among(_BIRTHS, c.births, c.closing)]
@@ -52,9 +53,9 @@ def aggregates(p: Params, c: Cohort) -> Floats:
         (births.sum(), women.sum()),
         (women @ (_MOTHER & _SINGLE), mothers),
     ]
-    return _ratio(*np.array(parts_and_wholes).T)
+    return _share(*np.array(parts_and_wholes).T)
 
 
-def _ratio(part: Floats, whole: Floats) -> Floats:
+def _share(part: Floats, whole: Floats) -> Floats:
     """A share, or NaN if there is nobody to take it of."""
-    return np.minimum(part / np.where(whole > 0, whole, np.nan), 1.0)
+    return np.minimum(ratio(part, whole), 1.0)

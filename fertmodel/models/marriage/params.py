@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from fertmodel.models._params import SHARE, Parameter, ParameterSet, Range
+from fertmodel.models.common.params import SHARE, Parameter, ParameterSet, Range
 
 FIRST_AGE, YEARS = 18, 27  # a cohort is followed from 18 to 44
 
@@ -54,10 +54,10 @@ READINGS = {
 class Params(ParameterSet):
     """The marriage model's parameters: `Params.load("amended").replace(divorce_cost=1.5)`."""
 
-    _folder = "marriage"
-    _declared = FREE | FIXED | READINGS
-    _inputs = ("external",)
-    _sets: ClassVar[dict[str, str]] = {
+    model = "marriage"
+    declared = FREE | FIXED | READINGS
+    inputs = ("external",)
+    sets: ClassVar[dict[str, str]] = {
         "amended": "our fit to 1973, with our amendment of the husband's utility",
         "reestimated": "our fit to 1973, with the paper's utility",
         "published": "the paper's Table 4, for 1973",

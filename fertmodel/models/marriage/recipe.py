@@ -8,8 +8,8 @@ from fertmodel._errors import InputError
 from fertmodel._files import DATA
 from fertmodel.estimation import Free
 from fertmodel.estimation.targets import read_covariance
-from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments
+from fertmodel.models.common.recipes import Recipe, estimator
+from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.marriage.moments import RATES
 from fertmodel.models.marriage.params import Params
 from fertmodel.models.marriage.solution import solve

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import whole_number
-from fertmodel.models._draws import draw_column
 from fertmodel.models.marriage.params import FIRST_AGE, YEARS, Params
 from fertmodel.models.marriage.population import CHILDREN, MARRIED, OWN, QUALITY, Moves, at_18
+from fertmodel.numerics.draws import draw_column
 from fertmodel.numerics.jit import Floats
 
 MAX_WOMEN = 200_000

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import warn_if_missing
+from fertmodel.models.common.params import required
 from fertmodel.models.marriage.economy import MIDDLE, PARITIES, economy
 from fertmodel.models.marriage.equilibrium import Equilibrium, find_equilibrium
 from fertmodel.models.marriage.moments import AGGREGATES, RATES, aggregates, rates
@@ -25,7 +26,7 @@ _NAMES = pd.Index([*RATES, *AGGREGATES], name="name")
 
 def solve(params: Params) -> "Solution":
     """Find the stationary equilibrium. A search that fails raises an `InputError`."""
-    p = Params._required(params)
+    p = required(params, Params)
     return Solution(p, find_equilibrium(economy(p), p.sterility, p.men_per_woman))
 
 
@@ -38,7 +39,7 @@ class Solution:
     """
 
     def __init__(self, params: Params, found: Equilibrium) -> None:
-        self.params, self._found = params, found
+        self.params, self.equilibrium = params, found
         self.rent = found.rent
         self.idle_men = 0.0 if found.rent else found.idle_men
 
@@ -48,16 +49,16 @@ class Solution:
         return f"<marriage equilibrium: free entry, with {self.idle_men:.3f} idle men per woman>"
 
     @cached_property
-    def _cohort(self) -> Cohort:
-        return follow_cohort(self.params, self._found.moves)
+    def cohort(self) -> Cohort:
+        return follow_cohort(self.params, self.equilibrium.moves)
 
     def moments(self) -> pd.Series:
         """Table 5: annual rates in the cohort's `target_year`, and then its pooled aggregates.
 
         A rate's name ends in the number of children so far. Sterile women count in every base.
         """
-        targets = rates(self._cohort)[int(self.params.target_year) - 1]
-        found = np.concatenate([targets, aggregates(self.params, self._cohort)])
+        targets = rates(self.cohort)[int(self.params.target_year) - 1]
+        found = np.concatenate([targets, aggregates(self.params, self.cohort)])
         return warn_if_missing(pd.Series(found, _NAMES, name="model"))
 
     def profiles(self) -> pd.DataFrame:
@@ -65,7 +66,7 @@ class Solution:
 
         A rate is NaN at ages too young for its number of children.
         """
-        c = self._cohort
+        c = self.cohort
         found = np.column_stack([rates(c), c.ending @ MARRIED, c.ending @ CHILDREN])
         ages = pd.RangeIndex(FIRST_AGE, FIRST_AGE + YEARS, name="age")
         frame = pd.DataFrame(found, ages, [*RATES, "married", "children"])
@@ -79,7 +80,7 @@ class Solution:
         the chance that a new match passes the test of quality. `marriage` and `birth` are her
         chances in a year.
         """
-        s, market = self._found.singles, self._found.moves.market
+        s, market = self.equilibrium.singles, self.equilibrium.moves.market
         columns = {
             "queue": s.queue,
             "contested": 1 - np.exp(-s.queue) * (1 + s.queue),
@@ -88,7 +89,7 @@ class Solution:
             "marriage": market[:PARITIES] @ MARRIED,
             "birth": s.birth,
             "single_value": s.value,
-            "marriage_value": self._found.couples.value[:, 0, MIDDLE],
+            "marriage_value": self.equilibrium.couples.value[:, 0, MIDDLE],
         }
         return pd.DataFrame(columns, pd.RangeIndex(PARITIES, name="children"))
 
@@ -97,7 +98,7 @@ class Solution:
 
         Quality is this year's: -1, 0 or 1, in units of `quality_step`.
         """
-        c, where = self._found.couples, (CHILDREN[MARRIED], OWN[MARRIED], QUALITY[MARRIED])
+        c, where = self.equilibrium.couples, (CHILDREN[MARRIED], OWN[MARRIED], QUALITY[MARRIED])
         index = pd.MultiIndex.from_arrays(
             [*where[:2], where[2] - MIDDLE], names=["children", "his_children", "quality"]
         )
@@ -110,7 +111,7 @@ class Solution:
             "married": MARRIED & (OWN == CHILDREN),
             "stepfamily": MARRIED & (OWN < CHILDREN),
         }
-        women = np.maximum(self._found.women, 0)
+        women = np.maximum(self.equilibrium.women, 0)
         shares = {name: np.bincount(CHILDREN, women * chosen) for name, chosen in status.items()}
         return pd.DataFrame(shares, pd.RangeIndex(PARITIES, name="children"))
 
@@ -120,4 +121,4 @@ class Solution:
         `wedding`, `divorce` and `birth` are the year's events. `married`, `children`,
         `his_children` (those of her present husband) and `quality` are as at its end.
         """
-        return simulate_cohort(self.params, self._found.moves, n, seed)
+        return simulate_cohort(self.params, self.equilibrium.moves, n, seed)

@@ -5,7 +5,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fertmodel._errors import InputError, warn_if_missing, whole_number
-from fertmodel.models._results import side_by_side
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import side_by_side
 from fertmodel.models.mobility.dynasties import (
     POINTS,
     becker_tomes_normal,
@@ -23,7 +24,7 @@ MAX_GENERATIONS = 1_000
 
 def becker_tomes(params: Params) -> pd.Series:
     """The closed forms of the model without family planning, in which every birth is early."""
-    p = Params._required(params)
+    p = required(params, Params)
     mean, variance = becker_tomes_normal(p)
     elasticity = p.inheritance + p.investment_return
     slope = 6 / np.pi * np.arcsin(elasticity / 2)  # the rank correlation of two normals
@@ -45,7 +46,7 @@ def decompose(params: Params, *, income_points: int = POINTS) -> pd.DataFrame:
     The first and last rows are levels of mobility, and those between are each step's change.
     """
     base = solve(params, income_points=income_points)
-    society, steps = base._society, [base]
+    society, steps = base.society, [base]
     for name in PROFILES:
         values = profile(params, name, np.exp(society.grid))
         mean = float(np.clip(society.mass @ values, values.min(), values.max()))
@@ -59,16 +60,17 @@ def decompose(params: Params, *, income_points: int = POINTS) -> pd.DataFrame:
 
 def lowest_cost(params: Params, *others: Params) -> Params:
     """Counterfactual 1: the poor plan at the lowest cost that they face in any of these places."""
-    p = Params._required(params)
+    p = required(params, Params)
     costs = [
-        q.cost_poor * (p.effectiveness / q.effectiveness) for q in map(Params._required, others)
+        q.cost_poor * (p.effectiveness / q.effectiveness)
+        for q in (required(each, Params) for each in others)
     ]
     return p.replace(cost_poor=min([p.cost_poor, *costs]))
 
 
 def same_costs(params: Params, other: Params) -> Params:
     """Counterfactual 2: at every income, planning costs this group what it costs the other."""
-    p, other = Params._required(params), Params._required(other)
+    p, other = required(params, Params), required(other, Params)
     names = ("cost_poor", "cost_rich", "cost_curve", "effectiveness")
     return p.replace(**{name: other[name] for name in names})
 
@@ -102,11 +104,10 @@ def consumption_equivalent(
         raise InputError("welfare cannot be compared across two values of altruism")
     first = by_education(
         lambda income: expected_utility(changed, income) - expected_utility(baseline, income),
-        baseline, before._society, before._nation,
+        baseline, before.society, before.nation,
     )  # fmt: skip
     old, new = (
-        s._society.mass @ expected_utility(s.params, np.exp(s._society.grid))
-        for s in (before, after)
+        s.society.mass @ expected_utility(s.params, np.exp(s.society.grid)) for s in (before, after)
     )
     who = pd.Index([*EDUCATIONS, "all", "long_run"], name="parents")
     gifts = 100 * np.expm1(np.append(first, new - old) / 2)
@@ -122,8 +123,8 @@ def transition(
     Ranks are in the `nation`, which does not change, or else in the baseline.
     """
     generations = whole_number("generations", generations, 1, MAX_GENERATIONS)
-    ranked = solve(baseline, nation=nation, income_points=income_points)._nation
-    grid = income_grid(income_points, baseline, Params._required(changed))
+    ranked = solve(baseline, nation=nation, income_points=income_points).nation
+    grid = income_grid(income_points, baseline, required(changed, Params))
     step, path = children_of(changed, grid).transition(grid), [settle(baseline, grid).mass]
     for _ in range(generations):
         path.append(path[-1] @ step)

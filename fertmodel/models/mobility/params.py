@@ -8,7 +8,7 @@ rates a year, which compound over `delay_years`.
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models._params import Parameter, ParameterSet, Range
+from fertmodel.models.common.params import Parameter, ParameterSet, Range
 
 MOST_PERSISTENCE = 0.95  # at one, incomes have no stationary distribution
 
@@ -44,10 +44,10 @@ DECLARED = {
 class Params(ParameterSet):
     """The mobility model's parameters: `Params.load().replace(cost_poor=0.03)`."""
 
-    _folder = "mobility"
-    _declared = DECLARED
-    _inputs = ("external",)
-    _sets: ClassVar[dict[str, str]] = {
+    model = "mobility"
+    declared = DECLARED
+    inputs = ("external",)
+    sets: ClassVar[dict[str, str]] = {
         "preferred": "our fit, with the printed gains from waiting counted for four years",
         "reconstructed": "the paper's Table 2.6, with its gains counted for four years",
         "reestimated": "the same fit as preferred, with the gains counted for one year",

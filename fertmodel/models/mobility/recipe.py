@@ -12,8 +12,9 @@ from fertmodel._files import DATA, StrPath
 from fertmodel.estimation import Estimate, Free, Loss
 from fertmodel.estimation.checkpoint import begun
 from fertmodel.estimation.targets import Targets
-from fertmodel.models._estimate import Names, Recipe, estimator
-from fertmodel.models._targets import printed_moments
+from fertmodel.models.common.recipes import Names, Recipe, estimator
+from fertmodel.models.common.resuming import former_default
+from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.mobility.moments import NAMES
 from fertmodel.models.mobility.params import Params
 from fertmodel.models.mobility.solution import nation_params, solve
@@ -108,7 +109,7 @@ def _as_begun(start: Params, out: StrPath | None) -> Params:
             stored = None if "delay_years" in free else dict(found["parameter values"])
     if stored is None or start.delay_years == 1 or stored.get("delay_years", 1) != 1:
         return start
-    earlier = Params.load("reestimated").replace(**dict(start.items() - usual.items()))
+    earlier = former_default(start, "reestimated")
     if earlier.delay_years != 1 or all(start[name] != usual[name] for name in BOX):
         raise InputError(f"the search in {out} has a delay_years of 1; use another folder")
     if all(earlier.get(name) == value for name, value in stored.items()):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, real_number, warn_if_missing
+from fertmodel.models.common.params import required
 from fertmodel.models.mobility.dynasties import POINTS, Society, income_grid, settle
 from fertmodel.models.mobility.moments import NAMES, all_moments
 from fertmodel.models.mobility.params import Params
@@ -28,7 +29,7 @@ def solve(params: Params, *, nation: Nation = None, income_points: int = POINTS)
     For a state or a group, give the parameters of its `nation`. Its ranks, and the bands of
     income that stand for education, are then read off the nation's distribution.
     """
-    p = Params._required(params)
+    p = required(params, Params)
     society = settle(p, income_grid(income_points, p))
     if nation is None:
         return Solution(p, society, society)
@@ -51,10 +52,10 @@ class Solution:
     """A stationary society. Ranks run from 0 to 100."""
 
     def __init__(self, params: Params, society: Society, nation: Society) -> None:
-        self.params, self._society, self._nation = params, society, nation
+        self.params, self.society, self.nation = params, society, nation
 
     def __repr__(self) -> str:
-        return f"<mobility solution: {self._society.grid.size} income points>"
+        return f"<mobility solution: {self.society.grid.size} income points>"
 
     def moments(self) -> pd.Series:
         """Inequality, mobility, and the shares of births that are unintended or early.
@@ -62,7 +63,7 @@ class Solution:
         `rank_slope` is the paper's RM, which is higher where mobility is lower. `upward_mobility`
         is its AM, the fitted rank of a child whose parent is at 25.
         """
-        found = all_moments(self.params, self._society, self._nation)
+        found = all_moments(self.params, self.society, self.nation)
         return warn_if_missing(pd.Series(found, _NAMES, name="model"))
 
     def profiles(self, chance: float = 0.2) -> pd.DataFrame:
@@ -73,7 +74,7 @@ class Solution:
         `child_rank`; and `planning_cost`, the share of consumption that it costs to cut the
         chance of an early birth to `chance`.
         """
-        p, nation, ranks = self.params, self._nation, pd.RangeIndex(1, 100, name="parent_rank")
+        p, nation, ranks = self.params, self.nation, pd.RangeIndex(1, 100, name="parent_rank")
         chance = real_number("chance", chance, 1e-6, 1)
         log_income = nation.quantile(ranks.to_numpy() / 100)
         income = np.exp(log_income)
@@ -99,7 +100,7 @@ class Solution:
 
     def distribution(self) -> pd.Series:
         """The stationary density of log income."""
-        grid, mass = self._society.grid, self._society.mass
+        grid, mass = self.society.grid, self.society.mass
         return pd.Series(
             mass / (grid[1] - grid[0]), pd.Index(grid, name="log_income"), name="density"
         )

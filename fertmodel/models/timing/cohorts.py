@@ -7,7 +7,8 @@ from itertools import combinations
 
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, listed, unknown
+from fertmodel.models.common.params import required
 from fertmodel.models.timing.backward import ASSET_POINTS, usual_top
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.solution import solve
@@ -42,7 +43,7 @@ def shapley(
     names or patterns; by default they are the paper's. All other parameters form the block
     "other". The rows add up to the whole change.
     """
-    baseline, changed = Params._required(baseline), Params._required(changed)
+    baseline, changed = required(baseline, Params), required(changed, Params)
     members = _members(BLOCKS if blocks is None else blocks)
     n, top = len(members), usual_top(baseline, changed) if asset_top is None else asset_top
 
@@ -61,17 +62,19 @@ def shapley(
 
 
 def _members(blocks: Mapping[str, str | Iterable[str]]) -> dict[str, list[str]]:
+    if not isinstance(blocks, Mapping):
+        raise InputError("blocks must be a dict of names and their parameters")
     if len(blocks) >= MAX_BLOCKS or "other" in blocks:
         raise InputError(f"give at most {MAX_BLOCKS - 1} blocks, none of them named 'other'")
     owner: dict[str, str] = {}
     for block, patterns in blocks.items():
-        for pattern in [patterns] if isinstance(patterns, str) else patterns:
-            if not (names := [name for name in Params._declared if fnmatchcase(name, pattern)]):
-                raise InputError(unknown("parameter", pattern, Params._declared))
+        for pattern in map(str, listed("a block", patterns)):
+            if not (names := [name for name in Params.declared if fnmatchcase(name, pattern)]):
+                raise InputError(unknown("parameter", pattern, Params.declared))
             for name in names:
                 if owner.setdefault(name, block) != block:
                     raise InputError(f"{name} is in two blocks: {owner[name]!r} and {block!r}")
     return {
-        block: [name for name in Params._declared if owner.get(name, "other") == block]
+        block: [name for name in Params.declared if owner.get(name, "other") == block]
         for block in (*blocks, "other")
     }

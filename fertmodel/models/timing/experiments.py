@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.optimize.elementwise import find_root
 
 from fertmodel._errors import warn
-from fertmodel.models._results import side_by_side
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import side_by_side
 from fertmodel.models.timing.backward import ASSET_POINTS, asset_grid, solve_backward, usual_top
-from fertmodel.models.timing.forward import push_forward
 from fertmodel.models.timing.outcomes import steady_consumption
 from fertmodel.models.timing.params import FERTILITY_AGES, QUARTILE_TASTES, Params
 from fertmodel.models.timing.solution import Solution
@@ -19,7 +19,7 @@ _WIDEST = 100.0  # consumption equivalents are sought between 1/100 and 100 time
 
 def top_control(params: Params) -> Params:
     """Give every woman the top quartile's effectiveness of contraceptive effort, η."""
-    changes = {}
+    params, changes = required(params, Params), {}
     for age in FERTILITY_AGES:
         steps = [f"control_q{q}_step_{age}" for q in (2, 3, 4)]
         changes[f"control_q1_{age}"] = sum(params[name] for name in (f"control_q1_{age}", *steps))
@@ -29,6 +29,7 @@ def top_control(params: Params) -> Params:
 
 def top_opportunity(params: Params) -> Params:
     """Give every woman the top quartile's tastes for schooling, and its earnings. Pensions stay."""
+    params = required(params, Params)
     earnings = {
         f"earn_{term}_{education}_q{q}": params[f"earn_{term}_{education}_q4"]
         for term in ("level", "slope")
@@ -43,26 +44,26 @@ def top_opportunity(params: Params) -> Params:
 def college_risk(params: Params) -> Params:
     """Give every woman the college graduates' odds of conceiving without effort, λ."""
     steps = [f"risk_{name}_step_{age}" for name in ("hs", "dropout") for age in FERTILITY_AGES]
-    return params.replace(**dict.fromkeys(steps, 0.0))
+    return required(params, Params).replace(**dict.fromkeys(steps, 0.0))
 
 
 def on_one_grid(
     baseline: Params | Solution, changed: Params | Solution, points: int | None, top: float | None
 ) -> tuple[Solution, Solution]:
     """Both as solutions, each with its own primitives. By default the grid is a given one's."""
-    grids = [each._solved.grid for each in (changed, baseline) if isinstance(each, Solution)]
+    grids = [each.solved.grid for each in (changed, baseline) if isinstance(each, Solution)]
     if grids:
         usual = grids[0].size, grids[0][-1]
     else:
-        usual = ASSET_POINTS, usual_top(*map(Params._required, (baseline, changed)))
+        usual = ASSET_POINTS, usual_top(*(required(each, Params) for each in (baseline, changed)))
     grid = asset_grid(usual[0] if points is None else points, usual[1] if top is None else top)
 
     def solved(each: Params | Solution) -> Solution:
         if not isinstance(each, Solution):
-            return Solution(each, solve_backward(Params._required(each), grid))
-        if np.array_equal(each._solved.grid, grid):
+            return Solution(each, solve_backward(required(each, Params), grid))
+        if np.array_equal(each.solved.grid, grid):
             return each
-        return Solution(each.params, solve_backward(each.params, grid, each._solved.given))
+        return Solution(each.params, solve_backward(each.params, grid, each.solved.given))
 
     return solved(baseline), solved(changed)
 
@@ -96,8 +97,9 @@ def consumption_equivalent(
     E Σ β^t u(c) alone. That is the change in her standard of living, not in her welfare.
     """
     both = on_one_grid(baseline, changed, asset_points, asset_top)
+    lives = [(each.solved, each.women) for each in both]  # which warns if the grid is too short
     if consumption_only:
-        before, after = (steady_consumption(s._solved, push_forward(s._solved)) for s in both)
+        before, after = (steady_consumption(*each) for each in lives)
         gift = after / before - 1
     else:
         gift = _gift_of_equal_value(*both)
@@ -107,7 +109,7 @@ def consumption_equivalent(
 
 def _gift_of_equal_value(baseline: Solution, changed: Solution) -> Floats:
     def initial_value(solution: Solution, gift: Floats) -> Floats:
-        solved = solution._solved
+        solved = solution.solved
         if gift.any():
             solved = solve_backward(solution.params, solved.grid, solved.given, gift)
         return solved.value.level[solved.space.start, 0]

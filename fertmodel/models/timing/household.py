@@ -12,7 +12,15 @@ import numpy as np
 
 from fertmodel.models.timing.states import HOME, WORK, Savers
 from fertmodel.numerics.choice import logit_choice
-from fertmodel.numerics.egm import NO_SEGMENT, Envelope, crra, empty_envelope, upper_envelope
+from fertmodel.numerics.egm import (
+    NEAR_LOG,
+    NO_SEGMENT,
+    Envelope,
+    crra,
+    empty_envelope,
+    nearly_log,
+    upper_envelope,
+)
 from fertmodel.numerics.grids import Value, empty_value, hermite, linear, rises, segment
 from fertmodel.numerics.jit import Flags, Floats, Ints, kernel
 from fertmodel.numerics.simd import exp, log
@@ -115,7 +123,9 @@ def endogenous_plans(
             log_c[k] = log(needs * slope[k]) * (-1.0 / rho)
         for k in range(grid.size):
             spent = needs * exp(log_c[k])
-            utility = log_c[k] if rho == 1.0 else spent * slope[k] * (1.0 / (1.0 - rho))
+            utility = spent * slope[k] * (1.0 / (1.0 - rho))  # `crra`, with no second power
+            if abs(1.0 - rho) < NEAR_LOG:
+                utility = nearly_log(log_c[k], 1.0 - rho)
             cash[k], level[k] = spent + grid[k], utility + future[k]
         for k in range(grid.size if scale > 0.0 else 0):
             plans.investment[p, k] = invested = exp(log(scale * curve / slope[k]) / (1.0 - curve))

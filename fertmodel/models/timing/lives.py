@@ -61,7 +61,8 @@ def panel_moments(panel: pd.DataFrame) -> pd.Series:
 
     Without a column `asked`, contraception is counted among women childless as a period starts.
     """
-    if missing := [name for name in ("id", "age", *MOMENT_COLUMNS) if name not in panel]:
+    columns = getattr(panel, "columns", ())
+    if missing := [name for name in ("id", "age", *MOMENT_COLUMNS) if name not in columns]:
         raise InputError(f"the panel has no column {missing[0]!r}")
     panel = panel.sort_values(["id", "age"])
     n = panel["id"].nunique()

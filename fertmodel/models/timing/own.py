@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, one_of
 from fertmodel.models.timing import primitives
 from fertmodel.models.timing.events import Event, checked_events
 from fertmodel.models.timing.params import Params
@@ -48,8 +48,8 @@ class Primitives:
         own = {} if own is None else own
         if not isinstance(own, Mapping) or not all(map(callable, own.values())):
             raise InputError('primitives must map names to functions, as in {"income": my_income}')
-        for name in own.keys() - RULES.keys():
-            raise InputError(unknown("primitive", name, RULES))
+        for name in own:
+            one_of("primitive", name, RULES)
         if "income" in own and (parts := own.keys() & {"earnings", "husband_earnings"}):
             raise InputError(f"your income leaves {min(parts)} no part; replace only one of them")
         return cls(dict(own), checked_events(events))

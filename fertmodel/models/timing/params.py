@@ -7,7 +7,7 @@ age group starts.
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models._params import SHARE, SWITCH, Parameter, ParameterSet, Range
+from fertmodel.models.common.params import SHARE, SWITCH, Parameter, ParameterSet, Range
 from fertmodel.models.timing.states import EDUCATIONS
 
 FERTILITY_AGES = (14, 22, 30)
@@ -200,15 +200,15 @@ EXTERNAL = {
 class Params(ParameterSet):
     """The timing model's parameters: `Params.load("preferred").replace(tuition=5.0)`."""
 
-    _folder = "timing"
-    _declared = PAPER | ADDED | EXTERNAL | READ | FURTHER | POLICY
-    _inputs = ("external", "earnings")
-    _own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {
+    model = "timing"
+    declared = PAPER | ADDED | EXTERNAL | READ | FURTHER | POLICY
+    inputs = ("external", "earnings")
+    own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {
         "published_nlsy97": ("earnings_nlsy97",),
         "reconstructed": ("earnings_reported",),
         "reconstructed_nlsy97": ("published_nlsy97", "earnings_reported_nlsy97", "reconstructed"),
     }
-    _sets: ClassVar[dict[str, str]] = {
+    sets: ClassVar[dict[str, str]] = {
         "preferred": "our fit to the survey's moments and one experiment, for use with policy",
         "reconstructed": "the paper's Table A6 under our six readings, NLSY79",
         "extended": "our fit to the paper's targets, of its 50 parameters and 10 of ours",
@@ -219,12 +219,10 @@ class Params(ParameterSet):
         "reconstructed_nlsy97": "the paper's Table A6 under our six readings, NLSY97",
         "published_nlsy97": "the paper's Table A6 read literally, NLSY97",
     }
-
-    @classmethod
-    def _start_for(cls, targets: object) -> str:
-        listed = targets if isinstance(targets, list | tuple) else [targets]
-        ours = any(each is None or (isinstance(each, str) and each == "survey") for each in listed)
-        return "preferred" if ours else "extended"
+    other_start = "survey", "extended"
+    only_with: ClassVar = {"college_taste_curve": "college_taste"} | {
+        f"{name}_*": name for name in INSTRUMENTS
+    }
 
     def _check_together(self) -> None:
         if self.conception_floor > self.conception_ceiling:

@@ -7,8 +7,8 @@ from typing import TypeVar, cast
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from fertmodel._errors import InputError, unknown, whole_number
-from fertmodel.estimation.problem import quietly
+from fertmodel._errors import InputError, one_of, quietly, whole_number
+from fertmodel.models.common.params import required
 from fertmodel.models.timing import government
 from fertmodel.models.timing.experiments import on_one_grid
 from fertmodel.models.timing.params import INSTRUMENTS, Params
@@ -34,9 +34,9 @@ def with_policy(
     again, with its annual clinic_cost for each childless woman reached. Ages come in whole periods,
     14 to 17, 18 to 21 and so on. Call it again to give another policy another reach.
     """
-    params = Params._required(params)
-    for name in amounts.keys() - {*INSTRUMENTS, "clinic_cost"}:
-        raise InputError(unknown("policy", name, (*INSTRUMENTS, "clinic_cost")))
+    params = required(params, Params)
+    for name in amounts:
+        one_of("policy", name, (*INSTRUMENTS, "clinic_cost"))
     if not (chosen := [name for name in INSTRUMENTS if name in amounts]):
         raise InputError(f"name a policy and its amount: {', '.join(INSTRUMENTS)}")
     if isinstance(quartiles, str) or not isinstance(quartiles, Iterable):

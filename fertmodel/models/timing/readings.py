@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, listed, one_of, unknown
 from fertmodel.models.timing.params import Params
 
 # Each reading, and the parameters in which it sets `reconstructed` apart from `published`.
@@ -26,8 +26,7 @@ def reconstruct(without: str | Iterable[str] = (), *, cohort: str = "nlsy79") ->
     if (suffix := _SUFFIXES.get(str(cohort).lower())) is None:
         raise InputError(unknown("cohort", cohort, _SUFFIXES))
     params, literal = Params.load(f"reconstructed{suffix}"), Params.load(f"published{suffix}")
-    for reading in [without] if isinstance(without, str) else without:
-        if reading not in READINGS:
-            raise InputError(unknown("reading", reading, READINGS))
+    for reading in listed("without", without):
+        one_of("reading", reading, READINGS)
         params = params.replace(**{name: literal[name] for name in READINGS[reading]})
     return params

@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import one_of
 from fertmodel._files import DATA, StrPath
 from fertmodel.estimation import Free, Loss
 from fertmodel.estimation.checkpoint import begun
-from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments
+from fertmodel.models.common.recipes import Recipe, estimator
+from fertmodel.models.common.resuming import former_default
+from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.timing.further import EXPERIMENT
 from fertmodel.models.timing.params import ADDED, FURTHER, PAPER, Params
 from fertmodel.models.timing.solution import Solution, solve, solve_like
@@ -29,8 +30,7 @@ def paper_moments() -> pd.DataFrame:
 
 def targets(name: str = "survey") -> pd.Series:
     """Shipped targets: "survey", which `preferred` fits, or "paper", "corrected" or "nlsy97"."""
-    if name not in _TARGETS:
-        raise InputError(unknown("set of targets", name, _TARGETS))
+    one_of("set of targets", name, _TARGETS)
     if name.startswith("paper"):  # the two builds differ only in their covariance
         return paper_moments()["data"]
     return pd.read_csv(DATA / "timing" / f"targets_{name}.csv", index_col="name")["value"]
@@ -42,8 +42,7 @@ def covariance(targets: str = "paper") -> pd.DataFrame:
     It comes from resampling the survey's women. Moments that the survey files lack get an
     approximate variance, which the `source` column of each data/timing/targets file states.
     """
-    if targets not in _TARGETS:
-        raise InputError(unknown("set of targets", targets, _TARGETS))
+    one_of("set of targets", targets, _TARGETS)
     return pd.read_csv(DATA / "timing" / f"covariance_{targets}.csv", index_col="name")
 
 
@@ -171,8 +170,7 @@ def _choose(start: Params, out: StrPath | None) -> tuple[Recipe, Params]:
         return _ON_THE_PAPERS, start
     with suppress(KeyError, TypeError, AttributeError):  # `search` reports a damaged checkpoint
         if (stored := begun(out)) and _before_preferred(stored):
-            changes = dict(start.items() - Params.load("preferred").items())
-            return _ON_THE_PAPERS, Params.load("extended").replace(**changes)
+            return _ON_THE_PAPERS, former_default(start, "extended")
     return _PREFERRED, start
 
 

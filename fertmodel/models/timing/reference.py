@@ -11,12 +11,14 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from fertmodel._errors import whole_number
+from fertmodel.models.common.params import required
 from fertmodel.models.timing import primitives as given
 from fertmodel.models.timing import states as st
 from fertmodel.models.timing.backward import period_tastes, usual_top
 from fertmodel.models.timing.household import Tastes
 from fertmodel.models.timing.lives import Draws, Lives, sample_moments, who_is_asked
 from fertmodel.models.timing.params import Params
+from fertmodel.numerics.egm import NEAR_LOG, nearly_log
 from fertmodel.numerics.jit import Floats, Ints, kernel
 
 SHAPE = (st.PERIODS, st.QUARTILES, len(st.EDUCATIONS), len(st.FAMILIES), st.PERIODS)
@@ -57,7 +59,8 @@ def grid_search(
                     break
                 i = bisect_investment(outlay, needs[s], weight[s], h) if weight[s] else 0.0
                 c = (outlay - i) / needs[s]
-                v = math.log(c) if rho == 1.0 else c ** (1.0 - rho) / (1.0 - rho)
+                v = c ** (1.0 - rho) / (1.0 - rho)
+                v = nearly_log(math.log(c), 1.0 - rho) if abs(1.0 - rho) < NEAR_LOG else v
                 v += h.discount * future[s, j] + (weight[s] * i**h.invest_curve if i else 0.0)
                 if v > value[s, k]:
                     value[s, k], saved[s, k], invested[s, k] = v, j, i
@@ -174,7 +177,7 @@ def reference_moments(
 ) -> pd.Series:
     """The 111 moments by the paper's method. They carry grid error and simulation noise."""
     points = whole_number("asset_points", asset_points, 5, MAX_POINTS)
-    p, draw = Params._required(params), Draws(n, seed)
+    p, draw = required(params, Params), Draws(n, seed)
     grid = usual_top(p) * np.linspace(0, 1, points) ** 3  # the paper's spacing
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return sample_moments(simulate_on_grid(p, solve_by_search(p, grid), draw))

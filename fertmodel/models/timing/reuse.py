@@ -5,6 +5,7 @@ one state leaves every later age as it was, and every other education down to 22
 moves one parameter at a time, and most of them touch a small part of the model.
 """
 
+import threading
 import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -24,14 +25,15 @@ from fertmodel.models.timing.states import (
 from fertmodel.numerics.jit import Floats
 
 Memory = dict[Callable[..., Floats], tuple[dict[str, float], Floats]]  # what it read, and gave
+_LENDING = threading.Lock()  # threads may share a solution
 
 
 class _Noting:
     """Stands in for the parameters, and notes each one that is read."""
 
-    def __init__(self, params: Params) -> None:
+    def __init__(self, params: Params, read: dict[str, float]) -> None:
         self._params = params
-        self._read: dict[str, float] = {}
+        self._read = read
 
     def __getitem__(self, name: str) -> float:
         return self._read.setdefault(name, self._params[name])
@@ -46,8 +48,8 @@ class _Noting:
 def recalled(memory: Memory, p: Params, primitive: Callable[..., Floats], s: States) -> Floats:
     """A primitive's value, computed again only if a parameter that it read last time has moved."""
     if primitive not in memory or not memory[primitive][0].items() <= p.items():
-        noting = _Noting(p)
-        memory[primitive] = noting._read, primitive(noting, s)
+        read: dict[str, float] = {}
+        memory[primitive] = read, primitive(_Noting(p, read), s)
     return memory[primitive][1]
 
 
@@ -77,8 +79,15 @@ class Copies:
         self._written: list[slice] = []
         self._borrower: Callable[[], object] = object  # the original is never free
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Copies, (self.block,)
+
     def lend(self, rows: list[slice]) -> Floats:
         """A copy in which these rows will be written."""
+        with _LENDING:
+            return self._lend(rows)
+
+    def _lend(self, rows: list[slice]) -> Floats:
         if self._borrower() is not None:
             self._spare, self._written = self.block.copy(), []
         for written in self._written:

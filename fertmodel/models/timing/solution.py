@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown, warn, warn_if_missing
+from fertmodel._errors import one_of, warn, warn_if_missing
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import CROWDED
 from fertmodel.models.timing import budget, further, outcomes, tables
 from fertmodel.models.timing.backward import (
     ASSET_POINTS,
@@ -30,7 +32,6 @@ from fertmodel.numerics.grids import widening_grid
 
 _INDEX = pd.Index(NAMES, name="name")
 _FURTHER = pd.Index(further.NAMES, name="name")
-_CROWDED = 0.005  # the share of an age at the top of the grid that draws a warning
 
 
 def solve(
@@ -48,14 +49,14 @@ def solve(
     this solution alone: `solve(params, primitives={"income": my_income})`. `events` adds your
     own: see `Event`. They give `policy` a column each, and it and `simulate` the column `mark`.
     """
-    params = Params._required(params)
+    params = required(params, Params)
     grid = asset_grid(asset_points, usual_top(params) if asset_top is None else asset_top)
     return Solution(params, solve_backward(params, grid, Primitives.given(primitives, events)))
 
 
 def solve_like(earlier: "Solution", params: Params) -> "Solution":
     """What `solve` gives on the `earlier` grid, but sooner if the parameters differ in few ways."""
-    like = earlier._solved
+    like = earlier.solved
     return Solution(params, solve_backward(params, like.grid, like.given, like=like))
 
 
@@ -64,7 +65,7 @@ class Solution:
 
     def __init__(self, params: Params, solved: Solved) -> None:
         self.params = params
-        self._solved = solved
+        self.solved = solved
         if "income" not in solved.given.own and (free := uncharged_tuition(params)):
             warn(
                 f"a student cannot borrow, so ${1000 * free:,.0f} a year of tuition, which is more "
@@ -72,19 +73,19 @@ class Solution:
             )
 
     def __repr__(self) -> str:
-        states, points = self._solved.policy.work.shape
+        states, points = self.solved.policy.work.shape
         return f"<timing solution: {states:,} states, {points} asset points>"
 
     @cached_property
-    def _women(self) -> Distribution:
-        women, grid = push_forward(self._solved), self._solved.grid
-        period, policy = self._solved.space.states.period, self._solved.policy
+    def women(self) -> Distribution:
+        women, grid = push_forward(self.solved), self.solved.grid
+        period, policy = self.solved.space.states.period, self.solved.policy
         crowded = np.bincount(period, women.mass[:, -1])
-        if crowded.max() > _CROWDED:  # the last point also stands for women well below it
+        if crowded.max() > CROWDED:  # the last point also stands for women well below it
             capped = policy.savings >= grid[-1]
             share = capped[WORK] * policy.work + capped[HOME] * (1 - policy.work)
             crowded = np.bincount(period + 1, total(women.mass, share))
-        if crowded.max() > _CROWDED:
+        if crowded.max() > CROWDED:
             warn(
                 f"{crowded.max():.1%} of women aged {AGES[crowded.argmax()]} are at the top of the "
                 f"asset grid, {grid[-1]:g}; solve with a higher asset_top"
@@ -93,7 +94,7 @@ class Solution:
 
     def moments(self) -> pd.Series:
         """The paper's 111 moments, from the exact distribution: they carry no simulation noise."""
-        found = exact_moments(self.params, self._solved, self._women)
+        found = exact_moments(self.params, self.solved, self.women)
         return warn_if_missing(pd.Series(found, _INDEX, name="model"))
 
     def further_moments(self) -> pd.Series:
@@ -103,7 +104,7 @@ class Solution:
         within it; the share single at a first birth; work with a newborn; and `attend_per_grant`,
         the rise in high-school graduates' attendance when `student_grant` rises by one.
         """
-        found = further.further_moments(self.params, self._solved, self._women)
+        found = further.further_moments(self.params, self.solved, self.women)
         return warn_if_missing(pd.Series(found, _FURTHER, name="model"))
 
     def budget(self) -> pd.DataFrame:
@@ -112,7 +113,7 @@ class Solution:
         They are present values at 14 in thousands of dollars, for each quartile and for all.
         `own_income` is what your own income function pays beyond ours: it counts as public.
         """
-        return budget.present_values(self.params, self._solved, self._women)
+        return budget.present_values(self.params, self.solved, self.women)
 
     def outcomes(self) -> pd.DataFrame:
         """Schooling and the timing of births, for each ability quartile and for all women.
@@ -120,16 +121,16 @@ class Solution:
         Rows are shares of women, except `age_at_first_birth` (dated mid-period) and
         `unintended_share`, the share of first births to women who preferred none.
         """
-        found = outcomes.headline(self._solved, self._women, self.params.shock_birth)
+        found = outcomes.headline(self.solved, self.women, self.params.shock_birth)
         return warn_if_missing(found)
 
     def hazards(self) -> pd.DataFrame:
         """The chance of a first birth in each period if still childless, by quartile."""
-        return warn_if_missing(outcomes.hazards(outcomes.first_births(self._solved, self._women)))
+        return warn_if_missing(outcomes.hazards(outcomes.first_births(self.solved, self.women)))
 
     def ability_correlations(self) -> pd.Series:
         """Table 10's correlations of ability with a first birth, among women still childless."""
-        births = outcomes.first_births(self._solved, self._women)
+        births = outcomes.first_births(self.solved, self.women)
         return warn_if_missing(outcomes.ability_correlations(births))
 
     def profiles(self, by: str = "education") -> pd.DataFrame:
@@ -139,17 +140,16 @@ class Solution:
         women), birth, married, work, experience (years at the end of the period), income,
         consumption, investment and assets.
         """
-        s = self._solved.space.states
+        s = self.solved.space.states
         groups = {
             "education": (s.education, EDUCATIONS),
             "quartile": (s.quartile, ("q1", "q2", "q3", "q4")),
         }
-        if by not in groups:
-            raise InputError(unknown("grouping", by, groups))
+        one_of("grouping", by, groups)
         group, names = groups[by]
         sums = {
             outcome: pd.DataFrame(by_age(s, group, amount).T, pd.Index(AGES, name="age"), names)
-            for outcome, amount in outcomes.life_cycle_totals(self._solved, self._women).items()
+            for outcome, amount in outcomes.life_cycle_totals(self.solved, self.women).items()
         }
         share = sums.pop("share")
         means = {name: total / share.where(share > 0) for name, total in sums.items()}
@@ -165,23 +165,23 @@ class Solution:
         of all women who are in the state when they choose work and savings. After the fertile
         ages a grown child changes nothing, and mothers are counted as "single" or "married".
         """
-        columns = tables.policy_columns(self._solved, self._women)
-        return tables.labelled(self._solved, columns, where)
+        columns = tables.policy_columns(self.solved, self.women)
+        return tables.labelled(self.solved, columns, where)
 
     def values(self, **where: Any) -> pd.DataFrame:
         """The value of arriving in a state, and its slope in assets. Select as in `policy`."""
-        level, slope = self._solved.value
-        return tables.labelled(self._solved, {"value": level, "marginal_value": slope}, where)
+        (level, slope), _ = self.solved.value, self.women  # which warns if the grid is too short
+        return tables.labelled(self.solved, {"value": level, "marginal_value": slope}, where)
 
     def euler_errors(self) -> pd.DataFrame:
         """By age: the share of women who save, and their relative errors in consumption.
 
         Tomorrow's marginal utility comes from a second solution, on a grid eight times as fine.
         """
-        grid = self._solved.grid
+        grid = self.solved.grid
         grid = widening_grid(grid[-1], min(8 * grid.size, 2 * MAX_POINTS))
-        finer = solve_backward(self.params, grid, self._solved.given)
-        return tables.euler_errors(self._solved, self._women, finer)
+        finer = solve_backward(self.params, grid, self.solved.given)
+        return tables.euler_errors(self.solved, self.women, finer)
 
     def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:
         """A synthetic panel, with a row for each woman and period.
@@ -190,4 +190,5 @@ class Solution:
         `education` is final education, and `attended` is college entry. `asked` marks the women
         who count in the share using contraception.
         """
-        return tidy(simulate_lives(self.params, self._solved, Draws(n, seed)))
+        draws, _ = Draws(n, seed), self.women  # which warns if the grid is too short
+        return tidy(simulate_lives(self.params, self.solved, draws))

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import warn_if_missing
-from fertmodel.models._cohorts import calendar_path
-from fertmodel.models._results import side_by_side
+from fertmodel.models.common.cohorts import calendar_path
+from fertmodel.models.common.results import ratio, side_by_side
 from fertmodel.models.transfers.backward import with_cheque
 from fertmodel.models.transfers.forward import newcomers, push_forward
-from fertmodel.models.transfers.moments import ratio
 from fertmodel.models.transfers.params import Params
 from fertmodel.models.transfers.solution import SHOCK_POINTS, Solution, plus_surprise, solve
 from fertmodel.models.transfers.states import BIRTH_AGES, FERTILE, HOUSEHOLDS, NEWBORNS
@@ -31,11 +30,11 @@ def birth_response(params: Params, *, shock_points: int = SHOCK_POINTS) -> pd.Se
     """
     before = solve(params, shock_points=shock_points)
     cheque = plus_surprise(params)
-    after = Solution(params.replace(cheque=cheque), with_cheque(params, before._solved, cheque))
-    surprised = [_births(after, t, before._women[t], t + 1).sum() for t in range(FERTILE)]
-    always = _births(after, 0, newcomers(params, after._solved), FERTILE)
+    after = Solution(params.replace(cheque=cheque), with_cheque(params, before.solved, cheque))
+    surprised = [_births(after, t, before.women[t], t + 1).sum() for t in range(FERTILE)]
+    always = _births(after, 0, newcomers(params, after.solved), FERTILE)
     births = pd.Series({"short_run": sum(surprised), "long_run": always.sum()}, name="percent")
-    usual = before._census.births.sum()
+    usual = before.census.births.sum()
     return warn_if_missing(100 * (births * ratio(1, usual) - 1))
 
 
@@ -51,16 +50,16 @@ def transition(
     before, after = (solve(p, shock_points=shock_points) for p in (baseline, changed))
 
     def surprised_at(t: int) -> Floats:
-        women = before._women[t] if t else newcomers(changed, after._solved)
+        women = before.women[t] if t else newcomers(changed, after.solved)
         return np.r_[np.zeros(t), _births(after, t, women, FERTILE)]
 
-    path = np.vstack([before._census.births.sum(axis=1), calendar_path(surprised_at, FERTILE)])
+    path = np.vstack([before.census.births.sum(axis=1), calendar_path(surprised_at, FERTILE)])
     years = pd.RangeIndex(FERTILE + 1, name="year")
     return pd.DataFrame(path, years, pd.Index(BIRTH_AGES, name="age"))
 
 
 def _births(solution: Solution, start: int, women: Floats, end: int) -> Floats:
     """Births in periods start + 1 to end, to women who follow a solution from period `start`."""
-    years = islice(push_forward(solution._solved, women, start), 1, end - start + 1)
+    years = islice(push_forward(solution.solved, women, start), 1, end - start + 1)
     shares = (mass.sum(axis=(1, 2, 3)) for mass in years)
     return np.array([s @ NEWBORNS[HOUSEHOLDS[t].family] for t, s in enumerate(shares, start + 1)])

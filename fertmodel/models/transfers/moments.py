@@ -1,10 +1,10 @@
 """Table 4's moments, and the other averages that the paper reports, from exact distributions."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fertmodel.models.common.results import ratio
 from fertmodel.models.transfers.backward import Solved
 from fertmodel.models.transfers.forward import next_year
 from fertmodel.models.transfers.states import (
@@ -24,7 +24,6 @@ from fertmodel.models.transfers.states import (
 )
 from fertmodel.numerics.jit import Flags, Floats
 
-NOBODY = 1e-100  # a smaller share of women than this is an empty group
 OF_SIZE = CHILDREN[:, None] == SIZES  # [family, number of children]
 _LAST_CHILDLESS_AGE = 51  # section 4.2
 
@@ -43,11 +42,6 @@ class Census(NamedTuple):
     def births(self) -> Floats:
         """[age from 26 to 40, birth order from 1 to 3]."""
         return ((self.workers.sum(axis=2) * NEWBORNS) @ OF_SIZE)[1 : FERTILE + 1, 1:]
-
-
-def ratio(part: Any, whole: Any) -> NDArray[Any]:
-    """part / whole, or NaN where the whole is empty."""
-    return part / np.where(whole > NOBODY, whole, np.nan)
 
 
 def by_family(t: int, amounts: Floats) -> Floats:

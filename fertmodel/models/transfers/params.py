@@ -6,7 +6,7 @@ Every utility term is added to utility, so a cost is negative.
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models._params import SHARE, Parameter, ParameterSet, Range
+from fertmodel.models.common.params import SHARE, Parameter, ParameterSet, Range
 
 INFERTILITY_AGES = (20, 30, 40, 45)
 CONVERSION_YEARS = range(20)
@@ -108,10 +108,13 @@ EXTERNAL = {
 class Params(ParameterSet):
     """The transfers model's parameters: `Params.load("published").replace(cheque=2500)`."""
 
-    _folder = "transfers"
-    _declared = PAPER | FITTED | POLICY | EXTERNAL
-    _inputs = ("external", "fitted")
-    _sets: ClassVar[dict[str, str]] = {
+    model = "transfers"
+    declared = PAPER | FITTED | POLICY | EXTERNAL
+    inputs = ("external", "fitted")
+    only_with: ClassVar = {"pooling_weight": "single_contract"} | {
+        f"{who}_age*": "age_terms" for who in ("temporary", "permanent", "husband")
+    }
+    sets: ClassVar[dict[str, str]] = {
         "reestimated": "our fit of the paper's 12 parameters, with the fitted shifts in pay",
         "published": "the paper's Table 3, with a fitted taste-shock scale and shifts in pay",
         "printed_pay": "the paper's Table 3, with pay as printed",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, warn_if_missing
-from fertmodel.models.transfers.moments import ratio
+from fertmodel.models.common.results import ratio
 
 YEARS = pd.RangeIndex(-5, 11, name="years since the first birth")
 _BASE_YEAR = -1

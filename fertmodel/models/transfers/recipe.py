@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fertmodel.estimation import Free, Loss
-from fertmodel.models._estimate import Recipe, estimator
-from fertmodel.models._targets import printed_moments
+from fertmodel.models.common.recipes import Recipe, estimator
+from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.transfers.params import Params
 from fertmodel.models.transfers.solution import solve
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import whole_number
-from fertmodel.models._draws import draw_column
 from fertmodel.models.transfers import household
 from fertmodel.models.transfers.backward import Solved
 from fertmodel.models.transfers.forward import wish_shares
@@ -23,6 +22,7 @@ from fertmodel.models.transfers.states import (
     PERMANENT,
     WORK,
 )
+from fertmodel.numerics.draws import draw_column
 from fertmodel.numerics.jit import Floats
 
 MAX_WOMEN = 200_000

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import InputError, warn_if_missing, whole_number
-from fertmodel.models._results import labelled
+from fertmodel.models.common.params import required
+from fertmodel.models.common.results import labelled, ratio
 from fertmodel.models.transfers import household, moments
 from fertmodel.models.transfers.backward import Solved, solve_backward, with_cheque
 from fertmodel.models.transfers.forward import newcomers, push_forward, wish_shares
@@ -32,14 +33,14 @@ def solve(params: Params, *, shock_points: int = SHOCK_POINTS) -> "Solution":
 
     The paper has 10. With 5 the solver is about four times as fast, and shares move little.
     """
-    params = Params._required(params)
+    params = required(params, Params)
     points = whole_number("shock_points", shock_points, 1, MAX_POINTS)
     return Solution(params, solve_backward(params, points))
 
 
 def plus_surprise(p: Params) -> float:
     """The cheque after the surprise."""
-    cheque, most = p.cheque + p.surprise_cheque, p._declared["cheque"].allowed.high
+    cheque, most = p.cheque + p.surprise_cheque, p.declared["cheque"].allowed.high
     if cheque > most:
         raise InputError(f"cheque and surprise_cheque together cannot exceed {most:,.0f}")
     return cheque
@@ -50,24 +51,24 @@ class Solution:
 
     def __init__(self, params: Params, solved: Solved) -> None:
         self.params = params
-        self._solved = solved
+        self.solved = solved
 
     def __repr__(self) -> str:
-        states = sum(policy.work[0].size for policy in self._solved.policy)
+        states = sum(policy.work[0].size for policy in self.solved.policy)
         return f"<transfers solution: {states:,} states>"
 
     @cached_property
-    def _women(self) -> list[Floats]:
-        return list(push_forward(self._solved, newcomers(self.params, self._solved)))
+    def women(self) -> list[Floats]:
+        return list(push_forward(self.solved, newcomers(self.params, self.solved)))
 
     @cached_property
-    def _census(self) -> moments.Census:
-        return moments.take_census(self._solved, self._women)
+    def census(self) -> moments.Census:
+        return moments.take_census(self.solved, self.women)
 
     @cached_property
     def _short_run(self) -> dict[str, float]:
-        reformed = with_cheque(self.params, self._solved, plus_surprise(self.params))
-        return moments.short_run_moments(self._census, self._women, reformed)
+        reformed = with_cheque(self.params, self.solved, plus_surprise(self.params))
+        return moments.short_run_moments(self.census, self.women, reformed)
 
     def moments(self) -> pd.Series:
         """The 13 rows of the paper's Table 4, from the exact distribution.
@@ -76,23 +77,23 @@ class Solution:
         are effects of `surprise_cheque` a year after it is announced: the relative change in
         births, and the change in the share of newborns' mothers who work.
         """
-        return labelled(moments.baseline_moments(self._census) | self._short_run)
+        return labelled(moments.baseline_moments(self.census) | self._short_run)
 
     def outcomes(self) -> pd.Series:
         """Children per woman, the share childless, age at first birth, and shares who work."""
-        return labelled(moments.headline(self._census))
+        return labelled(moments.headline(self.census))
 
     def family_sizes(self) -> pd.DataFrame:
         """Shares of all women by the children they want (rows) and have at 40 (columns)."""
         wish, children = (pd.Index(SIZES, name=name) for name in ("wish", "children"))
-        births = moments.births_by_wish(self._solved, self._women)
+        births = moments.births_by_wish(self.solved, self.women)
         at_least = np.c_[wish_shares(self.params), births]
         return pd.DataFrame(np.maximum(-np.diff(at_least, append=0), 0), wish, children)
 
     def births(self) -> pd.DataFrame:
         """First, second and third births per woman at each age."""
         ages = pd.Index(BIRTH_AGES, name="age")
-        return pd.DataFrame(self._census.births, ages, ["first", "second", "third"])
+        return pd.DataFrame(self.census.births, ages, ["first", "second", "third"])
 
     def profiles(self) -> pd.DataFrame:
         """Means by age, so that `profiles()["full_time"]` has the columns all, mothers, childless.
@@ -103,19 +104,19 @@ class Solution:
         """
         groups = {"all": CHILDREN >= 0, "mothers": CHILDREN > 0, "childless": CHILDREN == 0}
         members, ages = np.array(list(groups.values())).T, pd.Index(AGES, name="age")
-        years = [self._totals(t) for t in range(AGES.size)]
+        years = [self._year(t) for t in range(AGES.size)]
         totals = {name: np.array([year[name] for year in years]) @ members for name in years[0]}
         share = totals.pop("share")
-        means = {"share": share} | {name: moments.ratio(t, share) for name, t in totals.items()}
+        means = {"share": share} | {name: ratio(t, share) for name, t in totals.items()}
         frames = {name: pd.DataFrame(mean, ages, list(groups)) for name, mean in means.items()}
         found = pd.concat(frames, axis=1, names=["outcome", "group"])
         warn_if_missing(found.iloc[1:].T.set_axis([" of ".join(name) for name in found.columns]))
         return found
 
-    def _totals(self, t: int) -> dict[str, Floats]:
+    def _year(self, t: int) -> dict[str, Floats]:
         """Each outcome of `profiles` in one year, added up over the women in each family."""
-        policy, shocks = self._solved.policy[t], self._solved.motion.shocks
-        mass, workers = self._women[t], self._census.workers[t]
+        policy, shocks = self.solved.policy[t], self.solved.motion.shocks
+        mass, workers = self.women[t], self.census.workers[t]
         hers = household.her_earnings(self.params, shocks, t)
         his = household.his_earnings(self.params, shocks, t)
         by_household = {
@@ -139,4 +140,4 @@ class Solution:
         A woman who `tries` may have a `birth` in the next row. `permanent` is the contract that
         she is offered, and `youngest` the stage of her youngest child.
         """
-        return simulate_lives(self.params, self._solved, n, seed)
+        return simulate_lives(self.params, self.solved, n, seed)

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from fertmodel._errors import InputError
+from fertmodel.models.common.params import required
 from fertmodel.models.transfers.forward import wish_shares
 from fertmodel.models.transfers.params import Params
 from fertmodel.models.transfers.solution import SHOCK_POINTS, solve
@@ -27,7 +28,7 @@ def consumption_equivalent(
     she knows her contract and pay. For `all`, she does not yet know her wish either. She
     re-optimises at each g. The model has no government budget, so nobody pays for a transfer.
     """
-    baseline, goal = Params._required(baseline), _values(changed, shock_points)
+    baseline, goal = required(baseline, Params), _values(changed, shock_points)
 
     @cache
     def gaps(log_gift: float) -> Floats:  # enjoying more is the same as needing less
@@ -45,7 +46,7 @@ def consumption_equivalent(
 
 def _values(p: Params, points: int) -> Floats:
     """E V at 25 for each wish, and then over all wishes."""
-    solved = solve(p, shock_points=points)._solved
+    solved = solve(p, shock_points=points).solved
     contracts = np.array([1 - p.initial_permanent, p.initial_permanent])
     by_wish = solved.initial_value @ solved.motion.shocks.initial @ contracts
     return np.append(by_wish, by_wish @ wish_shares(p))

@@ -65,7 +65,7 @@ def age_structure() -> Exhibit:
         row = _stored(*on)
         params = Params.load(MAIN).replace(**row[list(BOX)], **{n: n in on for n in CONVENTIONS})
         solution = family_policy.solve(params)
-        totals, added = solution._steady.totals, REPLACEMENT - solution.outcomes()["fertility"]
+        totals, added = solution.steady.totals, REPLACEMENT - solution.outcomes()["fertility"]
         cost = paper["policy_cost"] * totals.output / totals.tax_base
         found[label] = {
             "needed": cost - paper["consumption_tax"],

@@ -187,7 +187,7 @@ def net_worth() -> Exhibit:
 
 
 def ranks() -> Exhibit:
-    steady, percentiles = solved()._steady, np.arange(5, 100, 5)
+    steady, percentiles = solved().steady, np.arange(5, 100, 5)
     earnings, mass = moments.earnings_by_age(steady)[0]
     rank = ((np.sign(earnings[:, None] - earnings) + 1) / 2) @ mass
     expected = moments.at_quantile(steady, moments.of_children(steady, rank), percentiles / 100)
@@ -200,7 +200,7 @@ def by_percentile(title: str, column: str, unit: str) -> Exhibit:
 
 
 def tax_rates() -> Exhibit:
-    economy, earnings = solved()._steady.decade.economy, np.linspace(0.25, 6, 47)
+    economy, earnings = solved().steady.decade.economy, np.linspace(0.25, 6, 47)
     rates = {f"n = {n}": 100 * (1 - economy.after_tax(earnings, n) / earnings) for n in range(4)}
     return _drawn(
         "Figure 1.7: average income tax rates", pd.DataFrame(rates, earnings),

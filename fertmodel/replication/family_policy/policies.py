@@ -168,7 +168,7 @@ def three_policies() -> Exhibit:
 
 def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[Floats]:
     """Lifetime utility of the 20-year-olds at each of these points of human capital."""
-    steady = solution._steady
+    steady = solution.steady
     groups = [steady.cohort.entrants * (steady.cohort.plan.parents.skill == h) for h in points]
     lives = [live(steady.cohort.plan, [steady.decade] * len(AGES), g / g.sum()) for g in groups]
     return [lifetime_utility(steady.decade.economy, life.accounts) for life in lives]
@@ -176,8 +176,8 @@ def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[
 
 def cash_or_care() -> Exhibit:
     base, params = solved(), Params.load(MAIN)
-    economy, parents = base._steady.decade.economy, base._steady.cohort.plan.parents
-    shares = pd.Series(base._steady.cohort.entrants).groupby(parents.skill).sum()
+    economy, parents = base.steady.decade.economy, base.steady.cohort.plan.parents
+    shares = pd.Series(base.steady.cohort.entrants).groupby(parents.skill).sum()
     percentile = (100 * (shares.cumsum() - shares / 2)).loc[lambda p: p.between(2, 98)]
     points = percentile.index.to_numpy()
     welfare, growth, before = {}, {}, _utility_by_skill(base, points)

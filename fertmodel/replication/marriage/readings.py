@@ -56,7 +56,7 @@ def nearest() -> Exhibit:
 def _cohorts() -> tuple[Cohort, Cohort]:
     """All women and the fertile ones, under Table 6's rules. It has no divorces: those are ours."""
     solution = solved("amended")
-    p, found = solution.params, solution._found
+    p, found = solution.params, solution.equilibrium
     singles, couples = found.singles.birth.copy(), found.couples.birth.copy()
     for state, chance in printed("marriage", "Table 6a")["birth"].items():
         k, *rest = map(int, state.split()[1:])

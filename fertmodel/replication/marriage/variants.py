@@ -158,7 +158,7 @@ def solutions(reading: Reading) -> dict[int, marriage.Solution]:
 def gaps(reading: Reading) -> pd.Series:
     """Mean absolute gaps from the paper's annual chances, and then the headline."""
     paper, found = _paper(), solutions(reading)
-    moments, first = {year: s.moments() for year, s in found.items()}, found[1973]._found
+    moments, first = {year: s.moments() for year, s in found.items()}, found[1973].equilibrium
     ours = {
         "6(a), couples": first.couples.birth[tuple(paper["states"].T)],
         "6(b), marriage": 1 - first.moves.market.diagonal()[:PARITIES],

@@ -109,11 +109,11 @@ def money() -> Exhibit:
 
 def _on_impact(changed: timing.Params, ages: range) -> float:
     """The percent change in first births at some ages, among the baseline's childless women."""
-    before, after = solved(OURS)._women.facing, timing.solve(changed)._solved.chance
+    before, after = solved(OURS).women.facing, timing.solve(changed).solved.chance
     keys = [("birth", (age - 14) // YEARS) for age in ages]
     births = [
         sum((before[key] * chance[key]).sum() for key in keys)
-        for chance in (solved(OURS)._solved.chance, after)
+        for chance in (solved(OURS).solved.chance, after)
     ]
     return 100 * (births[1] / births[0] - 1)
 

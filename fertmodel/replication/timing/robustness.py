@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from fertmodel._errors import quietly
 from fertmodel.display import table
-from fertmodel.estimation.problem import quietly
 from fertmodel.models import timing
 from fertmodel.models.timing.further import EXPERIMENT
 from fertmodel.models.timing.states import YEARS

@@ -188,7 +188,7 @@ def spacing() -> Exhibit:
     @cache
     def months(p: Params) -> pd.Series:
         solution = transfers.solve(p, shock_points=5)
-        waits = [birth_spacing(solution._solved, solution._women, order) for order in (1, 2)]
+        waits = [birth_spacing(solution.solved, solution.women, order) for order in (1, 2)]
         return MONTHS * pd.Series(waits, ["first to second", "second to third"])
 
     pairs = list(reforms(Params.load(MAIN)).items())[:4]

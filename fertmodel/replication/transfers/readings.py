@@ -74,7 +74,7 @@ def readings() -> Exhibit:
 
 def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
     before, after = (transfers.solve(q, shock_points=5) for q in (p, with_cheque(p)))
-    counts, ours = before._census.workers, before.moments()
+    counts, ours = before.census.workers, before.moments()
     groups = {
         ("full_time_childless", "to 39"): (counts[AGES <= 39], CHILDREN == 0),
         ("full_time_childless", "to 44"): (counts[AGES <= 44], CHILDREN == 0),

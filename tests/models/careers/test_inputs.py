@@ -16,7 +16,7 @@ SHARES = [name for table in ("B1", "B2", "B3", "B4", "B10", "text") for name in 
 @pytest.mark.parametrize("seed", range(24))
 def test_any_allowed_values_give_shares_or_an_explanation(seed):
     rng, changes = np.random.default_rng(seed), {}
-    for name, (_, _, (low, high, step), _) in PARAMS._declared.items():
+    for name, (_, _, (low, high, step), _) in PARAMS.declared.items():
         if rng.random() < (0.1, 0.4, 1)[seed % 3]:
             value = rng.choice([low, high, rng.uniform(low, high), rng.uniform(low, high)])
             changes[name] = float(low + (value - low) // step * step if step else value)
@@ -36,7 +36,7 @@ def test_any_allowed_values_give_shares_or_an_explanation(seed):
         assert not np.isinf(found[-1].to_numpy()).any()
         assert bool(said) == np.isnan(found[-1].to_numpy()).any()
     assert found[0][SHARES].dropna().between(0, 1 + 1e-12).all()
-    np.testing.assert_allclose(solution._path.sum(axis=(1, 2, 3)), 1, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(solution.path.sum(axis=(1, 2, 3)), 1, rtol=0, atol=1e-9)
     if seed < 6:
         assert solution.simulate(20)["children"].between(0, 2).all()
 

@@ -26,8 +26,8 @@ def solution():
 
 
 def test_mass_adds_up_to_one_at_every_age(solution):
-    assert solution._path.min() >= 0
-    np.testing.assert_allclose(solution._path.sum(axis=(1, 2, 3)), 1, rtol=0, atol=1e-12)
+    assert solution.path.min() >= 0
+    np.testing.assert_allclose(solution.path.sum(axis=(1, 2, 3)), 1, rtol=0, atol=1e-12)
 
 
 def test_the_unit_of_money_changes_no_choice(solution):
@@ -47,12 +47,12 @@ def test_the_slope_of_value_in_the_benefit_is_discounted_children_per_adult():
     base = careers.solve(p)
 
     def value(step):
-        solved = careers.solve(p.replace(child_benefit=p.child_benefit + step))._solved
+        solved = careers.solve(p.replace(child_benefit=p.child_benefit + step)).solved
         at_15 = training_values(p, solved.value[0], solved.start)
-        return np.sum(base._solved.entry * at_15) / p.discount**3
+        return np.sum(base.solved.entry * at_15) / p.discount**3
 
-    adults = 1 + primitives.cells(p, base._solved.grid).married
-    per_adult = np.einsum("tfjc,f,c->t", base._path, s.CHILDREN, 1 / adults)
+    adults = 1 + primitives.cells(p, base.solved.grid).married
+    per_adult = np.einsum("tfjc,f,c->t", base.path, s.CHILDREN, 1 / adults)
     expected = per_adult @ p.discount ** (s.AGES - 18) / 365
     assert (value(0.02) - value(-0.02)) / 0.04 == pytest.approx(expected, rel=1e-8)
 
@@ -93,8 +93,8 @@ def arrival_by_enumeration(p, value, job):
 
 @pytest.mark.parametrize("job", range(s.JOBS))
 def test_the_bellman_equation_of_a_married_mother_of_a_preschooler(solution, job):
-    p, grid, t, point = PARAMS, solution._solved.grid, s.period_of(30), 7
-    value = solution._solved.value.reshape(s.PERIODS, s.FAMILIES, s.JOBS, 2, 3, grid.size, s.TYPES)
+    p, grid, t, point = PARAMS, solution.solved.grid, s.period_of(30), 7
+    value = solution.solved.value.reshape(s.PERIODS, s.FAMILIES, s.JOBS, 2, 3, grid.size, s.TYPES)
     value, x = value[..., 3], grid[point]  # type 4: able, with the stronger taste for children
     status, name = job // 3, s.OCCUPATIONS[job % 3]
     atrophy = p[f"atrophy_{name}_8"] / p[f"return_{name}_10"]

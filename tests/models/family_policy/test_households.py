@@ -83,7 +83,7 @@ class BruteForce:
 
 @pytest.fixture(scope="module")
 def steady():
-    return family_policy.solve(PARAMS)._steady
+    return family_policy.solve(PARAMS).steady
 
 
 @pytest.fixture(scope="module")

@@ -22,7 +22,7 @@ EVERYTHING = BASE.replace(bonus=15_000, free_care=15, school_boost=20_000, divid
 @pytest.mark.parametrize("params", [BASE, EVERYTHING, BONUS.replace(fixed_fertility=1)])
 def test_the_goods_market_clears(params):
     solution = solve(params, **COARSE)
-    steady, ages = solution._steady, solution.profiles()
+    steady, ages = solution.steady, solution.profiles()
     share, means, units = ages["share"].to_numpy(), steady.cohort.accounts, 494_450
     births = solution.outcomes()["fertility"]
     growth = np.sqrt(births / 2)
@@ -39,7 +39,7 @@ def test_the_goods_market_clears(params):
 
 
 def test_no_mass_and_no_transfer_is_lost():
-    cohort = solve(EVERYTHING, **COARSE)._steady.cohort
+    cohort = solve(EVERYTHING, **COARSE).steady.cohort
     for mass in (cohort.entrants, *cohort.mass.values()):
         assert mass.min() >= 0
         assert mass.sum() == pytest.approx(1, abs=1e-12)
@@ -64,9 +64,9 @@ def test_the_default_differs_from_reestimated_only_in_its_budget():
 
 def test_a_gross_subsidy_costs_the_tax_on_free_care_and_nobody_gets_it():
     solution = solve(BASE.replace(free_care=20, gross_subsidy=1), **COARSE)
-    found, base = solution.outcomes(), solution._steady.totals.tax_base
+    found, base = solution.outcomes(), solution.steady.totals.tax_base
     net = solution.profiles()["share"][20] * found["fertility"] * 6_860 / 49_445 / 2
-    tax, output = found["consumption_tax"] / 100, solution._steady.totals.output
+    tax, output = found["consumption_tax"] / 100, solution.steady.totals.output
     assert solution.budget()["family_policy"].sum() == pytest.approx(-100 * (1 + tax) * net / base)
     assert solution.residuals()["goods"] == pytest.approx(tax * net / output, rel=1e-4)
 
@@ -180,7 +180,7 @@ def test_doubling_every_grid_changes_little():
 
 def test_with_births_fixed_the_bonus_raises_education():
     held = BONUS.replace(fixed_fertility=1)
-    before, after = (solve(p, **COARSE)._steady.cohort.plan.parents for p in (BASE, held))
+    before, after = (solve(p, **COARSE).steady.cohort.plan.parents for p in (BASE, held))
     np.testing.assert_array_equal(before.children, after.children)
     assert family_policy.compare(BASE, held, **COARSE).loc["education", "percent_change"] > 0
     assert alaska(held, **COARSE).abs().max() == 0
@@ -257,7 +257,7 @@ def test_any_allowed_parameters_give_an_equilibrium_or_a_refusal():
     for share in [0.15, 1.0] * 15:
         changes = {
             name: rng.choice([low, high] if step else [low, high, *rng.uniform(low, high, 6)])
-            for name, (_, _, (low, high, step), _) in Params._declared.items()
+            for name, (_, _, (low, high, step), _) in Params.declared.items()
             if rng.random() < share
         }
         with warnings.catch_warnings():

@@ -18,7 +18,7 @@ def solution():
 
 
 def test_mass_stays_one_and_births_add_up_to_children(solution):
-    c = solution._cohort
+    c = solution.cohort
     for stage in (c.opening, c.closing, c.ending):
         assert stage.sum(axis=1) == pytest.approx(1)
     assert c.births.sum(axis=1).cumsum() == pytest.approx(c.ending @ CHILDREN)
@@ -30,9 +30,9 @@ def test_mass_stays_one_and_births_add_up_to_children(solution):
 def test_the_stationary_population_is_the_sum_of_all_cohorts():
     p = PARAMS.replace(sterility=0.5, married_at_18=0, single_bonus=-0.6)
     solution = marriage.solve(p)
-    year = solution._found.moves.market @ solution._found.moves.births
+    year = solution.equilibrium.moves.market @ solution.equilibrium.moves.births
     ages = sum(0.5 ** (t + 1) * np.linalg.matrix_power(year, t)[0] for t in range(60))
-    assert solution._found.women == pytest.approx(ages)
+    assert solution.equilibrium.women == pytest.approx(ages)
 
 
 def test_simulated_lives_give_the_exact_moments(solution):

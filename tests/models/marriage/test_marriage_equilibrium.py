@@ -32,7 +32,7 @@ def best_on_a_grid(p, without, born, cap):
 @each_case
 def test_values_solve_the_bellman_equations_by_brute_force(p):
     e, solution = economy(p), marriage.solve(p)
-    s, c, b = solution._found.singles, solution._found.couples, e.patience
+    s, c, b = solution.equilibrium.singles, solution.equilibrium.couples, e.patience
     man = (e.man + b * solution.rent) / (1 - b)
     shocks = np.linspace(-9, 9, 20_001) * p.shock_sd
     density = norm.pdf(shocks, scale=p.shock_sd)
@@ -118,7 +118,7 @@ def test_any_allowed_parameters_give_shares_or_a_refusal(share_moved):
     rng, solved = np.random.default_rng(7), 0
     for _ in range(100):
         changes = {}
-        for name, (_, _, (low, high, step), _) in marriage.Params._declared.items():
+        for name, (_, _, (low, high, step), _) in marriage.Params.declared.items():
             inside = rng.integers(low, high + 1) if step else rng.uniform(low, high)
             if rng.random() < share_moved:
                 changes[name] = rng.choice([low, high, inside], p=[0.15, 0.15, 0.7])

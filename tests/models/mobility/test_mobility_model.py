@@ -19,7 +19,7 @@ from fertmodel.models.mobility.parents import (
 
 load = mobility.Params.load
 PUBLISHED, AMPLIFIED, PREFERRED = map(load, ("published", "amplified", "preferred"))
-each_set = pytest.mark.parametrize("name", list(mobility.Params._sets))
+each_set = pytest.mark.parametrize("name", list(mobility.Params.sets))
 
 
 def test_with_all_births_early_the_model_is_becker_tomes():
@@ -204,7 +204,7 @@ def test_any_allowed_parameters_give_shares_or_a_refusal(share_moved):
     for draw in range(150):
         changes = {
             name: rng.choice([low, high, rng.uniform(low, high)], p=[0.1, 0.1, 0.8])
-            for name, (_, _, (low, high, _), _) in mobility.Params._declared.items()
+            for name, (_, _, (low, high, _), _) in mobility.Params.declared.items()
             if rng.random() < share_moved
         }
         try:

@@ -47,7 +47,7 @@ def entropy(chance):
 def test_the_initial_value_is_utility_summed_forward():
     p = P.replace(shock_birth=0.0)
     solution = timing.solve(p, asset_points=300)
-    solved, women = solution._solved, solution._women
+    solved, women = solution.solved, solution.women
     space, policy, offer = solved.space, solved.policy, solved.setting.offer
     flow = consumption(solved) ** (1 - p.risk_aversion) / (1 - p.risk_aversion)
     flow += offer.invest_scale[:, None] * policy.investment**p.invest_curve
@@ -187,7 +187,7 @@ def extreme(rng, allowed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_any_allowed_values_give_shares_or_a_refusal(seed):
-    rng, declared, solved = np.random.default_rng(seed), timing.Params._declared, 0
+    rng, declared, solved = np.random.default_rng(seed), timing.Params.declared, 0
     for count in (1, 2, 3, 5, 10, 30, len(declared)) * 4:
         names = rng.choice(list(declared), count, replace=False)
         changes = {str(name): extreme(rng, declared[name].allowed) for name in names}

@@ -14,14 +14,14 @@ def test_solving_only_what_a_parameter_touches_changes_no_digit():
     before, kept = earlier.policy(age=[14, 30, 50]), solve_like(earlier, P.replace(meet_hs=0.2))
     as_kept = kept.policy(age=[14, 30, 50])
     for name, value in P.items():
-        step = P._declared[name].allowed.step
+        step = P.declared[name].allowed.step
         moved = value + step if name.endswith("_from_age") else abs(value - step)
         changed = P.replace(**{name: moved if step else 0.99 * value + 1e-4})
         part, whole = (
             solve_like(earlier, changed),
             timing.solve(changed, asset_points=8, asset_top=2_000),
         )
-        assert np.array_equal(*(s._solved.copies.block for s in (part, whole))), name
+        assert np.array_equal(*(s.solved.copies.block for s in (part, whole))), name
         assert part.moments().equals(whole.moments()), name
         del part  # so that the next one reuses its arrays
     assert kept.policy(age=[14, 30, 50]).equals(as_kept)

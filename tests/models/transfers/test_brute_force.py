@@ -89,7 +89,7 @@ def after_work(p, t, ahead):
 
 @pytest.mark.parametrize("wish", [0, 3])
 def test_values_and_choices_match_a_plain_six_way_logit(solution, wish):
-    p, solved = PARAMS, solution._solved
+    p, solved = PARAMS, solution.solved
     shocks, families = solved.motion.shocks, [tuple(n) for n in FAMILIES.tolist()]
     value = {n: np.zeros((29, 2, POINTS**2)) for n in families}
     for t in reversed(range(28)):
@@ -117,8 +117,8 @@ def test_values_and_choices_match_a_plain_six_way_logit(solution, wish):
 def test_initial_value_is_the_forward_sum_of_utility_and_entropy(wish):
     only = {f"wish_{n}": float(n == wish) for n in range(4)}
     solution = transfers.solve(PARAMS.replace(**only), shock_points=POINTS)
-    solved, total = solution._solved, 0.0
-    for t, (mass, (work, attempt)) in enumerate(zip(solution._women, solved.policy, strict=True)):
+    solved, total = solution.solved, 0.0
+    for t, (mass, (work, attempt)) in enumerate(zip(solution.women, solved.policy, strict=True)):
         entropy = -xlogy(work, work)
         entropy[:, : attempt.shape[1]] -= work[:, : attempt.shape[1]] * (
             xlogy(attempt, attempt) + xlogy(1 - attempt, 1 - attempt)
@@ -127,6 +127,4 @@ def test_initial_value_is_the_forward_sum_of_utility_and_entropy(wish):
             u = utility(PARAMS, t, tuple(FAMILIES[k].tolist()), wish, solved.motion.shocks)
             gain = work[:, i] * np.where(work[:, i] > 0, u, 0) + PARAMS.shock_scale * entropy[:, i]
             total += 0.96**t * (mass[i] * gain).sum()
-    assert total == pytest.approx(
-        (solution._women[0][:, 0] * solved.initial_value).sum(), abs=1e-10
-    )
+    assert total == pytest.approx((solution.women[0][:, 0] * solved.initial_value).sum(), abs=1e-10)

@@ -21,7 +21,7 @@ def solved(**changes):
 
 def test_no_woman_and_no_birth_is_lost():
     solution = solved()
-    np.testing.assert_allclose([mass.sum() for mass in solution._women], 1, **EXACT)
+    np.testing.assert_allclose([mass.sum() for mass in solution.women], 1, **EXACT)
     children = solution.outcomes()["completed_fertility"]
     np.testing.assert_allclose(solution.births().to_numpy().sum(), children, **EXACT)
     sizes = solution.family_sizes()
@@ -94,7 +94,7 @@ def test_shocks_match_the_bivariate_normal(correlation):
 def anywhere(rng):
     """Change a random share of the parameters, often to the ends of their ranges."""
     changes, share = {}, rng.choice([0.1, 0.4, 1])
-    for name, (_, _, (low, high, step), _) in PARAMS._declared.items():
+    for name, (_, _, (low, high, step), _) in PARAMS.declared.items():
         if rng.random() < share:
             inside = (
                 [] if step else [rng.uniform(low, high), low + (high - low) * rng.random() ** 6]
@@ -118,7 +118,7 @@ def test_any_allowed_parameters_give_shares_or_a_clear_message(seed):
     assert not np.isinf(moments).any()
     assert moments.iloc[:10].dropna().between(0, 1 + 1e-10).all()
     assert moments.filter(like="children_").sum() == pytest.approx(1, abs=1e-10)
-    assert np.isfinite(solution._solved.initial_value).all()
+    assert np.isfinite(solution.solved.initial_value).all()
     assert (solution.simulate(20)["consumption"] > 0).all()
 
 

@@ -44,7 +44,7 @@ def test_moments_family_sizes_and_spacing_match(solution, panel):
     ages = panel[panel["birth"]].pivot(index="id", columns="children", values="age")
     assert within_sampling_error(ages[1], solution.moments()["age_at_first_birth"])
     for order in (1, 2):
-        exact = birth_spacing(solution._solved, solution._women, order)
+        exact = birth_spacing(solution.solved, solution.women, order)
         assert within_sampling_error((ages[order + 1] - ages[order]).dropna(), exact)
 
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from fertmodel.estimation import Free, Problem
-from fertmodel.models._params import ParameterSet
-
-Set = TypeVar("Set", bound=ParameterSet)
+from fertmodel.models.common.params import ParameterSet, Set
 
 
 def former_default(start: Set, name: str) -> Set:
@@ -24,7 +22,7 @@ def as_begun(
     `revised` names the sets that have changed. What the user has set herself stays as it is, so
     that another command is still refused.
     """
-    sets = {name: start.load(name) for name in start._sets}
+    sets = {name: start.load(name) for name in start.sets}
     source = max(sets, key=lambda name: sum(sets[name][n] == v for n, v in start.items()))
     if source in revised:
         values = stored["parameter values"].items()

@@ -10,16 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown, warn
+from fertmodel._errors import InputError, listed, one_of, quietly, unknown, warn
 from fertmodel._files import StrPath
 from fertmodel.estimation import Estimate, Free, Loss, Problem, search
 from fertmodel.estimation.checkpoint import FORMAT_VERSION, begun, fit_of
 from fertmodel.estimation.losses import AnyLoss, read_loss
-from fertmodel.estimation.problem import quietly, read_bounds
+from fertmodel.estimation.problem import read_bounds
 from fertmodel.estimation.targets import Covariance, Targets, named_numbers
-from fertmodel.models._earlier import as_begun
-from fertmodel.models._params import ParameterSet
-from fertmodel.models._targets import gather_targets
+from fertmodel.models.common.params import ParameterSet, checked, required, start_for
+from fertmodel.models.common.resuming import as_begun
+from fertmodel.models.common.targets import gather_targets
 
 Names = str | Iterable[str]
 
@@ -91,12 +91,11 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
                 `rounds`, `workers`, `scheduler`, `progress`, ...) and of the model's `solve`.
         """
         kind = usual.params
-        start = kind.load(kind._start_for(targets)) if params is None else kind._required(params)
+        start = kind.load(start_for(kind, targets)) if params is None else required(params, kind)
         recipe, start = choose(start, out) if choose else (usual, start)
         of_solve, of_search = (list(signature(f).parameters)[1:] for f in (recipe.solve, search))
         for name in options:
-            if name not in of_solve + of_search:
-                raise InputError(unknown("option", name, of_solve + of_search))
+            one_of("option", name, of_solve + of_search)
         settings = {name: options.pop(name) for name in of_solve if name in options}
         if not (further_moments is None or callable(further_moments)):
             raise InputError("further_moments must be a function of the model's solution")
@@ -109,6 +108,8 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
             more = recipe.more(solution).index.difference(known, False) if recipe.more else own[:0]
 
         box, held = _box(recipe, start, free), _matching(recipe, start, fixed)
+        if not isinstance(tied, Mapping | None):
+            raise InputError("tied must be a dict of names and the names that they copy")
         tied = _ties(recipe, start, box, held, tied or {})
         for name in (*held, *tied):
             box.pop(name, None)
@@ -128,14 +129,14 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
             return Problem(
                 needed, start, box, wanted, read_loss(chosen, wanted, errors, (*recipe.losses,)),
                 tied, errors, recipe.step if step is None else step,
-                {"model": kind._folder, **_described(settings)},
+                {"model": kind.model, **_described(settings)},
                 None if step else recipe.inference_step,
             )  # fmt: skip
 
         problem = _resumed(recipe, posed, start, targets, out)
         return search(problem, out=out, **{**recipe.search, "neutral": params is None, **options})
 
-    estimate.__module__ = f"fertmodel.models.{usual.params._folder}"
+    estimate.__module__ = f"fertmodel.models.{usual.params.model}"
     estimate.__qualname__ = "estimate"
     return estimate
 
@@ -145,7 +146,7 @@ def _described(settings: Mapping[str, Any]) -> dict[str, Any]:
 
     def described(value: Any) -> Any:
         if isinstance(value, ParameterSet):  # an older checkpoint lacks those that are now inert
-            return {n: v for n, v in value.items() if v != value._declared[n].default}
+            return {n: v for n, v in value.items() if v != value.declared[n].default}
         return sorted(value) if isinstance(value, Mapping) else value
 
     return {name: described(value) for name, value in settings.items()}
@@ -222,9 +223,9 @@ class _Moments:
 
 def _matching(recipe: Recipe, start: ParameterSet, patterns: Names) -> list[str]:
     """The parameters that names, groups and patterns stand for."""
-    declared = start._declared
+    declared = start.declared
     found: list[str] = []
-    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+    for pattern in map(str, listed("free or fixed", patterns)):
         names = recipe.groups.get(pattern) or [n for n in declared if fnmatchcase(n, str(pattern))]
         if not names:
             raise InputError(unknown("parameter", pattern, [*declared, *recipe.groups]))
@@ -241,16 +242,16 @@ def _box(
     if free is None:
         return dict(recipe.box)
     box = {}
-    for pattern in [free] if isinstance(free, str) else free:
+    for pattern in listed("free", free):
         for name in _matching(recipe, start, pattern):
-            allowed, value = start._declared[name].allowed, start[name]
+            allowed, value = start.declared[name].allowed, start[name]
             if allowed.step:
                 raise InputError(f"{name} moves in whole steps, so it cannot be estimated")
             whole = Free(allowed.low, allowed.high, value, unit=abs(value) / 10 or 0.01)
             box[name] = usual = {**recipe.held, **recipe.box}.get(name, whole)
             if isinstance(free, Mapping):
                 ends = read_bounds(name, free[pattern], value)[:2]
-                low, high = (start._checked(name, end) for end in ends)
+                low, high = (checked(type(start), name, end) for end in ends)
                 box[name] = Free(
                     low, high, usual.start, usual.unit or (None if low > 0 else whole.unit)
                 )

@@ -1,13 +1,12 @@
 """The moments that a model is compared with: its paper's, or the user's own."""
 
 from collections.abc import Callable, Collection, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
-from fertmodel._files import DATA
+from fertmodel._errors import InputError, one_of, unknown
+from fertmodel._files import DATA, as_path
 from fertmodel.estimation.targets import is_path, read_covariance, read_targets
 
 
@@ -33,7 +32,7 @@ def gather_targets(
         if isinstance(source, str) and source in shipped:
             values, errors = shipped[source](), shipped_covariance and shipped_covariance(source)
         else:
-            path = Path(source).expanduser() if is_path(source) else None
+            path = as_path(source) if is_path(source) else None
             if path and not path.exists() and not path.suffix and len(path.parts) == 1:
                 raise InputError(unknown("set or file of targets", str(source), shipped))
             values, errors = read_targets(source, known)
@@ -43,8 +42,7 @@ def gather_targets(
     if values.index.has_duplicates:
         raise InputError(f"the target {values.index[values.index.duplicated()][0]} is given twice")
     for name in values.index:
-        if name not in known:
-            raise InputError(unknown("moment", name, known))
+        one_of("moment", name, known)
     if covariance is not None:
         given = read_covariance(covariance)
         rest = (block.drop(index=given.index, errors="ignore") for block in blocks)

@@ -1,0 +1,226 @@
+"""Frozen, checked parameter sets: what every model's `Params` has in common."""
+
+from collections.abc import ItemsView, Iterator, Mapping
+from fnmatch import fnmatchcase
+from functools import cache
+from numbers import Real
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from fertmodel._errors import InputError, finite, one_of, real_number, unknown, warn, within
+from fertmodel._files import DATA, StrPath, as_path
+from fertmodel._sheets import read_sheet, write_sheet
+
+
+class Range(NamedTuple):
+    """The values that a parameter may take: low to high, in steps of `step` if that is set."""
+
+    low: float
+    high: float
+    step: float = 0
+
+    def __str__(self) -> str:
+        steps = f" in steps of {self.step:g}" if self.step else ""
+        return f"from {self.low:g} to {self.high:g}{steps}"
+
+
+Set = TypeVar("Set", bound="ParameterSet")
+Source = StrPath | Mapping[str, float]
+SHARE = Range(0, 1)
+SWITCH = Range(0, 1, 1)  # off or on; False and True will do
+
+
+class Parameter(NamedTuple):
+    """What a parameter means, its symbol in the paper (LaTeX), and its allowed values."""
+
+    meaning: str
+    symbol: str
+    allowed: Range
+    default: float | None = None  # of a parameter that older files lack: the one that is inert
+
+
+class ParameterSet(Mapping[str, float]):
+    """A full set of a model's parameters, read as `params.tuition` or `params["tuition"]`."""
+
+    model: ClassVar[str]  # under data/
+    declared: ClassVar[dict[str, Parameter]]
+    sets: ClassVar[dict[str, str]]  # shipped sets and where each comes from; the default first
+    inputs: ClassVar[tuple[str, ...]] = ()  # files of externally set values that all sets share
+    own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {}  # and those of one set alone
+    other_start: ClassVar[tuple[str, ...]] = ()  # the default's targets, and the set for others
+    only_with: ClassVar[dict[str, str]] = {}  # patterns of names that do nothing while another is 0
+    _values: dict[str, float]
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        if not isinstance(values, Mapping | pd.Series):
+            raise InputError(f"Params needs a dict, not {values!r:.40}; see also Params.load")
+        found = {n: p.default for n, p in self.declared.items() if p.default is not None}
+        found |= {name: checked(type(self), name, value) for name, value in values.items()}
+        if missing := [name for name in self.declared if name not in found]:
+            raise InputError(
+                f"no value for {missing[0]}: use params.replace(...) to change a full set, or, if "
+                "you have just declared it, give its Parameter a default"
+            )
+        self.__dict__["_values"] = {name: found[name] for name in self.declared}
+        self._check_together()
+
+    @classmethod
+    def load(cls, source: Source | None = None, base: Source | None = None) -> Self:
+        """Load a shipped set by name, a `name,value` file or a dict. By default, the model's own.
+
+        Names that it leaves out take their values from `base`, or else from "published".
+        """
+        if source is None and base is None:
+            source = next(iter(cls.sets))
+        given = (values_in(cls, each) for each in ("published", base, source) if each is not None)
+        return cls({name: value for values in given for name, value in values.items()})
+
+    def replace(self, /, **changes: float) -> Self:
+        """Return a copy with some values changed. A change that can have no effect warns."""
+        new = {name: checked(type(self), name, value) for name, value in changes.items()}
+        copy: Self = object.__new__(type(self))  # the other values need no second check
+        copy.__dict__["_values"] = self._values | new
+        copy._check_together()
+        for pattern, needed in self.only_with.items():
+            if not (needed in new or self[needed]):
+                for name in [n for n in new if fnmatchcase(n, pattern) and new[n] != self[n]][:1]:
+                    warn(f"{name} has no effect while {needed} is 0")
+        return copy
+
+    def with_parameter(
+        self, name: str, default: float, low: float, high: float, meaning: str = "your own"
+    ) -> Self:
+        """Return a copy with one more parameter, for your own functions to read.
+
+        It is checked, replaced, saved and estimated like the others. `default` is its value here,
+        and in files that lack it: read those with the copy's own `load`.
+        """
+        if not (isinstance(name, str) and name.isidentifier() and name == name.lower()):
+            raise InputError(
+                f"a parameter needs a lower-case name such as my_rate, not {name!r:.40}"
+            )
+        if name in dir(self):
+            raise InputError(f"the name {name} is taken; choose another, or use replace")
+        low = real_number("low", low, -1e300, 1e300)
+        allowed = Range(low, real_number("high", high, low, 1e300))
+        added = Parameter(str(meaning), "", allowed, real_number(name, default, *allowed[:2]))
+        return _extended(type(self), name, added)(self)
+
+    def save(self, path: StrPath) -> None:
+        """Write every value to a .csv or .xlsx file that `load` reads back exactly."""
+        write_sheet(path, self)
+
+    def describe(self) -> pd.DataFrame:
+        """Tabulate each parameter's value, meaning, symbol and allowed range."""
+        rows = [(n, self[n], p.meaning, p.symbol, str(p.allowed)) for n, p in self.declared.items()]
+        columns = ["name", "value", "meaning", "symbol", "allowed"]
+        return pd.DataFrame(rows, columns=columns).set_index("name")
+
+    def _check_together(self) -> None:
+        """Refuse values that are each allowed but cannot go together."""
+
+    def __getitem__(self, name: str) -> float:
+        if name not in self._values:
+            raise KeyError(unknown("parameter", name, self.declared))
+        return self._values[name]
+
+    def __getattr__(self, name: str) -> float:
+        if name not in self.declared:
+            raise AttributeError(unknown("parameter", name, self.declared))
+        return self._values[name]
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"parameters are frozen; use params.replace({name}=...)")
+
+    def items(self) -> ItemsView[str, float]:
+        return self._values.items()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._values.values()))
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.declared]
+
+    def __repr__(self) -> str:
+        return f"Params({self._values})"
+
+
+def required(params: object, kind: type[Set]) -> Set:
+    """Refuse anything but one model's parameters, such as a set's name or another model's."""
+    if not isinstance(params, kind):
+        what = f"{params.model}.Params" if isinstance(params, ParameterSet) else f"{params!r:.40}"
+        raise InputError(f"expected parameters from {kind.model}.Params.load(...), not {what}")
+    return params
+
+
+def checked(kind: type[ParameterSet], name: str, value: Any, place: str = "") -> float:
+    """One parameter's value, or an error that says what is wrong with it."""
+    one_of("parameter", name, kind.declared)
+    meaning, _, allowed, _ = kind.declared[name]
+    if type(value) is float and allowed.low <= value <= allowed.high and not allowed.step:
+        return value
+    if allowed == SWITCH and isinstance(value, bool | np.bool_):
+        return float(value)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r:.60}")
+    if (found := within(value, *allowed)) is None:
+        problem = f"must be {allowed}" if finite(value) else "must be a finite number"
+        raise InputError(
+            f"{place}{name} ({meaning}) {problem}, not {str(value).removesuffix('.0'):.30}"
+        )
+    return found
+
+
+def values_in(kind: type[ParameterSet], source: Source) -> dict[str, float]:
+    """The values that a shipped set, a file or a dict gives, which need not be all of them."""
+    if isinstance(source, Mapping):
+        return dict(source)
+    if isinstance(source, str) and source in kind.sets:
+        return dict(shipped(kind, source))
+    if not (path := as_path(source)).exists() and not path.suffix and len(path.parts) == 1:
+        raise InputError(unknown("parameter set or file", str(source), kind.sets))
+    entries = read_sheet(source, kind.declared, "parameter")
+    return {name: checked(kind, name, e.value, f"{e.place}: ") for name, e in entries.items()}
+
+
+@cache
+def shipped(kind: type[ParameterSet], name: str) -> dict[str, float]:
+    """A shipped set: the inputs, then `published`, then its own inputs, then its own file."""
+    values = {n: p.default for n, p in kind.declared.items() if p.default is not None}
+    for stem in (*kind.inputs, "published", *kind.own_inputs.get(name, ()), name):
+        values |= values_in(kind, DATA / kind.model / f"{stem}.csv")
+    return values
+
+
+def start_for(kind: type[ParameterSet], targets: object) -> str:
+    """The shipped set that an estimate on these targets starts from, unless it is given one."""
+    usual, sources = (
+        next(iter(kind.sets)),
+        targets if isinstance(targets, list | tuple) else [targets],
+    )
+    own, other = kind.other_start or ("", usual)
+    return usual if any(s is None or (isinstance(s, str) and s == own) for s in sources) else other
+
+
+@cache
+def _extended(kind: type[Set], name: str, added: Parameter) -> type[Set]:
+    """The class of `with_parameter`. Having no name, it tells pickle how it is made."""
+
+    def reduce(params: Set) -> tuple[Any, ...]:
+        return _rebuilt, (kind.load(), name, added, dict(params))
+
+    return type(
+        "Params", (kind,), {"declared": kind.declared | {name: added}, "__reduce__": reduce}
+    )
+
+
+def _rebuilt(like: Set, name: str, added: Parameter, values: dict[str, float]) -> Set:
+    return _extended(type(like), name, added)(values)
