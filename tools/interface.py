@@ -60,7 +60,7 @@ def _callables(name: str, thing: Any) -> Iterator[tuple[str, list[str]]]:
     words = []
     for i, p in enumerate(inspect.signature(thing).parameters.values()):
         required = p.default is p.empty and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-        place = f"@{i}" if p.kind == p.POSITIONAL_OR_KEYWORD else ""
+        place = f"@{i}" if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) else ""
         words.append(f"{p.name}{place}{'!' if required else ''}")
     yield name, words
 

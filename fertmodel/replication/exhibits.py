@@ -1,10 +1,12 @@
-"""An exhibit is a table or figure, with the ledger rows that judge it against the paper."""
+"""An exhibit is a table or figure, with the numbers that the ledger judges against the paper."""
 
 import html
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,37 +14,46 @@ from fertmodel._files import DATA, write_atomically
 from fertmodel.display.charts import Chart
 from fertmodel.display.tables import Table, csv_text
 
-STATUSES = ("reproduced", "differs", "targeted", "shown", "unavailable")
-_ROUNDING = 1e-9
-
-
-class Cause(NamedTuple):
-    """Why a row differs. It is stated as the cause only with the name of a test that shows it.
-
-    Without one, the note says that the cause is unknown, and `words` add what we do know: what
-    was ruled out, or how our inputs differ.
-    """
-
-    words: str = ""
-    test: str = ""  # a function under tests/
-
-    def __str__(self) -> str:
-        if self.test:
-            return f"Cause: {self.words} (see {self.test})"
-        return _sentences("The cause is unknown", self.words)
-
-
-UNKNOWN = Cause()
-
 
 class Row(NamedTuple):
-    """One line of the ledger. Make it with the functions below, which decide its status."""
+    """One number of the paper's beside ours. `note` adds computed words to those of its rule."""
 
     item: str
-    paper: float
-    ours: float
-    status: str
-    note: str
+    paper: float = math.nan
+    ours: float = math.nan
+    note: str = ""
+
+
+def beside(paper: pd.Series, ours: pd.Series | pd.DataFrame, form: str = "{}") -> list[Row]:
+    """A row for each of the paper's numbers. With several columns of ours, an item ends in its own.
+
+    `form` makes the item from the paper's label, as "gain at {}" does.
+    """
+    columns = ours.items() if isinstance(ours, pd.DataFrame) else [(None, ours)]
+    return [
+        Row(
+            form.format(_label(key)) + ("" if name is None else f", {name}"), value, column.loc[key]
+        )
+        for name, column in columns
+        for key, value in paper.items()
+    ]
+
+
+def alone(ours: pd.Series | pd.DataFrame, form: str = "{}") -> list[Row]:
+    """The same, for numbers that the paper does not have."""
+    return beside(pd.Series(math.nan, ours.index), ours, form)
+
+
+def _label(key: Any) -> str:
+    if isinstance(key, tuple):
+        return ", ".join(map(str, key))
+    return f"{key:g}" if isinstance(key, float) else str(key)
+
+
+@cache
+def solution_at(model: ModuleType, name: str) -> Any:
+    """A model's solution at a shipped set."""
+    return model.solve(model.Params.load(name))
 
 
 def printed(model: str, exhibit: str) -> pd.DataFrame:
@@ -55,64 +66,6 @@ def printed(model: str, exhibit: str) -> pd.DataFrame:
     )
 
 
-def compared(
-    item: str,
-    paper: float,
-    ours: float,
-    tolerance: float,
-    note: str = "",
-    *,
-    cause: Cause = UNKNOWN,
-    guided: str = "",
-) -> Row:
-    """A number that we did not fit: `reproduced` if within the tolerance, or else `differs`.
-
-    No tolerance exceeds `widest_gap`. `note` says what was computed. If the paper's number
-    helped us to choose a reading, `guided` says which, and agreement is only `targeted`.
-    """
-    tolerance = min(tolerance, widest_gap(paper))
-    said = f"Tolerance {tolerance:.3g}", note, guided
-    if not abs(ours - paper) <= tolerance * (1 + 1e-9):
-        return Row(item, float(paper), float(ours), "differs", _sentences(*said, str(cause)))
-    if guided:
-        return targeted(item, paper, ours, _sentences(*said))
-    if abs(ours) < _ROUNDING:  # nothing moved, so nothing was put to the test
-        return targeted(item, paper, ours, _sentences(*said, "Ours is zero by construction"))
-    return Row(item, float(paper), float(ours), "reproduced", _sentences(*said))
-
-
-def widest_gap(paper: float) -> float:
-    """No row passes with a gap above both a quarter of the paper's number and 0.015."""
-    return max(abs(paper) / 4, 0.015)
-
-
-def signed(item: str, sign: int, ours: float, note: str, *, cause: Cause = UNKNOWN) -> Row:
-    """The paper gives only a direction, 1 or -1. The same one is `shown`, not `reproduced`."""
-    said = f"The paper gives only the sign, {'positive' if sign > 0 else 'negative'}"
-    if ours * sign > _ROUNDING:
-        return shown(item, _sentences(note, f"{said}, and ours agrees"), ours)
-    return Row(item, math.nan, float(ours), "differs", _sentences(note, said, str(cause)))
-
-
-def targeted(item: str, paper: float, ours: float, note: str) -> Row:
-    """A number that was fitted, copied or true by construction: agreement proves nothing."""
-    return Row(item, float(paper), float(ours), "targeted", _sentences(note))
-
-
-def shown(item: str, note: str, ours: float = math.nan) -> Row:
-    """A figure or number of ours with no printed number to compare."""
-    return Row(item, math.nan, float(ours), "shown", _sentences(note))
-
-
-def unavailable(item: str, missing: str, paper: float = math.nan) -> Row:
-    """Something of the paper's that we cannot compute, and what is missing."""
-    return Row(item, float(paper), math.nan, "unavailable", _sentences(missing))
-
-
-def _sentences(*parts: str) -> str:
-    return " ".join(part.rstrip(".") + "." for part in parts if part)
-
-
 class Exhibit:
     """A titled table or figure. `frame` has its numbers, and `ledger` its verdicts.
 
@@ -123,13 +76,13 @@ class Exhibit:
         self,
         title: str,
         content: Table | Chart | None,
-        rows: Sequence[Row],
+        rows: Sequence[Row] = (),
         note: str = "",
         picture: Chart | None = None,
     ) -> None:
         self.title, self.note, self.content = title, note, content
         self.picture = content if isinstance(content, Chart) else picture
-        self.ledger = pd.DataFrame(list(rows), columns=list(Row._fields))
+        self.rows, self.ledger = list(rows), pd.DataFrame()  # until `run` has judged them
 
     @property
     def frame(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Build the exhibits. Each paper's are listed in `EXHIBITS` of the module named for its model."""
 
 import re
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -12,9 +13,10 @@ from fertmodel._errors import InputError, unknown
 from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
 from fertmodel.display.labels import labelled
 from fertmodel.display.tables import csv_text
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, write
+from fertmodel.replication.exhibits import Exhibit, Exhibits, write
+from fertmodel.replication.verdicts import COLUMNS, judged, rules
 
-_COLUMNS = ["model", "exhibit", *Row._fields]
+_COLUMNS = ["model", "exhibit", *COLUMNS]
 
 
 def exhibit(model: str, name: str) -> Exhibit:
@@ -68,9 +70,18 @@ def _gather(folder: Path) -> None:
 
 
 def _exhibits(model: str) -> Exhibits:
-    _models.named(model)
+    """What the paper's module builds, and then what only its verdicts.csv names."""
+    package = _models.named(model)
     listed = import_module(f"fertmodel.replication.{model}").EXHIBITS
-    return {name: labelled(_models.named(model))(build) for name, build in listed.items()}
+
+    def build(name: str) -> Exhibit:
+        among = rules(model).get(name, [])
+        with labelled(package):
+            found = listed[name]() if name in listed else Exhibit(name, None, note=among[0].note)
+        found.ledger = judged(found.rows, among)
+        return found
+
+    return {name: partial(build, name) for name in listed | rules(model)}
 
 
 def _stem(name: str) -> str:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from fertmodel._files import DATA
 from fertmodel.display import plot_dots, table
-from fertmodel.replication.exhibits import Exhibit, shown
+from fertmodel.replication.exhibits import Exhibit, alone
 
 NEAR = 0.15  # a fit whose loss is within this share of the best is about as good
 
@@ -27,11 +27,7 @@ def ranges(
     good = equally_good(ends, slack)
     span = good[ours.index].agg(["min", "max"]).set_axis(["least", "most"]).T
     frame = pd.DataFrame({"paper": paper.reindex(ours.index), "ours": ours}).join(span)
-    rows = [
-        shown(f"{item}, {end}", "Over equally good fits", value)
-        for end, column in span.items()
-        for item, value in column.items()
-    ]
+    rows = alone(span)
     margin = f"{NEAR:.0%}" + f", plus {slack:g}," * bool(slack)
     note += f" Of {len(ends)} fits, {len(good)} have a loss within {margin} of the best."
     content = table(frame.rename_axis("result"), digits)

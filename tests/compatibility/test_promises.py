@@ -27,7 +27,7 @@ def test_the_interface_keeps_every_name_and_asks_for_nothing_new():
 
 
 def test_a_stored_parameter_file_opens_whole():
-    written = pd.read_csv(STORED / "params.csv", index_col="name", float_precision="round_trip")
+    written = pd.read_csv(STORED / "params.csv", index_col="name", converters={"value": float})
     loaded = timing.Params.load(STORED / "params.csv")
     assert written["value"].drop("format_version").to_dict().items() <= dict(loaded).items()
 

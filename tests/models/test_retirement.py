@@ -13,6 +13,8 @@ DEATON = P.replace(
     discount=0.95, risk_aversion=1, work_cost=0, shock_work=0, shock_wage=0.25,
     wage_age_squared=-0.0004, cash_floor=1e-8,
 )  # fmt: skip
+# The stored solutions extend their last segment as ours do, and a retiree's choice is linear.
+BEYOND = pytest.mark.filterwarnings("ignore:.*beyond the grid's top")
 
 
 def gaps(solution, stored, choice):
@@ -29,6 +31,7 @@ def gaps(solution, stored, choice):
     return np.array(found["policy"]), np.array(found["value"])
 
 
+@BEYOND
 @pytest.mark.parametrize("choice", ["work", "retire"])
 @pytest.mark.parametrize("name, file", [("published", "with_shocks"), ("no_shocks", "no_shocks")])
 def test_agrees_with_the_outside_solutions(outside, name, file, choice):
@@ -38,6 +41,7 @@ def test_agrees_with_the_outside_solutions(outside, name, file, choice):
     assert value.max() < 1e-8
 
 
+@BEYOND
 def test_agrees_with_deaton(outside):
     solution = retirement.solve(DEATON, asset_points=100, asset_top=75, wage_nodes=10)
     policy, value = gaps(solution, np.load(outside("checks/dcegm/deaton.npz")), "work")
@@ -65,6 +69,7 @@ def test_upper_envelope_cases(outside, period):
         np.testing.assert_allclose(ours[field], theirs, atol=tolerance)
 
 
+@BEYOND
 @pytest.mark.parametrize("rho", [1.0, 1.95, 4.0])
 def test_a_retiree_eats_the_cake_as_the_closed_form_says(rho):
     p = P.replace(risk_aversion=rho, discount=0.93, cash_floor=1e-8)

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from fertmodel.replication import ledger
-from fertmodel.replication.exhibits import STATUSES
 from fertmodel.replication.scorecard import claims
+from fertmodel.replication.verdicts import STATUSES
 
 TESTS = Path(__file__).parents[1]
 

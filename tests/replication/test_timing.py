@@ -14,10 +14,10 @@ from fertmodel.models import timing
 from fertmodel.models.timing.params import ADDED
 from fertmodel.models.timing.recipe import PAPER_LOSS
 from fertmodel.replication import exhibit, replicate, run
-from fertmodel.replication.exhibits import STATUSES
 from fertmodel.replication.timing import EXHIBITS
 from fertmodel.replication.timing.experiments import headlines
 from fertmodel.replication.timing.searches import at, params_of, searches
+from fertmodel.replication.verdicts import STATUSES
 from tools.estimates import coverage
 from tools.estimates.timing import STEPS
 

@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 
 from fertmodel import survey
+from fertmodel.replication import exhibit
 from fertmodel.replication.timing import facts
-from fertmodel.replication.timing.verdicts import GROWTH_TOLERANCE, SHARE_TOLERANCE
 from fertmodel.survey.building import read
 from fertmodel.survey.sample import CONCEPTION_MONTHS
 from fertmodel.survey.tables import BIRTH_AGES, printed
+
+GROWTH_TOLERANCE, SHARE_TOLERANCE = 0.05, 0.03  # as in the ledger
 
 FACTS = survey.load()
 PERIOD = range(4)
@@ -17,7 +19,7 @@ PERIOD = range(4)
 
 @pytest.fixture(scope="module")
 def ledger():
-    parts = {name: build().ledger.set_index("item") for name, build in facts.EXHIBITS.items()}
+    parts = {name: exhibit("timing", name).ledger.set_index("item") for name in facts.EXHIBITS}
     return pd.concat(parts)
 
 

@@ -12,38 +12,24 @@ from fertmodel.models import careers
 from fertmodel.models.careers.primitives import DAYS
 from fertmodel.models.careers.states import OCCUPATIONS
 from fertmodel.replication.careers.shared import (
-    CHILDLESS_WORK,
     FITS,
     LEGEND,
     MAIN,
     by_fit,
     childless,
     doubled,
-    judged,
     solved,
 )
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
     Row,
+    alone,
+    beside,
     printed,
-    shown,
-    targeted,
-    unavailable,
 )
 
 _TEXT_ONLY = "Paper: only the numbers in its text, joined by straight lines."
-_BIRTH_SCALE = Cause("None of our targets from the data measures how births respond to money")
-_ANTICIPATION = Cause("Nobody has a child by 20 in our model, so ours is all anticipation")
-_SELECTION = Cause(
-    "Our women hardly sort by ability, and even four times its printed effect on wages falls short"
-)
-_CAP = Cause(
-    "our human capital stops at a cap, and the paper's goes on; this is most of the gap",
-    "test_lifting_the_cap_closes_most_of_the_gap_in_human_capital",
-)
-_SPLIT = "Table 7 guided our choice to count hours under wages"
 
 
 @cache
@@ -74,16 +60,13 @@ def _text(item: str) -> float:
     return printed("careers", "Text")["paper"][item]
 
 
-def _gain_figure(name: str, outcome: str, what: str, note: str, more: list[Row]) -> Exhibit:
+def _both(item: str, paper: float, ours: pd.Series) -> list[Row]:
+    return [Row(f"{item}, {name}", paper, value) for name, value in ours.items()]
+
+
+def _gain_figure(name: str, outcome: str, what: str, more: list[Row]) -> Exhibit:
     ours, paper = _gain(outcome), _at_ages(name)["paper"]
-    rows = [
-        row
-        for age in paper.index
-        for row in judged(
-            f"gain at {age:g}", paper[age], ours.loc[age], paper[age] / 5, note,
-            _ANTICIPATION if age == 20 else CHILDLESS_WORK,
-        )
-    ]  # fmt: skip
+    rows = beside(paper, ours, "gain at {}")
     chart = plot(
         {**{fit: ours[fit] for fit in FITS}, "paper": paper}, x="Age", y=f"Gain in {what}, %",
         alt=f"By age, the percent gain in {what} without children, in our two fits",
@@ -95,9 +78,7 @@ def figure_1() -> Exhibit:
     paper, shares = printed("careers", "Figure 1")["paper"], [f"{o}_at_entry" for o in OCCUPATIONS]
     ours = by_fit(lambda n: 100 * (_lifetime(n)["changed"] - _lifetime(n)["baseline"])[shares])
     ours = ours.set_axis(list(OCCUPATIONS))
-    note = "Percentage points, at our assumed scale of the shock at 15"
-    cause = Cause("We re-estimate the occupations' utility for mothers, and assume the shock")
-    rows = [row for o in OCCUPATIONS for row in judged(o, paper[o], ours.loc[o], 1, note, cause)]
+    rows = beside(paper, ours)
     chart = plot(
         pd.concat([paper, ours], axis=1), kind="bar", x="Occupation", y="Change, percentage points",
         alt="The change in each occupation's share at 15 among women who will have no child",
@@ -106,29 +87,19 @@ def figure_1() -> Exhibit:
 
 
 def figure_2() -> Exhibit:
-    more = [
-        row
-        for item, outcome in (("experience", "years_worked"), ("capital", "human_capital"))
-        for row in judged(
-            f"elasticity of {outcome} to fertility", _text(f"{item}_elasticity"),
-            pd.Series({n: -_lifetime(n)["percent_change"][outcome] / 100 for n in FITS}), 0.05,
-            "The relative change at 60 when fertility falls by 100%", CHILDLESS_WORK,
-        )
-    ]  # fmt: skip
-    note = "Percent of baseline employment; the paper may mean percentage points"
-    return _gain_figure("Figure 2", "working", "employment", note, more)
+    changes, more = by_fit(lambda name: -_lifetime(name)["percent_change"] / 100), []
+    for item, outcome in {"experience": "years_worked", "capital": "human_capital"}.items():
+        theirs = _text(f"{item}_elasticity")
+        more += _both(f"elasticity of {outcome} to fertility", theirs, changes.loc[outcome])
+    return _gain_figure("Figure 2", "working", "employment", more)
 
 
 def figure_3() -> Exhibit:
     shares = {name: _profiles(name)["part_time"] / _profiles(name)["working"] for name in FITS}
     paper = _at_ages("Figure 3")["paper"]
-    rows = judged(
-        "part-time share of workers at 42", paper[42],
-        pd.Series({name: share["baseline"][42] for name, share in shares.items()}), 0.05,
-        "With children: the text says without, but its Table B2 shows the baseline's share",
-        Cause("No target is later than 40"),
-        "This number guided that reading, and the share at 40 is fitted",
-    )  # fmt: skip
+    rows = beside(
+        paper, by_fit(lambda n: shares[n]["baseline"]), "part-time share of workers at {}"
+    )
     panels = {n: share.rename(columns={"baseline": "with children"}) for n, share in shares.items()}
     alt = "The part-time share of workers by age, with and without children, in our two fits"
     chart = plot(panels, x="Age", y="Part-time share of workers", alt=alt)
@@ -136,26 +107,18 @@ def figure_3() -> Exhibit:
 
 
 def figure_4() -> Exhibit:
-    more = judged(
-        "gain at 40 at equal hours", _text("full_time_wage_gain_40"),
-        _gain("full_time_wage").loc[40], 2, "Percent; footnote 24", CHILDLESS_WORK,
-    )  # fmt: skip
-    return _gain_figure("Figure 4", "wage", "workers' daily wage", "Percent", more)
+    theirs, ours = _text("full_time_wage_gain_40"), _gain("full_time_wage").loc[40]
+    more = _both("gain at 40 at equal hours", theirs, ours)
+    return _gain_figure("Figure 4", "wage", "workers' daily wage", more)
 
 
 def figure_5() -> Exhibit:
     paper, ours = _at_ages("Figure 5"), {n: _profiles(n)["ability_ratio"] for n in FITS}
-    rows = [
-        row
-        for scenario in paper
-        for age in paper.index
-        for row in judged(
-            f"{scenario} at {age:g}", paper[scenario][age],
-            pd.Series({name: ours[name][scenario][age] for name in FITS}), 0.15,
-            "Working women of high ability per working woman of low ability", _SELECTION,
-            "Ours stays near the ratio of the types' shares, which is copied from Table 6",
+    rows = []
+    for scenario, theirs in paper.items():
+        rows += beside(
+            theirs, pd.concat(ours, axis=1).xs(scenario, axis=1, level=1), f"{scenario} at {{}}"
         )
-    ]  # fmt: skip
     lines = pd.concat({"paper": paper, "ours": ours[MAIN]}, axis=1).sort_index()
     chart = plot(
         lines.rename(columns={"baseline": "with children"}), x="Age",
@@ -169,19 +132,9 @@ def figure_5() -> Exhibit:
 def figure_6() -> Exhibit:
     gaps, wages = _at_ages("Figure 6"), _profiles(MAIN)["wage"]
     closed = np.log1p(_gain("wage").loc[gaps.index] / 100)
-    rows = [
-        row
-        for age, fall in (gaps["baseline"] - gaps["no children"]).items()
-        for row in judged(
-            f"fall in the gap without children at {age:g}", fall, closed.loc[age], fall / 4,
-            "Log points; ours is women's gain in the log wage", CHILDLESS_WORK,
-        )
-    ]  # fmt: skip
-    rows += judged(
-        "share of the gap at 40 due to children", _text("gap_share_explained"),
-        closed.loc[40] / gaps["baseline"][40], 0.1, "The paper says about half", CHILDLESS_WORK,
-    )  # fmt: skip
-    rows.append(unavailable("men's wages by age", "The paper draws them but prints no numbers"))
+    fall, explained = gaps["baseline"] - gaps["no children"], closed.loc[40] / gaps["baseline"][40]
+    rows = beside(fall, closed, "fall in the gap without children at {}")
+    rows += _both("share of the gap at 40 due to children", _text("gap_share_explained"), explained)
     lines = {
         "with children": wages["baseline"],
         **{f"no children, {name}": _profiles(name)["wage"]["no children"] for name in FITS},
@@ -201,19 +154,7 @@ def table_7() -> Exhibit:
     frame = pd.concat([paper, frame.loc[paper.index]], axis=1)
     frame.loc["labour_supply_share"] = 100 * frame.loc["labour_supply"] / frame.loc["total"]
     frame.loc["total_of_childless_income"] = 100 - 100 / (1 + frame.loc["total"] / 100)
-    causes = {
-        "atrophy": Cause("We assume how atrophy enters human capital, and how to split it out"),
-        "occupation": Cause("We assume the scale of the shock at 15, and how to split this out"),
-    }
-    ours = frame[list(FITS)]
-    rows = judged("total", paper["total"], ours.loc["total"], 3, "Percent", CHILDLESS_WORK)
-    for part in frame.index[1:-1]:
-        tolerance = 1 if part in causes else 7.5 if part.endswith("share") else 3
-        rows += judged(
-            part, frame["paper"][part], ours.loc[part], tolerance,
-            "Percent, with the paper's sign reversed", causes.get(part, CHILDLESS_WORK),
-            _SPLIT * (part not in causes),
-        )  # fmt: skip
+    rows = beside(frame["paper"].iloc[:-1], frame[list(FITS)])
     note = (
         "Gains in the present value of income without children, in percent of income with them. "
         f"The last two rows are in percent of the total, and of income without children. {LEGEND}"
@@ -229,11 +170,7 @@ def _transition(name: str) -> pd.DataFrame:
 def figure_7() -> Exhibit:
     paper = printed("careers", "Figure 7")["paper"]
     ours = pd.DataFrame({name: careers.birth_response(solved(name).params) for name in FITS})
-    rows = [
-        row
-        for item, tolerance in (("short_run", 1.5), ("long_run", 0.7))
-        for row in judged(item, paper[item], ours.loc[item], tolerance, "Percent", _BIRTH_SCALE)
-    ]
+    rows = beside(paper, ours)
     births = by_fit(lambda name: _transition(name)["births"])
     chart = plot(
         births, x="Years since the benefit doubled", y="Change in births, %",
@@ -260,9 +197,8 @@ def figure_8() -> Exhibit:
         by_fit(wage_change), x="Age", y="Change in workers' daily wage, %",
         alt="The change in the daily wage by age, for women who always had the doubled benefit",
     )  # fmt: skip
-    rows = [shown("daily wages by age", "The paper prints no number from this figure")]
     note = "Women who are 15 when the benefit doubles."
-    return Exhibit("Figure 8. A doubled child benefit: wages", chart, rows, note)
+    return Exhibit("Figure 8. A doubled child benefit: wages", chart, note=note)
 
 
 def table_8() -> Exhibit:
@@ -274,31 +210,17 @@ def table_8() -> Exhibit:
         }).loc[paper.index]
         for name in FITS
     }  # fmt: skip
-    level = Cause("We fit the data, which end at 40, and not the paper's simulation")
-    follows = "It follows largely from the fitted tables of births and work"
-    rows = []
-    for outcome in paper.index:
-        size = 0.001 if outcome.endswith("entry") else 0.02 if outcome == "children" else 0.1
-        found = pd.DataFrame({name: ours[name].loc[outcome] for name in FITS})
-        theirs, base = paper.loc[outcome], found.loc["baseline"]
-        if outcome.endswith("entry"):
-            fitted = "Fitted to the data of Table B10"
-            rows += [targeted(f"{outcome}, {n}", theirs["baseline"], base[n], fitted) for n in FITS]
-        else:
-            cause = _CAP if outcome == "human_capital" else level
-            tolerance = theirs["baseline"] / 30
-            rows += judged(outcome, theirs["baseline"], base, tolerance, "Baseline", cause, follows)
-        for age in (15, 30):
-            change = theirs[f"at_{age}"] - theirs["baseline"]
-            rows += judged(
-                f"{outcome}, change if {age} at the reform", change, found.loc[f"at_{age}"] - base,
-                min(size, abs(change) / 4 or size), "Difference from the baseline", _BIRTH_SCALE,
-            )  # fmt: skip
-    rows += judged(
-        "elasticity of human capital to the benefit", _text("capital_benefit_elasticity"),
-        pd.Series({n: _cohort(n, 15)["percent_change"]["human_capital"] / 100 for n in FITS}),
-        0.0025, "At 60", _BIRTH_SCALE,
-    )  # fmt: skip
+    levels = by_fit(lambda name: ours[name]["baseline"])
+    rows = beside(paper["baseline"], levels)
+    for age in (15, 30):
+        after = pd.concat(ours, axis=1).xs(f"at_{age}", axis=1, level=1)
+        change = paper[f"at_{age}"] - paper["baseline"]
+        rows += beside(change, after - levels, f"{{}}, change if {age} at the reform")
+    rows += _both(
+        "elasticity of human capital to the benefit",
+        _text("capital_benefit_elasticity"),
+        by_fit(lambda name: _cohort(name, 15)["percent_change"] / 100).loc["human_capital"],
+    )
     frame = pd.concat({"paper": paper, **ours}).swaplevel().loc[paper.index]
     note = "Outcomes at 60, by her age when the benefit doubles."
     return Exhibit("Table 8. A doubled child benefit: cohorts", table(frame, 2), rows, note)
@@ -316,9 +238,7 @@ def welfare() -> Exhibit:
         return pd.Series(gains | {"its cost in child benefit": extra})
 
     frame = by_fit(worth).rename_axis("euros a day")
-    rows = [
-        shown(item, "Euros a day; the paper reports none", x) for item, x in frame[MAIN].items()
-    ]
+    rows = alone(frame[MAIN])
     note = (
         "What each change is worth to a girl of 15, as a sum paid to her every day from 18 to 60. "
         "A wife keeps half of a benefit, and her husband's half is not counted."

@@ -11,14 +11,11 @@ from fertmodel.models.careers.recipe import UNITS, targets
 from fertmodel.models.careers.states import OCCUPATIONS, STATUSES
 from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, solved
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
-    compared,
+    Row,
+    beside,
     printed,
-    shown,
-    targeted,
-    unavailable,
 )
 
 _TITLES = {
@@ -35,21 +32,6 @@ _DIGITS = {"B5": 1, "B6": 1, "B7": 4}
 _REGRESSIONS = {
     "B8": ("interruption", "Change in the log wage across a spell out of work"),
     "B9": ("children", "Log wage on age, children and occupation"),
-}
-# About one standard error of the data's coefficient, by the start of the term's name. Many
-# coefficients are smaller than that, so a quarter of the paper's is a further limit.
-_TOLERANCES = {
-    "B8": {"duration": 0.004, "": 0.02},
-    "B9": {"age_squared": 0.0001, "age": 0.008, "constant": 0.1, "": 0.03},
-}
-_HOURS = ("part_to_full_time", "full_to_part_time")
-_OTHER_PATHS = Cause("The paper fits this regression, and we do not")
-_GUIDED = {
-    "part_time": "Part-time pay is imputed from Table B8",
-    **dict.fromkeys(
-        ("age", "age_squared", "abstract", "manual", "constant"),
-        "It follows from wages by age and occupation, which are fitted",
-    ),
 }
 
 
@@ -71,8 +53,7 @@ def distances() -> pd.DataFrame:
 
 def _fitted_table(name: str) -> Exhibit:
     gaps = distances().loc[f"Table {name}"]
-    note = "Root mean squared distance from the data, of the paper's model and of ours"
-    rows = [targeted(f"distance, {fit}", gaps["paper"], gaps[fit], note) for fit in FITS]
+    rows = [Row(f"distance, {fit}", gaps["paper"], gaps[fit]) for fit in FITS]
     content = table(moments().loc[TABLES[name]], _DIGITS.get(name, 3))
     return Exhibit(f"Table {name}. {_TITLES[name]}", content, rows, LEGEND)
 
@@ -80,11 +61,7 @@ def _fitted_table(name: str) -> Exhibit:
 def table_1() -> Exhibit:
     ours = {name: solved(name).further_moments() for name in FITS}
     frame = pd.DataFrame({"data": targets("extended")[FURTHER], **ours})
-    rows = [
-        targeted(name, row["data"], row[MAIN], "Beside the data; the paper's model is not printed")
-        for name, row in frame.iloc[:-1].iterrows()
-    ]
-    rows.append(unavailable("its other rows", "They need the IAB register, which is not public"))
+    rows = beside(frame["data"].iloc[:-1], frame[MAIN])
     note = (
         "A delay is in years, from the mean of all occupations. The last row is not the paper's: "
         "it is for all German births in 1990."
@@ -94,8 +71,7 @@ def table_1() -> Exhibit:
 
 def summary() -> Exhibit:
     gaps = distances()
-    note = "Our weighted loss over Tables B1 to B7 and B10; the paper minimised another"
-    rows = [targeted(f"loss, {n}", gaps["paper"]["loss"], gaps[n]["loss"], note) for n in FITS]
+    rows = [Row(f"loss, {n}", gaps["paper"]["loss"], gaps[n]["loss"]) for n in FITS]
     labels = {f"Table {name}": f"{name}. {title}" for name, title in _TITLES.items()}
     digits = {"loss": 0, labels["Table B5"]: 2, labels["Table B6"]: 2}
     content = table(gaps.rename(index=labels), digits)
@@ -120,9 +96,8 @@ def life_cycle() -> Exhibit:
     }
     units = dict(zip(panels, ("Share of women", "Share of women", "Euros a day"), strict=True))
     alt = "Work, children and wages from 20 to 40: the data, the paper's model and ours"
-    rows = [shown("Tables B2, B4 and B6 as a figure", "All three are targets")]
     chart = plot(panels, x="Age", y=units, alt=alt)
-    return Exhibit("The life cycle", chart, rows, "Ours is the set preferred.")
+    return Exhibit("The life cycle", chart, note="Ours is the set preferred.")
 
 
 @cache
@@ -133,17 +108,7 @@ def _coefficients() -> pd.Series:
 def _regression(name: str) -> Exhibit:
     regression, title = _REGRESSIONS[name]
     frame = printed("careers", f"Table {name}").assign(ours=_coefficients()[regression])
-    rows = []
-    for term, _, paper, ours in frame.itertuples():
-        tolerance = next(v for start, v in _TOLERANCES[name].items() if term.startswith(start))
-        rows.append(
-            targeted(term, paper, ours, "Part-time pay is imputed from this coefficient")
-            if term in _HOURS
-            else compared(
-                term, paper, ours, min(tolerance, abs(paper) / 4), "Against the paper's model",
-                cause=_OTHER_PATHS, guided=_GUIDED.get(term, "") if name == "B9" else "",
-            )
-        )  # fmt: skip
+    rows = beside(frame["paper"], frame["ours"])
     note = (
         "Ours: 10,000 synthetic women at the set preferred. No coefficient is a target, but "
         "part-time pay is imputed from Table B8."

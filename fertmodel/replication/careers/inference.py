@@ -9,7 +9,12 @@ from fertmodel._files import DATA
 from fertmodel.display import table
 from fertmodel.models import careers
 from fertmodel.replication.careers.shared import MAIN, OTHER
-from fertmodel.replication.exhibits import Exhibit, Exhibits, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    alone,
+    printed,
+)
 from fertmodel.replication.searches import ranges, stored
 
 _NAMES = ["career cost", "labour supply's part", "births, first year", "births, long run"]
@@ -34,15 +39,14 @@ def printed_headlines() -> pd.Series:
 
 def standard_errors() -> Exhibit:
     frame = stored("careers", "errors").set_index("name")[["estimate", "se", "flag"]]
-    rows = [shown(f"standard error of {n}", _ERRORS, se) for n, se in frame["se"].dropna().items()]
+    rows = alone(frame["se"].dropna(), "standard error of {}")
     return Exhibit(f"Standard errors of {MAIN}", table(frame.fillna({"flag": ""})), rows, _ERRORS)
 
 
 def sensitivity() -> Exhibit:
     frame = stored("careers", "errors").dropna(subset="se").set_index("name")
     content = table(frame[["leading target", "moves it", "share of its variance"]], 2)
-    rows = [shown("sensitivity", "The paper reports none")]
-    return Exhibit("The target that most moves each estimate", content, rows, _ERRORS)
+    return Exhibit("The target that most moves each estimate", content, note=_ERRORS)
 
 
 @cache
@@ -67,9 +71,8 @@ def equal_fits() -> Exhibit:
 
 
 def every_fit() -> Exhibit:
-    rows = [shown("refits", "Each changes a start or an assumption, and fits the rest again")]
     note = "Percent. These are short searches, so each loss could fall a little further."
-    return Exhibit("The headlines in every fit", table(_fits(), 1), rows, note)
+    return Exhibit("The headlines in every fit", table(_fits(), 1), note=note)
 
 
 def grids() -> Exhibit:
@@ -83,8 +86,7 @@ def grids() -> Exhibit:
             "career cost, %": careers.career_cost(p, capital_points=points)["total"],
         }
     content = table(pd.DataFrame(found), {"daily wage at 30, routine": 1, "career cost, %": 1})
-    rows = [shown("grids", "The paper has four nodes for values, and simulates between them")]
-    return Exhibit("Results on three grids", content, rows, "At preferred, whose default is 31.")
+    return Exhibit("Results on three grids", content, note="At preferred, whose default is 31.")
 
 
 EXHIBITS: Exhibits = {

@@ -1,6 +1,4 @@
-"""The paper's descriptive tables and its parameters."""
-
-from functools import partial
+"""The paper's parameters and types."""
 
 import numpy as np
 import pandas as pd
@@ -10,30 +8,14 @@ from fertmodel.models import careers
 from fertmodel.models.careers import primitives
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED
-from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, by_fit, judged, solved
+from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, by_fit, solved
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
-    compared,
+    Row,
+    beside,
     printed,
-    shown,
-    targeted,
-    unavailable,
 )
-
-_MICRODATA = "It needs the IAB register and the GSOEP survey, which are not public"
-_MISSING = {
-    "Table 2": ("Occupational transitions", f"{_MICRODATA}. Table B3 has the model's version"),
-    "Table 3": ("The list of moments", "The paper prints about a quarter of its 673 moments"),
-    "Table A1": ("The two samples", f"{_MICRODATA}. Its ages give our sample weights"),
-    "Table A2": ("The most frequent occupations", _MICRODATA),
-}
-
-
-def _missing(name: str) -> Exhibit:
-    title, why = _MISSING[name]
-    return Exhibit(f"{name}. {title}", None, [unavailable(title.lower(), why)], f"{why}.")
 
 
 def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
@@ -44,24 +26,13 @@ def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
 
 def table_4() -> Exhibit:
     frame = _by_occupation({term: f"wage_{term}_*" for term in ("level", "slope", "curve")})
-    earlier = Cause(
-        "we take the slope at 10 years of human capital, and these are the slopes at about 7.35",
-        "test_one_level_of_human_capital_gives_the_three_ten_year_returns",
-    )
     rows = []
     for years in (5, 10):
         paper = 100 * _by_occupation({"return": f"return_*_{years}"}).iloc[0]
         ours = 100 * (frame.loc["slope"] + 2 * years * frame.loc["curve"])
         frame.loc[f"return at {years} years, %, paper"] = paper
         frame.loc[f"return at {years} years, %, ours"] = ours
-        rows += [
-            compared(
-                f"return at {years} years, {o}", paper[o], ours[o], 0.1,
-                "The slope of the printed wage equation, in percent", cause=earlier,
-                guided="These returns guided our unit of human capital" * (years == 5),
-            )
-            for o in s.OCCUPATIONS
-        ]  # fmt: skip
+        rows += beside(paper, ours, f"return at {years} years, {{}}")
     note = "The coefficients are the paper's, and every set holds them."
     return Exhibit("Table 4. The wage equation", table(frame, ".3g"), rows, note)
 
@@ -73,36 +44,19 @@ def table_5() -> Exhibit:
     years = pd.DataFrame(-growth[-s.PER_STATUS :].T, lost.index, lost.columns)
     frame = pd.concat({"wage, %, paper": lost, "human capital, years, ours": years})
     note = "An input. We assume that the loss in years is the wage loss over Table 4's return"
-    rows = [shown("atrophy in years of human capital", note)]
-    return Exhibit("Table 5. Losses per year out of work", table(frame), rows, f"{note}.")
+    return Exhibit("Table 5. Losses per year out of work", table(frame), note=f"{note}.")
 
 
 def table_6() -> Exhibit:
     paper = printed("careers", "Table 6")
     ours = solved(MAIN).outcomes().loc[paper.index, paper.columns]
-    sorting = Cause(
-        "Our types differ less than the paper's, and a smaller shock at 15 does not sort them"
-    )
-    rows = [
-        row
-        for outcome, tolerance in (("children", 0.1), ("abstract_at_entry", 0.03))
-        for kind in paper
-        for row in judged(
-            f"{outcome}, {kind}", paper[kind][outcome], pd.Series({MAIN: ours[kind][outcome]}),
-            tolerance, "", sorting, "Its mean over the types is fitted",
-        )
-    ]  # fmt: skip
+    judged = ["children", "abstract_at_entry"]
+    rows = beside(paper.loc[judged].T.unstack(), ours.T.unstack().to_frame(MAIN))
     weights = primitives.type_shares(solved(MAIN).params)
     spread = np.cov(s.HIGH_ABILITY, s.STRONG_TASTE, aweights=weights)
-    rows.append(
-        compared(
-            "correlation of ability and taste for children",
-            printed("careers", "Text")["paper"]["type_correlation"],
-            spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1]), 0.05,
-            "From the printed shares of the types",
-            guided="This number guided our reading of which types like children",
-        )
-    )  # fmt: skip
+    correlation = spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1])
+    theirs = printed("careers", "Text")["paper"]["type_correlation"]
+    rows.append(Row("correlation of ability and taste for children", theirs, correlation))
     frame = pd.concat({"paper": paper, MAIN: ours})
     note = "Types 3 and 4 have high ability. Types 2 and 4 have 1.9 times the utility of children."
     return Exhibit("Table 6. The four types", table(frame, 2), rows, note)
@@ -115,17 +69,15 @@ def _parameters(names: list[str]) -> pd.DataFrame:
 def table_b11() -> Exhibit:
     frame = _parameters(list(TASTES))
     frame.insert(0, "paper", pd.Series(dict(careers.Params.load("published"))))
-    note = "Root mean squared distance of our estimates from the printed terms, in euros a day"
     gaps = frame.sub(frame["paper"], axis=0).pow(2).mean() ** 0.5
-    rows = [shown(f"utility terms, {name}", note, gaps[name]) for name in FITS]
+    rows = [Row(f"utility terms, {name}", ours=gaps[name]) for name in FITS]
     return Exhibit("Table B11. Utility, in euros a day", table(frame, 1), rows, LEGEND)
 
 
 def unprinted() -> Exhibit:
     note = "The paper does not print these, so they are our estimates, or are assumed or imputed"
-    rows = [unavailable("job losses, offers out of work, shocks, marriage, training costs", note)]
     content = table(_parameters([*UNPRINTED, *HUSBAND_AND_SHOCK]), 3)
-    return Exhibit("Parameters that the paper does not print", content, rows, f"{note}.")
+    return Exhibit("Parameters that the paper does not print", content, note=f"{note}.")
 
 
 def table_b12() -> Exhibit:
@@ -135,13 +87,12 @@ def table_b12() -> Exhibit:
     ours = pd.DataFrame(mix, jobs, jobs).loc[paper.index, paper.columns]
     worst = float(np.abs(ours / paper - 1).to_numpy().max())
     note = "Five numbers read off the table give all 36 cells, once its labels are reordered"
-    rows = [targeted("largest relative gap over the 36 cells", 0, worst, note)]
+    rows = [Row("largest relative gap over the 36 cells", 0, worst)]
     frame = pd.concat({"paper": paper, "ours": ours})
     return Exhibit("Table B12. Offers to workers", table(frame, 4), rows, f"{note}.")
 
 
 EXHIBITS: Exhibits = {
-    **{name: partial(_missing, name) for name in _MISSING},
     "Table 4": table_4,
     "Table 5": table_5,
     "Table 6": table_6,

@@ -9,25 +9,23 @@ from fertmodel.models.family_policy import Params, Solution
 from fertmodel.models.family_policy.params import CONVENTIONS, PRINTED_BUDGET
 from fertmodel.models.family_policy.primitives import YEARS
 from fertmodel.models.family_policy.recipe import BOX
-from fertmodel.replication.exhibits import Cause, Exhibit, Exhibits, compared, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    printed,
+)
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     HOURS,
     MAIN,
     MODEL,
     REPLACEMENT,
-    TOO_LITTLE_YIELD,
     effects,
     headlines,
     shipped,
     with_closed_budget,
     with_printed_budget,
-)
-
-_OUR_BUDGET = Cause(
-    "our closed budget, which adds two revenues to the printed one and charges schools per child. "
-    "The printed budget closes most of the gap",
-    "test_the_printed_budget_closes_most_of_the_gaps_in_welfare",
 )
 
 
@@ -74,7 +72,7 @@ def age_structure() -> Exhibit:
         }
     frame = pd.DataFrame(found).T
     rows = [
-        shown(f"{label}: {column}", "Points of tax, as fertility rises to 2.1", value)
+        Row(f"{label}: {column}", ours=value)
         for column in ("needed", "yield")
         for label, value in frame[column].items()
     ]
@@ -89,7 +87,6 @@ def age_structure() -> Exhibit:
 
 def closed_budget() -> Exhibit:
     policies = {"Figure 1.8": {"bonus": BONUS}, "Figure 1.17": {"free_care": HOURS}}
-    items = {"consumption_tax": ("Points", TOO_LITTLE_YIELD), "welfare": ("Percent", _OUR_BUDGET)}
     budgets = {"printed": with_printed_budget, "closed": with_closed_budget}
     found, rows = {}, []
     for figure, policy in policies.items():
@@ -102,7 +99,7 @@ def closed_budget() -> Exhibit:
         frame = pd.DataFrame({"paper": printed(MODEL, figure)["value"], **ours})
         found[f"{lever}: tax"] = frame.loc["consumption_tax"]
         found[f"{lever}: welfare"] = frame.loc["welfare"]
-        judged = {item: (ours["closed, refitted"][item], *why) for item, why in items.items()}
+        judged = ours["closed, refitted"][["consumption_tax", "welfare"]]
         rows += headlines(figure, judged, f"reestimated, {lever}: ")
     note = (
         "A $30,000 bonus, and 25 free hours of care a week. The tax is in points, and welfare in "
@@ -123,16 +120,8 @@ def conventions() -> Exhibit:
     columns = ["tax", "welfare", "tax_unfitted", "fertility_unfitted"]
     frame = pd.DataFrame({label: _stored(*on)[columns] for label, on in chosen.items()}).T
     found, paper = shipped("conventions"), printed(MODEL, "Figure 1.8")["value"]["consumption_tax"]
-    rows = [
-        compared(
-            item, paper, found[column].min(), abs(paper) / 4, note, cause=TOO_LITTLE_YIELD,
-            guided="We chose among 32 combinations of the switches with this number in view",
-        )
-        for item, column, note in (
-            ("lowest tax change", "tax", "With ψ, θ, ν and Z fitted again"),
-            ("lowest tax change, unfitted", "tax_unfitted", "The baseline then misses its targets"),
-        )
-    ]  # fmt: skip
+    lowest = {"lowest tax change": "tax", "lowest tax change, unfitted": "tax_unfitted"}
+    rows = [Row(item, paper, found[column].min()) for item, column in lowest.items()]
     cuts = (found[["tax", "tax_unfitted"]] < 0).sum()
     note = (
         "tax (points) and welfare (percent): a $30,000 bonus, after ψ, θ, ν and Z are fitted "

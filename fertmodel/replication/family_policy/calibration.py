@@ -12,15 +12,11 @@ from fertmodel.models.family_policy import Params, moments
 from fertmodel.models.family_policy.experiments import IDENTIFIED, alaska
 from fertmodel.models.family_policy.recipe import BOX, LEVELS
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
     Row,
-    compared,
+    beside,
     printed,
-    shown,
-    targeted,
-    unavailable,
 )
 from fertmodel.replication.family_policy.shared import (
     LABELS,
@@ -28,76 +24,26 @@ from fertmodel.replication.family_policy.shared import (
     MAIN,
     MODEL,
     SETS,
-    WEAK_RESPONSE,
     effects,
     headlines,
     solved,
 )
 
-_UNDEFINED = Cause("The paper does not define this moment exactly, so the definition is ours")
-_SHOCKS = Cause(
-    "the two printed shocks, as we read them, spread earnings too much; smaller ones close the gap",
-    "test_smaller_shocks_give_both_ginis",
-)
-_ASSUMED = Cause("The paper does not print its tax schedule or rates of learning; we assume them")
-_UNITS = "This number guided our reading of the paper's units"
-_DEFINITION = "We defined this moment with the paper's number in view"
-# Each moment's tolerance, the cause if it is missed, and what it guided.
-_TABLE_2 = {
-    "fertility_gap": (0.03, _UNDEFINED, _DEFINITION),
-    "fertility": (0.05, _ASSUMED, _UNITS),
-    "investment": (2.0, _ASSUMED, _DEFINITION),
-    "transfer": (4_840, _ASSUMED, _UNITS),
-    "care_time_ratio": (0.1, _UNDEFINED, _DEFINITION),
-    "care_spending": (4.0, _UNDEFINED, _UNITS),
-    "median_income": (0.1, _ASSUMED, _UNITS),
-    "gini_20": (0.03, _SHOCKS, ""),
-    "earnings_elasticity": (0.05, _UNDEFINED, _DEFINITION),
-    "programme_return": (0.15, _UNDEFINED, _DEFINITION),
-    "growth_gap": (0.03, _UNDEFINED, _DEFINITION),
-    "gini_60": (0.03, _SHOCKS, ""),
-}
 _PERCENTILE = "Parents' percentile of human capital"
-_NO_POINTS = "The paper prints none of its points"
 
 
 def parameters() -> Exhibit:
     frame = pd.DataFrame({name: dict(Params.load(name)) for name in SETS})
     frame = frame.loc[list(BOX)]
-    rows = [
-        compared(
-            name, frame.loc[name, "published"], frame.loc[name, MAIN],
-            frame.loc[name, "published"] / 10, "Fitted to the paper's targets, not to this value",
-            cause=_ASSUMED, guided="Those targets guided our units at the printed values",
-        )
-        for name in BOX
-    ]  # fmt: skip
-    rows += [unavailable(item, "Not printed; we assume them") for item in ("taxes", "learning")]
+    rows = beside(frame["published"], frame[MAIN])
     note, content = "In order, these are ψ, θ, ν and Z.", table(frame.rename(columns=LABELS))
     return Exhibit("Table 1.1: calibrated parameters", content, rows, note)
 
 
 def fit() -> Exhibit:
     frame = family_policy.paper_moments().assign(**{n: solved(n).moments() for n in SETS})
-    rows = [
-        compared(
-            f"published: {name}",
-            frame.loc[name, "paper"],
-            frame.loc[name, "published"],
-            limit,
-            cause=cause,
-            guided=guided,
-        )
-        for name, (limit, cause, guided) in _TABLE_2.items()
-    ]
-    rows += [
-        targeted(f"{MAIN}: {n}", frame.loc[n, "paper"], frame.loc[n, MAIN], "Fitted to the data")
-        for n in LEVELS
-    ]
-    rows += [
-        unavailable(item, "The paper prints no number")
-        for item in ("investment by parents' education", "income growth by age")
-    ]
+    rows = beside(frame["paper"], frame["published"], "published: {}")
+    rows += beside(frame["paper"][LEVELS], frame[MAIN], f"{MAIN}: {{}}")
     digits = dict.fromkeys(frame.index, 2) | {"transfer": 0, "investment": 1, "care_spending": 1}
     content = table(frame.rename(columns=LABELS), digits)
     return Exhibit("Table 1.2: moments and fit", content, rows, LEGEND)
@@ -106,18 +52,7 @@ def fit() -> Exhibit:
 def dividend() -> Exhibit:
     frame = printed(MODEL, "Table 1.3")[["data", "paper"]]
     frame = frame.assign(**{name: alaska(Params.load(name)) for name in SETS})
-    rows = [
-        compared(
-            f"{name}: {who}",
-            frame.loc[who, "paper"],
-            frame.loc[who, name],
-            0.03,
-            cause=WEAK_RESPONSE,
-        )
-        for name in SETS
-        for who in frame.index
-    ]
-    rows.append(unavailable("regressions", "Needs the CPS fertility supplements of 1982 to 2018"))
+    rows = [row for n in SETS for row in beside(frame["paper"], frame[n], f"{n}: {{}}")]
     content = table(frame.rename(columns=LABELS))
     return Exhibit("Table 1.3: births added by Alaska's dividend", content, rows, LEGEND)
 
@@ -130,14 +65,10 @@ def _elasticities() -> pd.DataFrame:
 def _own_effects(exhibit: str, ours: pd.DataFrame) -> list[Row]:
     """Each parameter against the moment that identifies it, and the signs of the rest."""
     paper = printed(MODEL, exhibit).loc[ours.index, ours.columns]
-    cause = Cause("The definitions of the moments and the tax schedule are ours")
     pairs = zip(IDENTIFIED.items(), np.diag(paper), np.diag(ours), strict=True)
-    rows = [
-        compared(" and ".join(pair), theirs, own, abs(theirs) / 4, cause=cause)
-        for pair, theirs, own in pairs
-    ]
+    rows = [Row(" and ".join(pair), theirs, own) for pair, theirs, own in pairs]
     agree = (np.sign(paper) == np.sign(ours)).to_numpy()[paper.abs().to_numpy() >= 0.1].mean()
-    return [*rows, shown("signs", "Share that agree, of entries printed as 0.1 or more", agree)]
+    return [*rows, Row("signs", ours=agree)]
 
 
 def sensitivity() -> Exhibit:
@@ -162,11 +93,11 @@ def slopes() -> Exhibit:
 
 def _drawn(title: str, data: pd.DataFrame | pd.Series, x: str, y: str, note: str = "") -> Exhibit:
     figure = plot(data, x=x, y=y, alt=title.partition(": ")[2].capitalize())
-    return Exhibit(title, figure, [shown("figure", f"{note} {_NO_POINTS}".strip())], note)
+    return Exhibit(title, figure, note=note)
 
 
 def life_cycle() -> Exhibit:
-    means = solved().profiles()[["earnings", "pension", "consumption"]] / 10_000
+    means = solved(MAIN).profiles()[["earnings", "pension", "consumption"]] / 10_000
     note = "The paper has a diagram of the stages of life; these are the means at each."
     return _drawn("Figure 1.1: the life cycle", means, "Age", "Thousand dollars a year", note)
 
@@ -182,12 +113,12 @@ def curvature() -> Exhibit:
 
 
 def net_worth() -> Exhibit:
-    medians = solved().simulate(50_000).groupby("age")["assets"].median() / 1_000
+    medians = solved(MAIN).simulate(50_000).groupby("age")["assets"].median() / 1_000
     return _drawn("Figure 1.3: median net worth by age", medians, "Age", "Thousand dollars")
 
 
 def ranks() -> Exhibit:
-    steady, percentiles = solved().steady, np.arange(5, 100, 5)
+    steady, percentiles = solved(MAIN).steady, np.arange(5, 100, 5)
     earnings, mass = moments.earnings_by_age(steady)[0]
     rank = ((np.sign(earnings[:, None] - earnings) + 1) / 2) @ mass
     expected = moments.at_quantile(steady, moments.of_children(steady, rank), percentiles / 100)
@@ -196,11 +127,11 @@ def ranks() -> Exhibit:
 
 
 def by_percentile(title: str, column: str, unit: str) -> Exhibit:
-    return _drawn(title, solved().parents()[column], _PERCENTILE, unit)
+    return _drawn(title, solved(MAIN).parents()[column], _PERCENTILE, unit)
 
 
 def tax_rates() -> Exhibit:
-    economy, earnings = solved().steady.decade.economy, np.linspace(0.25, 6, 47)
+    economy, earnings = solved(MAIN).steady.decade.economy, np.linspace(0.25, 6, 47)
     rates = {f"n = {n}": 100 * (1 - economy.after_tax(earnings, n) / earnings) for n in range(4)}
     return _drawn(
         "Figure 1.7: average income tax rates", pd.DataFrame(rates, earnings),
@@ -208,25 +139,16 @@ def tax_rates() -> Exhibit:
     )  # fmt: skip
 
 
-def needs_data(title: str, missing: str) -> Exhibit:
-    return Exhibit(title, None, [unavailable("figure", missing)], f"{missing}.")
-
-
 def cost_per_birth() -> Exhibit:
-    small, before = effects(Params.load(MAIN), bonus=10_000), solved().outcomes()
+    small, before = effects(Params.load(MAIN), bonus=10_000), solved(MAIN).outcomes()
     paid = 10_000 * small["births"] / (small["births"] - before["fertility"])
     ratio = paid / before["output_per_head"]
     note = "All payments of a $10,000 bonus, over the births that it adds"
-    cause = Cause(
-        "Our measure may not be the paper's: by ours, its own $30,000 bonus pays $350,000 for each "
-        "added birth"
-    )
-    rows = headlines("Appendix 1.D", {"cost_per_birth": (ratio, note, cause)})
+    rows = headlines("Appendix 1.D", {"cost_per_birth": ratio})
     frame = pd.DataFrame({"paper": rows[0].paper, MAIN: ratio}, ["years of output per head"])
     return Exhibit("Appendix 1.D: the cost of one more birth", table(frame, 1), rows, f"{note}.")
 
 
-_CPS = "Survey data only, with no model: needs the Current Population Survey"
 EXHIBITS: Exhibits = {
     "Table 1.1": parameters,
     "Table 1.2": fit,
@@ -244,9 +166,5 @@ EXHIBITS: Exhibits = {
         by_percentile, "Figure 1.6: growth of human capital", "skill_growth", "Percent, 20 to 30"
     ),
     "Figure 1.7": tax_rates,
-    "Figure 1.13": partial(needs_data, "Figure 1.13: fertility by income decile", _CPS),
-    "Figure 1.14": partial(needs_data, "Figure 1.14: fertility in Alaska", _CPS),
-    "Figure 1.15": partial(needs_data, "Figure 1.15: fertility in Alaska, by education", _CPS),
-    "Figure 1.16": partial(needs_data, "Figure 1.16: college attendance in Alaska", _CPS),
     "Appendix 1.D": cost_per_birth,
 }

@@ -1,19 +1,21 @@
 """The transition to a baby bonus, and the optimal bonus (sections 1.5.3 and 1.6)."""
 
-import warnings
 from functools import cache
 
 import pandas as pd
 
-from fertmodel._errors import ModelWarning
+from fertmodel._errors import quietly
 from fertmodel.display import plot
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.replication.exhibits import UNKNOWN, Cause, Exhibit, Exhibits, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+)
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     MAIN,
-    WEAK_RESPONSE,
     effects,
     headlines,
     shipped,
@@ -43,14 +45,11 @@ def transition_figure() -> Exhibit:
         alt="Fertility, dependency, the tax and welfare by decade after a baby bonus starts",
     )  # fmt: skip
     ours = {
-        "early_tax": (change.loc[1:7, "consumption_tax"].mean(), "Points, to decade 7", UNKNOWN),
-        "first_fall": (
-            (ratios["old age"] < -1e-6).idxmax(), "When old-age dependency first falls",
-            Cause("Our children of decade 1 work from decade 3; the paper prints no age weights"),
-        ),
-    }  # fmt: skip
+        "early_tax": change.loc[1:7, "consumption_tax"].mean(),
+        "first_fall": (ratios["old age"] < -1e-6).idxmax(),
+    }
     rows = headlines("Figure 1.11", ours)
-    rows += [shown(name, "Welfare, percent", found.welfare[name]) for name in _CRITERIA[1:]]
+    rows += [Row(name, ours=found.welfare[name]) for name in _CRITERIA[1:]]
     note = "The bonus is $30,000, as in the paper's text; its caption says $31,000."
     return Exhibit("Figure 1.11: the transition", figure, rows, note)
 
@@ -58,22 +57,19 @@ def transition_figure() -> Exhibit:
 def optimal_bonus() -> Exhibit:
     curves = shipped("optimal_bonus").set_index(["reading", "bonus"])[_CRITERIA]
     welfare = curves.loc["printed"]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ModelWarning)  # the figure's note passes the warning on
+    with quietly():  # the figure's note passes the warning on
         best, at_60 = welfare.idxmax(), effects(Params.load(MAIN), bonus=60_000)
-    books = Cause("The gap stays open with all five switches on")
-    grid = "Dollars, the best of those in the figure"
     ours = {
-        "long_run_bonus": (best["long_run"], grid, books),
-        "fertility": (at_60["births"], "At $60,000", WEAK_RESPONSE),
-        "welfare": (welfare.loc[60_000, "long_run"], "Percent, at $60,000", books),
-        "policy_cost": (at_60["policy_cost"], "Percent of output", UNKNOWN),
-        "median_voter_bonus": (best["older_households"], f"{grid}, for older households", UNKNOWN),
+        "long_run_bonus": best["long_run"],
+        "fertility": at_60["births"],
+        "welfare": welfare.loc[60_000, "long_run"],
+        "policy_cost": at_60["policy_cost"],
+        "median_voter_bonus": best["older_households"],
     }
     rows = headlines("Figure 1.12", ours)
-    rows.append(shown("all_living_bonus", f"{grid}, on average", best["all_living"]))
+    rows.append(Row("all_living_bonus", ours=best["all_living"]))
     rows += [
-        shown(f"long_run_bonus, {reading}", grid, curves.loc[reading, "long_run"].idxmax())
+        Row(f"long_run_bonus, {reading}", ours=curves.loc[reading, "long_run"].idxmax())
         for reading in ("closed", "all switches")
     ]
 

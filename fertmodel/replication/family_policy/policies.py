@@ -11,7 +11,11 @@ from fertmodel.models.family_policy.cohort import live
 from fertmodel.models.family_policy.markets import lifetime_utility, welfare_gain
 from fertmodel.models.family_policy.primitives import AGES
 from fertmodel.numerics.jit import Floats
-from fertmodel.replication.exhibits import UNKNOWN, Cause, Exhibit, Exhibits, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    printed,
+)
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     HOURS,
@@ -21,8 +25,6 @@ from fertmodel.replication.family_policy.shared import (
     MODEL,
     REPLACEMENT,
     SETS,
-    TOO_LITTLE_YIELD,
-    WEAK_RESPONSE,
     bonus_for_replacement,
     effects,
     headlines,
@@ -38,27 +40,6 @@ _SIZES = {
     "school_boost": (0, 30_000, 60_000, 80_000, 100_000),
 }
 _NAMES = {"bonus": "baby bonus", "free_care": "free childcare", "school_boost": "schooling"}
-_TAXES = Cause(
-    "an input that we assume; an income tax fitted to TAXSIM closes most of the gap",
-    "test_taxsims_schedule_closes_most_of_the_gap_in_welfare",
-)
-_SCALE = Cause(
-    "a dollar is a smaller share of our output; a bonus of the paper's share adds its births",
-    "test_a_bonus_of_the_papers_share_of_output_adds_its_births",
-)
-_SHOCKS = Cause(
-    "the printed shocks, as we read them; shocks that give the paper's Ginis remove most or "
-    "all of the excess fall",
-    "test_smaller_shocks_remove_the_excess_fall_in_output_but_not_the_gap_in_cost",
-)
-_COST = Cause("Shocks that give the paper's Ginis hardly move it")
-_MOBILITY = Cause(
-    "The paper's measure is variously a rank slope, an elasticity and a correlation; ours is one "
-    "over the elasticity of earnings at 20"
-)
-_DOSE = Cause(
-    "The paper's sizes are present values, and we spread them over 20 years, undiscounted"
-)
 
 
 def sweep(lever: str, **fixed: float) -> pd.DataFrame:
@@ -109,34 +90,21 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
 
 def bonus_figure() -> Exhibit:
     needed = bonus_for_replacement(Params.load(MAIN))
-    ours = {"bonus_for_replacement": (needed, "Dollars, for 2.1 children", _SCALE)}
+    ours = {"bonus_for_replacement": needed}
     figure = _panels("bonus", "Bonus, thousand dollars", sweep("bonus", fixed_fertility=1))
-    rows = [*headlines("Figure 1.8", ours), shown("figure", "The exhibit Bonus has its numbers")]
+    rows = headlines("Figure 1.8", ours)
     return Exhibit("Figure 1.8: long-run effects of a baby bonus", figure, rows)
 
 
 def bonus_table() -> Exhibit:
-    items = {
-        "fertility": ("Children", _SCALE),
-        "policy_cost": ("Percent of output", _COST),
-        "education": ("Percent", UNKNOWN),
-        "human_capital": ("Percent", UNKNOWN),
-        "mobility": ("Percent", _MOBILITY),
-        "output_per_head": ("Percent", _SHOCKS),
-        "consumption_tax": ("Points", TOO_LITTLE_YIELD),
-        "welfare": ("Percent of consumption", _TAXES),
-    }
+    items = ["fertility", "policy_cost", "education", "human_capital", "mobility"]
+    items += ["output_per_head", "consumption_tax", "welfare"]
     sets = {name: with_printed_budget(Params.load(name)) for name in SETS}
     frame = pd.DataFrame({name: effects(params, bonus=BONUS) for name, params in sets.items()})
     frame = frame.drop("fertility").rename({"births": "fertility"}).loc[list(items)]
     frame.insert(0, "paper", printed(MODEL, "Figure 1.8")["value"])
-    rows = [
-        row
-        for name, prefix in zip(SETS, ("published, printed budget: ", f"{MAIN}: "), strict=True)
-        for row in headlines(
-            "Figure 1.8", {i: (frame.loc[i, name], *why) for i, why in items.items()}, prefix
-        )
-    ]
+    rows = headlines("Figure 1.8", frame["published"], "published, printed budget: ")
+    rows += headlines("Figure 1.8", frame[MAIN], f"{MAIN}: ")
     units = "Fertility is a level, the cost a percent of output, and the tax a change in points."
     note = f"{units} The rest are changes in percent. {LEGEND}"
     content = table(frame.rename(columns=LABELS), 2)
@@ -158,10 +126,10 @@ def three_policies() -> Exhibit:
         x="Cost, percent of output", y=dict.fromkeys(titles.values(), "Change, percent"),
         alt="Fertility, mobility and welfare under three policies, by their cost",
     )  # fmt: skip
-    births = at("births", EQUAL_COST)["schooling"] - solved().outcomes()["fertility"]
+    births = at("births", EQUAL_COST)["schooling"] - solved(MAIN).outcomes()["fertility"]
     ours = {
-        "school_fertility": (float(births), "Children, at 1.6% of output", _DOSE),
-        "school_mobility": (float(at("mobility", 1.5)["schooling"]), "Percent, at 1.5%", _MOBILITY),
+        "school_fertility": float(births),
+        "school_mobility": float(at("mobility", 1.5)["schooling"]),
     }
     return Exhibit("Figure 1.9: three policies compared", figure, headlines("Figure 1.9", ours))
 
@@ -175,7 +143,7 @@ def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[
 
 
 def cash_or_care() -> Exhibit:
-    base, params = solved(), Params.load(MAIN)
+    base, params = solved(MAIN), Params.load(MAIN)
     economy, parents = base.steady.decade.economy, base.steady.cohort.plan.parents
     shares = pd.Series(base.steady.cohort.entrants).groupby(parents.skill).sum()
     percentile = (100 * (shares.cumsum() - shares / 2)).loc[lambda p: p.between(2, 98)]
@@ -193,40 +161,22 @@ def cash_or_care() -> Exhibit:
         y={"Welfare": "Percent of consumption", "Learning": "Added growth by 30, points"},
         alt="The gains from a bonus and from free childcare, by parents' human capital",
     )
-    rows = [shown("figure", "The paper prints none of its points")]
-    return Exhibit("Figure 1.10: cash or care", figure, rows, "Each costs 1.6% of output.")
+    return Exhibit("Figure 1.10: cash or care", figure, note="Each costs 1.6% of output.")
 
 
 def childcare() -> Exhibit:
     found = sweep("free_care")
-    never = Cause(f"No amount of free care reaches 2.1 children here. {WEAK_RESPONSE.words}")
-    ours = {
-        "hours_for_replacement": (size_at(found, "births", REPLACEMENT), "Hours a week", never),
-        "policy_cost": (
-            found.loc[HOURS, "policy_cost"], "Percent of output, at 25 hours",
-            Cause("The price of care in model units is not printed; ours undershoots Table 1.2"),
-        ),
-        "consumption_tax": (
-            found.loc[HOURS, "consumption_tax"], "Points, at 25 hours", TOO_LITTLE_YIELD,
-        ),
-        "welfare": (found.loc[HOURS, "welfare"], "Percent, at 25 hours", UNKNOWN),
-    }  # fmt: skip
+    ours = {"hours_for_replacement": size_at(found, "births", REPLACEMENT)}
+    ours |= dict(found.loc[HOURS, ["policy_cost", "consumption_tax", "welfare"]])
     figure = _panels("free_care", "Free hours a week")
     return Exhibit("Figure 1.17: free childcare", figure, headlines("Figure 1.17", ours))
 
 
 def schooling() -> Exhibit:
     found = sweep("school_boost")
-    ours = {
-        name: (found.loc[size, name], f"{unit}, at ${size:,}", _DOSE)
-        for name, size, unit in (
-            ("human_capital", 80_000, "Percent"),
-            ("mobility", 60_000, "Percent"),
-            ("output_per_head", 60_000, "Percent"),
-            ("consumption_tax", 60_000, "Points"),
-            ("welfare", 100_000, "Percent"),
-        )
-    }
+    sizes = dict.fromkeys(["mobility", "output_per_head", "consumption_tax"], 60_000)
+    sizes |= {"human_capital": 80_000, "welfare": 100_000}
+    ours = {name: found.loc[size, name] for name, size in sizes.items()}
     figure = _panels("school_boost", "Added per child, thousand dollars")
     return Exhibit("Figure 1.18: more public education", figure, headlines("Figure 1.18", ours))
 

@@ -10,7 +10,13 @@ from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
 from fertmodel.models.family_policy.experiments import ALASKA_INCOME
 from fertmodel.models.family_policy.recipe import LEVELS, SHAPES
-from fertmodel.replication.exhibits import Exhibit, Exhibits, printed, shown, targeted
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+    printed,
+)
 from fertmodel.replication.family_policy.shared import (
     MAIN,
     MODEL,
@@ -50,9 +56,7 @@ def _estimate() -> Estimate:
 def standard_errors() -> Exhibit:
     results = shipped("intervals").set_index("name")
     frame = pd.concat([_estimate().standard_errors()[results.columns], results])
-    rows = [
-        shown(str(name), f"Standard error. {_APPROXIMATE}", e) for name, e in frame["se"].items()
-    ]
+    rows = alone(frame["se"])
     note = f"{_APPROXIMATE}. {_UNITS}"
     return Exhibit("Standard errors of the fit and its headlines", table(frame), rows, note)
 
@@ -62,7 +66,7 @@ def sensitivity() -> Exhibit:
     errors, values = found.misses()["se"][found.fit.index], found.standard_errors()["estimate"]
     frame = 100 * (found.sensitivity() * errors).div(values, axis=0).rename_axis(columns=None)
     rows = [
-        shown(f"{name} to {target}", "Percent, for one standard error", frame[target][name])
+        Row(f"{name} to {target}", ours=frame[target][name])
         for name, target in frame.abs().idxmax(axis=1).items()
     ]
     note = "Percent change in each estimate when one target rises by its standard error."
@@ -77,7 +81,9 @@ def equal_fits() -> Exhibit:
 
 
 def sources() -> Exhibit:
-    earnings = solved().profiles()["earnings"].loc[30:60] / solved().profiles()["earnings"][20]
+    earnings = (
+        solved(MAIN).profiles()["earnings"].loc[30:60] / solved(MAIN).profiles()["earnings"][20]
+    )
     ours = pd.Series({
         "survival_20": 1.0, "survival_30": 1.0, "survival_80": 0.0, **Params.load(MAIN),
         **earnings.add_prefix("earnings_"), "alaska_income": ALASKA_INCOME,
@@ -85,7 +91,7 @@ def sources() -> Exhibit:
     found = shipped("sources").query("source in ('SSA', 'TAXSIM', 'CPS')").set_index("name")
     frame = pd.DataFrame({"ours": ours[found.index], "source": found["value"]})
     frame["gap"] = frame["ours"] - frame["source"]
-    rows = [shown(str(name), "Ours less the source's", gap) for name, gap in frame["gap"].items()]
+    rows = alone(frame["gap"])
     note = (
         "Survival is from the SSA, taxes from TAXSIM, and the rest from the CPS. Earnings are "
         "relative to those of ages 20 to 29, and Alaska's median income to the nation's."
@@ -104,8 +110,8 @@ def assumptions() -> Exhibit:
     }
     frame = stored(MODEL, "assumptions").set_index("reading")[list(columns)].rename(columns=columns)
     rows = [
-        shown(f"{name}: {item}", f"{unit}, from the bonus under the printed budget", value)
-        for item, unit in (("tax", "Points"), ("welfare", "Percent"))
+        Row(f"{name}: {item}", ours=value)
+        for item in ("tax", "welfare")
         for name, value in frame[item].items()
     ]
     note = (
@@ -132,7 +138,7 @@ def extended() -> Exhibit:
     frame = pd.DataFrame(ours)
     frame.insert(0, "paper", theirs)
     fitted = solved("extended").moments()[LEVELS + SHAPES]
-    rows = [targeted(str(n), paper[n], value, "Fitted to the data") for n, value in fitted.items()]
+    rows = [Row(str(n), paper[n], value) for n, value in fitted.items()]
     return Exhibit("Nine parameters fitted to nine targets", table(frame, 2), rows, _UNITS)
 
 

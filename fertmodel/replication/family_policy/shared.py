@@ -1,7 +1,7 @@
 """What the family policy model's exhibits have in common."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 from scipy.optimize import newton
@@ -11,7 +11,11 @@ from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
 from fertmodel.models.family_policy.experiments import alaska
 from fertmodel.models.family_policy.params import PRINTED_BUDGET
-from fertmodel.replication.exhibits import Cause, Row, compared, printed
+from fertmodel.replication.exhibits import (
+    Row,
+    printed,
+    solution_at,
+)
 
 MODEL, MAIN = "family_policy", "printed_budget"
 SETS = ("published", MAIN)
@@ -20,17 +24,8 @@ LEGEND = (
     "paper: as printed. published: our solver at the paper's Table 1.1. refitted: ψ, θ, ν and Z "
     "fitted again."
 )
+solved = partial(solution_at, family_policy)
 LABELS = {"published": "published", MAIN: "refitted"}
-WEAK_RESPONSE = Cause(
-    "Births respond less to money than in the paper. Its tax schedule is not printed, but ours "
-    "without kinks closes little of the gap, and one from TAXSIM widens it"
-)
-TOO_LITTLE_YIELD = Cause(
-    "The change in the age structure yields far less than a tax cut needs, as the exhibit Age "
-    "structure shows"
-)
-PER_PAIR = "The paper's costs and welfare guided our reading that schools are charged per pair"
-_BY_BUDGET = ("consumption_tax", "welfare", "early_tax", "school_fertility", "school_mobility")
 
 
 def with_printed_budget(params: Params) -> Params:
@@ -41,12 +36,6 @@ def with_printed_budget(params: Params) -> Params:
 def with_closed_budget(params: Params) -> Params:
     """The same economy under our budget, which clears the goods market."""
     return params.replace(**dict.fromkeys(PRINTED_BUDGET, 0))
-
-
-@cache
-def solved(name: str = MAIN) -> family_policy.Solution:
-    """The baseline at a shipped set."""
-    return family_policy.solve(Params.load(name))
 
 
 @cache
@@ -90,24 +79,12 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
+def headlines(exhibit: str, ours: Mapping[str, float] | pd.Series, prefix: str = "") -> list[Row]:
+    """Some of an exhibit's printed numbers beside ours."""
+    paper = printed(MODEL, exhibit)["value"]
+    return [Row(prefix + str(item), paper[item], value) for item, value in ours.items()]
+
+
 def shipped(name: str) -> pd.DataFrame:
     """A table that `python -m tools.estimates family_policy NAME` computes."""
     return pd.read_csv(DATA / MODEL / f"{name}.csv")
-
-
-def headlines(
-    exhibit: str, ours: Mapping[str, tuple[float, str, Cause]], prefix: str = ""
-) -> list[Row]:
-    """Judge each printed number of an exhibit, given ours, what it is, and why it might differ.
-
-    Ours must be within a quarter of the paper's. A level of fertility must be within 0.03.
-    """
-    paper = printed(MODEL, exhibit)["value"]
-    return [
-        compared(
-            prefix + item, paper[item], value,
-            0.03 if item == "fertility" else abs(paper[item]) / 4, note, cause=cause,
-            guided=PER_PAIR if item in _BY_BUDGET else "",
-        )
-        for item, (value, note, cause) in ours.items()
-    ]  # fmt: skip

@@ -4,14 +4,13 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
+    alone,
+    beside,
     printed,
-    shown,
-    unavailable,
 )
-from fertmodel.replication.marriage.shared import COUPLES, LEGEND, SETS, near, solved
+from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
 
 
 def _by_age(exhibit: str, suffix: str) -> pd.DataFrame:
@@ -42,9 +41,8 @@ def figure_4() -> Exhibit:
         _age_panels(sources, _OF_SINGLES), x="Age", y="Per woman per year",
         alt="Single women's marriage and birth rates by age, in 1973 and 1995",
     )  # fmt: skip
-    rows = [shown("age profiles", "Drawn from the paper's Table A1, which we do not re-estimate")]
     note = "The paper's probit predictions from the National Survey of Family Growth (Table A1)."
-    return Exhibit("Figure 4. Single women in 1973 and 1995", chart, rows, note)
+    return Exhibit("Figure 4. Single women in 1973 and 1995", chart, note=note)
 
 
 def figure_9() -> Exhibit:
@@ -54,9 +52,8 @@ def figure_9() -> Exhibit:
         _age_panels({"data": data, "ours": solved("amended").profiles()}, titles), x="Age",
         y="Per woman per year", alt="Marriage and birth rates by age in 1973, data and model",
     )  # fmt: skip
-    rows = [shown("age profiles", "The gaps are under Table A1 and Table A3")]
     note = "Data: Tables A1 and A3. Ours: the amended estimate, with the cohort starting at 18."
-    return Exhibit("Figure 9. Rates by age in 1973", chart, rows, note)
+    return Exhibit("Figure 9. Rates by age in 1973", chart, note=note)
 
 
 def table_a1() -> Exhibit:
@@ -68,11 +65,8 @@ def table_a1() -> Exhibit:
         )
         years[year] = years[year].loc[data.index, pd.IndexSlice[:, list(data)]]
     frame = pd.concat(years, names=["year"])
-    rows = [unavailable("predicted rates", "The 1973 and 1995 waves of the survey")] + [
-        shown(f"{rate}, {year}, amended", "Mean absolute gap from the data over ages 21 to 44", gap)
-        for year, both in years.items()
-        for rate, gap in (both["amended"] - both["data"]).abs().mean().items()
-    ]
+    gaps = {year: (both["amended"] - both["data"]).abs().mean() for year, both in years.items()}
+    rows = alone(pd.concat(gaps).swaplevel().to_frame("amended"))
     return Exhibit("Table A1. Single women's rates by age", table(frame), rows, LEGEND)
 
 
@@ -80,13 +74,8 @@ def table_a3() -> Exhibit:
     data = _by_age("Table A3", "data")
     ours = {name: solved(name).profiles().loc[data.index, list(data)] for name in SETS}
     frame = pd.concat({"data": data, "paper": _by_age("Table A3", "paper"), **ours}, axis=1)
-    late = Cause("Our rates start near the paper's, and fall with age sooner")
-    rows = [
-        near(f"{rate}, mean over ages, {name}", frame["paper", rate].mean(),
-              frame[name, rate].mean(), COUPLES if name == "published" else late)
-        for name in ("published", "amended")
-        for rate in data
-    ]  # fmt: skip
+    means = frame.mean().unstack(0)
+    rows = beside(means["paper"], means[list(SETS)], "{}, mean over ages")
     return Exhibit("Table A3. Couples' birth rates by age, 1973", table(frame), rows, LEGEND)
 
 

@@ -9,21 +9,14 @@ from fertmodel.display import plot, table
 from fertmodel.models import marriage
 from fertmodel.models.marriage.experiments import sweep
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
-    compared,
+    Row,
+    alone,
+    beside,
     printed,
-    shown,
-    signed,
-    unavailable,
 )
-from fertmodel.replication.marriage.shared import LEGEND, SETS, cause_of, near, solved
-
-DIVORCED = Cause(
-    "our rate's base mixes the sterile with the divorced; a fertile woman's chance does rise",
-    "test_a_fertile_womans_chance_of_marriage_rises_with_the_cost_of_divorce",
-)
+from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
 
 # Each figure's parameter, its label, and its values. Figure 6's are distances from the benchmark.
 STATICS = {
@@ -32,29 +25,9 @@ STATICS = {
     "Figure 7": ("divorce_cost", "Cost of divorce", np.linspace(1.0, 3.0, 21)),
     "Figure 8": ("completion_rate", "Chance that a match may marry", np.linspace(0.2, 1.0, 17)),
 }
-# Whether section 6.1 has each moment rise (1) or fall (-1) with the parameter.
-DIRECTIONS = {
-    "Figure 5": {
-        "single_births_0": 1,
-        "birth_rate": 1,
-        "marriage_0": 1,
-        "unmarried_birth_share": 1,
-    },
-    "Figure 6": {
-        "single_births_0": 1,
-        "birth_rate": -1,
-        "marriage_0": -1,
-        "unmarried_birth_share": 1,
-    },
-    "Figure 7": {
-        "single_births_0": -1,
-        "single_births_1": 1,
-        "birth_rate": 1,
-        "marriage_0": 1,
-        "unmarried_birth_share": -1,
-    },
-    "Figure 8": {"single_births_0": -1, "birth_rate": 1, "marriage_0": 1},
-}
+# The moments whose direction section 6.1 gives.
+_USUAL = ["single_births_0", "birth_rate", "marriage_0", "unmarried_birth_share"]
+_SIGNED = {"Figure 7": [*_USUAL, "single_births_1"], "Figure 8": _USUAL[:-1]}
 PANELS = {
     "Births to single women": {"single_births_0": "no child", "single_births_1": "one child"},
     "All births": {"birth_rate": "all women"},
@@ -74,23 +47,12 @@ def statics(figure: str) -> Exhibit:
     swept = {name: _swept(figure, name) for name in ("amended", "published")}
     rows = []
     for name, frame in swept.items():
-        cause = cause_of(name)
-        for moment, direction in DIRECTIONS[figure].items():
-            change = frame[moment].iloc[-1] - frame[moment].iloc[0]
-            why = DIVORCED if (figure, moment) == ("Figure 7", "marriage_0") else cause
-            note = f"The change as {parameter} rises from one end of its range to the other"
-            rows.append(
-                signed(f"direction of {moment}, {name}", direction, change, note, cause=why)
-            )
+        change = (frame.iloc[-1] - frame.iloc[0])[_SIGNED.get(figure, _USUAL)]
+        rows += alone(change.to_frame(name), "direction of {}")
         quoted = printed("marriage", figure).stack().dropna() if figure != "Figure 7" else {}
         for (at, moment), paper in quoted.items():
             end = 0 if float(at) < solved("published").params[parameter] else -1
-            note = "The text's rough figure for this end of the range"
-            rows.append(
-                near(f"{moment} at {at}, {name}", paper, frame[moment].iloc[end], cause, note)
-            )
-    if figure == "Figure 7":
-        rows.append(unavailable("levels at the ends", "The text does not give the range of costs"))
+            rows.append(Row(f"{moment} at {at}, {name}", paper, frame[moment].iloc[end]))
     chart = plot(
         {title: swept["amended"][list(c)].rename(columns=c) for title, c in PANELS.items()},
         x=label, y=dict.fromkeys(PANELS, "Per woman per year") | {"Unmarried share": "Share"},
@@ -106,17 +68,8 @@ def experiment() -> Exhibit:
         for year in (1973, 1995)
     }
     frame = pd.concat(years, names=["year"]).swaplevel().loc[moments]
-    rows = []
-    for moment in moments[2:]:
-        rise = frame.loc[moment, 1995] - frame.loc[moment, 1973]
-        rows += [
-            compared(
-                f"rise in {moment}, {name}", rise["paper"], rise[name], rise["paper"] / 4,
-                "1995 less 1973, within a quarter; no 1995 birth rate is a target",
-                cause=cause_of(name, moment),
-            )
-            for name in SETS
-        ]  # fmt: skip
+    rise = (years[1995] - years[1973]).loc[moments[2:]]
+    rows = beside(rise["paper"], rise[list(SETS)], "rise in {}")
     return Exhibit("From 1973 to 1995, by marital prospects alone", table(frame), rows, LEGEND)
 
 
@@ -127,10 +80,7 @@ def welfare() -> Exhibit:
         for year, p in {1973: before, 1995: after}.items()
     })  # fmt: skip
     frame["1995 less 1973, with tastes"] = marriage.utility_equivalent(before, after)
-    rows = [
-        shown(f"{column}, no child", "The paper reports no welfare", value)
-        for column, value in frame.loc[0].items()
-    ]
+    rows = alone(frame.loc[0], "{}, no child")
     note = (
         "Utility a year, at amended, in units of a man's cost of a year's courting. Prospects are "
         "measured against the same tastes with no weddings. The last column compares different "

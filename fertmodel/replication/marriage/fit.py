@@ -10,40 +10,18 @@ from fertmodel.models.marriage.moments import AGGREGATES, RATES
 from fertmodel.models.marriage.params import FREE
 from fertmodel.models.marriage.recipe import PROSPECTS, TARGETS_1995
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
     Row,
-    compared,
+    beside,
     printed,
-    shown,
-    targeted,
-    unavailable,
 )
-from fertmodel.replication.marriage.shared import COUPLES, LEGEND, SETS, cause_of, near, solved
-
-ONE_CHILD = Cause("The rounding of the stepchild's term in Table 4 is too small to explain it")
-INFERRED = "Table 6 guided several of our readings"
+from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
 
 
-def _guided(name: str, moment: str, year: int) -> str:
-    if name == "published":
-        chosen = year == 1973 and moment in RATES
-        return "This table guided our year for age 25, and the bases of its rates" * chosen
-    return "It is fitted in 1973, and carries over" * moment.startswith("married_births")
-
-
-def _judged(frame: pd.DataFrame, name: str, year: int) -> list[Row]:
-    fitted = RATES if year == 1973 else TARGETS_1995
-    return [
-        targeted(f"{moment}, {name}", row["data"], row[name], "Beside the paper's data")
-        if name != "published" and moment in fitted
-        else near(
-            f"{moment}, {name}", row["paper"], row[name], cause_of(name, moment),
-            guided=_guided(name, moment, year),
-        )
-        for moment, row in frame.iterrows()
-    ]  # fmt: skip
+def _judged(frame: pd.DataFrame, name: str, year: int, end: str = "") -> list[Row]:
+    fitted = frame.index.isin(RATES if year == 1973 else TARGETS_1995) & (name != "published")
+    return beside(frame["data"].where(fitted, frame["paper"]), frame[name], f"{{}}, {name}{end}")
 
 
 def table_4() -> Exhibit:
@@ -53,9 +31,8 @@ def table_4() -> Exhibit:
         columns[name] = {n: before[n] for n in (*FREE, "divorce_cost")} | {
             f"{n}, 1995": after[n] for n in PROSPECTS
         }
-    rows = [shown("parameters", "The printed values are inputs; our fit stands beside them")]
     note = "amended gives the father's terms and the stepchild's another meaning."
-    return Exhibit("Table 4. Parameters", table(pd.DataFrame(columns)), rows, note)
+    return Exhibit("Table 4. Parameters", table(pd.DataFrame(columns)), note=note)
 
 
 def table_5(part: str, year: int) -> Exhibit:
@@ -74,10 +51,7 @@ def table_6a() -> Exhibit:
         ours |= {"married {} {} {}".format(*state): chance for state, chance in married.items()}
         frame[name] = pd.Series(ours)
     frame.index = frame.index.map(_household)
-    rows = [
-        near(f"{state}, published", row["paper"], row["published"], COUPLES, guided=INFERRED)
-        for state, row in frame.iterrows()
-    ]
+    rows = beside(frame["paper"], frame[["published"]])
     return Exhibit("Table 6(a). A fertile woman's chance of a birth", table(frame), rows, LEGEND)
 
 
@@ -93,17 +67,9 @@ def table_6b() -> Exhibit:
     for name in SETS:
         frame[name] = solved(name).markets().rename(index=str).unstack()
     frame.index.names = ["outcome", "children"]
-    tolerances = {"surplus": 0.05, "single_value": 0.15, "contested": 0.01}
-    rows = []
-    for (outcome, k), row in frame.iterrows():
-        entry = f"{outcome}, {k} children, published", row["paper"], row["published"]
-        if outcome == "marriage_value":
-            rows.append(targeted(*entry, "A single man's utility is set to match these values"))
-        else:
-            tolerance, cause = tolerances.get(outcome, 0.03), ONE_CHILD if k == "1" else COUPLES
-            rows.append(compared(*entry, tolerance, cause=cause, guided=INFERRED))
+    rows = beside(frame["paper"], frame[["published"]], "{} children")
     idle = printed("marriage", "Table 6b note")["value"].item()
-    rows.append(near("idle men, published", idle, solved("published").idle_men, COUPLES))
+    rows.append(Row("idle men, published", idle, solved("published").idle_men))
     return Exhibit("Table 6(b). The sub-markets", table(frame, 2), rows, LEGEND)
 
 
@@ -118,29 +84,11 @@ def reestimated() -> Exhibit:
             for column, name in {"paper": "published", "reestimated": "reestimated"}.items()
         }
         columns[year] = pd.concat([moments, pd.DataFrame(values)])
-        rows += [
-            row._replace(item=f"{row.item}, {year}")
-            for row in _judged(moments, "reestimated", year)
-        ]
+        rows += _judged(moments, "reestimated", year, f", {year}")
     note = "Moments, then parameters. reestimated: our fit, with the paper's utility."
     content = table(pd.concat(columns, axis=1))
     return Exhibit("The paper's utility, fitted afresh", content, rows, note)
 
-
-def _lacking(title: str, missing: str) -> Exhibit:
-    return Exhibit(title, None, [unavailable(title, f"Needs {missing}")], f"Needs {missing}.")
-
-
-_WAVES = "the 1973 and 1995 waves of the National Survey of Family Growth"
-_LACKING = {
-    "Table 1": ("Aggregate indicators", "the Census and vital statistics files"),
-    "Table 2": ("Descriptive statistics", _WAVES),
-    "Table 3": ("Probits for single women", _WAVES),
-    "Table A2": ("Probits for wives", _WAVES),
-    "Figure 1": ("Marriage rates by cohort", "the Census files"),
-    "Figure 2": ("The reweighted sample", f"the 1970 Census and {_WAVES}"),
-    "Figure 3": ("Single and cohabiting women", _WAVES),
-}
 
 EXHIBITS: Exhibits = {
     "Table 4": table_4,
@@ -152,5 +100,4 @@ EXHIBITS: Exhibits = {
     "Table 6a": table_6a,
     "Table 6b": table_6b,
     "Re-estimated": reestimated,
-    **{name: partial(_lacking, *entry) for name, entry in _LACKING.items()},
 }

@@ -7,7 +7,11 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import marriage
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    alone,
+)
 from fertmodel.replication.marriage.shared import solved
 from fertmodel.replication.searches import ranges, stored
 
@@ -34,7 +38,7 @@ def _at() -> Estimate:
 
 def standard_errors() -> Exhibit:
     frame = _at().standard_errors()
-    rows = [shown(f"standard error of {n}", APPROXIMATE, se) for n, se in frame["se"].items()]
+    rows = alone(frame["se"], "standard error of {}")
     return Exhibit("Standard errors of amended, 1973", table(frame), rows, APPROXIMATE)
 
 
@@ -48,8 +52,7 @@ def sensitivity() -> Exhibit:
         "The move in each estimate, in its standard errors, when one target rises by its own. "
         + APPROXIMATE
     )
-    rows = [shown("sensitivity", "The paper reports none")]
-    return Exhibit("Which targets move which estimates", table(frame, 1), rows, note)
+    return Exhibit("Which targets move which estimates", table(frame, 1), note=note)
 
 
 def equal_fits() -> Exhibit:
@@ -65,9 +68,8 @@ def equal_fits() -> Exhibit:
 def held_elsewhere() -> Exhibit:
     ends = stored("marriage", "equal_fits").dropna(subset="held").set_index(["held", "at"])
     frame = ends[["loss", *ends.filter(like="rise in")]]
-    rows = [shown("refits", "Each holds one value, and fits both years again")]
     content = table(frame, dict.fromkeys(frame, 1) | {"loss": 3})
-    return Exhibit("The headlines with one value held elsewhere", content, rows)
+    return Exhibit("The headlines with one value held elsewhere", content)
 
 
 EXHIBITS: Exhibits = {

@@ -8,7 +8,13 @@ from fertmodel.models import marriage
 from fertmodel.models.marriage.economy import PARITIES, economy
 from fertmodel.models.marriage.moments import AGGREGATES, RATES, aggregates, rates
 from fertmodel.models.marriage.population import CHILDREN, Cohort, follow_cohort, moves
-from fertmodel.replication.exhibits import Exhibit, Exhibits, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+    printed,
+)
 from fertmodel.replication.marriage.shared import solved
 from fertmodel.replication.marriage.variants import MARGINAL, NEAREST, Reading, solutions
 from fertmodel.replication.searches import stored
@@ -16,10 +22,7 @@ from fertmodel.replication.searches import stored
 
 def readings() -> Exhibit:
     frame = stored("marriage", "readings").set_index("family").drop(columns="best")
-    rows = [
-        shown(family, "Mean gap in 1995, of the reading that is nearest in 1973", gap)
-        for family, gap in frame["5(a), 1995"].items()
-    ]
+    rows = alone(frame["5(a), 1995"])
     note = (
         "Mean absolute gaps from the paper's model, in annual chances, at Table 4's values. Each "
         "row is the best of its family on the first three tables; 1995 plays no part in the "
@@ -46,11 +49,10 @@ def nearest() -> Exhibit:
             *found[1973].markets()["queue"],
             *(rate for solution in found.values() for rate in solution.moments()[names]),
         ]
-    rows = [shown("nearest", "Chosen on the tables of 1973, and not adopted")]
     note = (
         "At Table 4's values. Births are a couple's of middle quality. The first queue is fitted."
     )
-    return Exhibit("The nearest readings in detail", table(frame), rows, note)
+    return Exhibit("The nearest readings in detail", table(frame), note=note)
 
 
 def _cohorts() -> tuple[Cohort, Cohort]:
@@ -98,7 +100,7 @@ def _beside_paper(part: str, names: tuple[str, ...], ours: dict[str, np.ndarray]
     paper = marriage.paper_moments()["paper"][list(names)]
     frame = pd.DataFrame({"paper": paper, **ours}).dropna()
     frame.loc["mean gap"] = frame[list(ours)].sub(frame["paper"], axis=0).abs().mean()
-    rows = [shown(name, "Mean gap from the paper's model", frame[name].iloc[-1]) for name in ours]
+    rows = [Row(name, ours=frame[name].iloc[-1]) for name in ours]
     note = (
         "A cohort follows the births and queues printed in Table 6, so Table 4 plays no part. The "
         "chances of divorce and of a new quality, which are not printed, are those of amended."

@@ -17,7 +17,9 @@ from fertmodel.models.marriage.households import blank_households, solve_househo
 from fertmodel.models.marriage.moments import RATES
 from fertmodel.models.marriage.params import FREE
 from fertmodel.numerics.jit import Floats, Ints
-from fertmodel.replication.exhibits import printed
+from fertmodel.replication.exhibits import (
+    printed,
+)
 from fertmodel.replication.marriage.shared import solved
 
 TERMS = list(FREE)[:5]  # the five printed terms for children

@@ -7,10 +7,16 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import Exhibit, Exhibits, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    alone,
+    printed,
+)
 from fertmodel.replication.mobility.facts import birth_shares
-from fertmodel.replication.mobility.fit import added_by_planning, solved
+from fertmodel.replication.mobility.fit import added_by_planning
 from fertmodel.replication.mobility.illustrations import printed_gaps, racial_gaps, racial_welfare
+from fertmodel.replication.mobility.shared import solved
 from fertmodel.replication.searches import ranges, stored
 
 AS_SHIPPED, ON_THE_SURVEY = "as shipped", "survey's shares, costs free"
@@ -51,7 +57,7 @@ def _estimate() -> Estimate:
 def standard_errors() -> Exhibit:
     both = _estimate().standard_errors(), _estimate().interval(mechanism)
     frame = pd.concat(both)[["estimate", "se"]].rename_axis("name")
-    rows = [shown(f"{name}, standard error", "Approximate", se) for name, se in frame["se"].items()]
+    rows = alone(frame["se"], "{}, standard error")
     return Exhibit("Our estimates, with standard errors", table(frame, 4), rows, _ERRORS)
 
 
@@ -61,7 +67,7 @@ def sensitivity() -> Exhibit:
     frame = moves.T.loc[found.fit.index] / found.standard_errors()["se"]
     note = "How far each estimate moves when a target rises by its error, in its own errors."
     content = table(frame.rename_axis(index="target", columns=None), 2)
-    return Exhibit("What moves each estimate", content, [shown("sensitivity", note)], note)
+    return Exhibit("What moves each estimate", content, note=note)
 
 
 def equally_good_fits() -> Exhibit:
@@ -84,7 +90,7 @@ def refits() -> Exhibit:
         "ranks gained": "ranks gained",
     }
     frame = best[["loss", *columns]].rename(columns=columns)
-    rows = [shown(f"added by planning, {n}", "A refit", x) for n, x in frame.iloc[:, 1].items()]
+    rows = alone(frame.iloc[:, 1], "added by planning, {}")
     note = "Each row changes one thing and refits. Every loss is on the seven targets of preferred."
     return Exhibit("The refits", table(frame, {"loss": 1, "ranks gained": 1}), rows, note)
 

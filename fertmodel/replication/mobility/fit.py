@@ -1,7 +1,5 @@
 """The national calibration, and what family planning adds to persistence."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 
@@ -9,33 +7,15 @@ from fertmodel.display import plot, table
 from fertmodel.models import mobility
 from fertmodel.models.mobility.parents import planning_cost
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
-    compared,
+    Row,
+    alone,
+    beside,
     printed,
-    shown,
-    targeted,
-    unavailable,
 )
 from fertmodel.replication.mobility.facts import SCHOOLING, birth_shares, quoted
-
-SETS = ("reconstructed", "preferred")
-ONE_YEAR_SETS = ("published", "reestimated", "amplified")
-LEGEND = "reconstructed: the paper's Table 2.6, over four years of delay. preferred: our fit."
-_REREAD = "We reread the units of the gains from waiting after one year missed this table"
-_TASTES = Cause("Reading the printed spread of tastes as a variance helps, but not enough")
-_INHERITANCE = Cause(
-    "Table 2.6 has an inheritance of 0.15, and this row of Table 2.7 implies 0.10",
-    "test_a_lower_inheritance_gives_the_becker_tomes_slope",
-)
-_TOLERANCES = {"median": 0.01, "gini": 0.005, "rank_slope": 0.005, "upward_mobility": 0.5}
-
-
-@cache
-def solved(name: str) -> mobility.Solution:
-    """The solution at a shipped set."""
-    return mobility.solve(mobility.Params.load(name))
+from fertmodel.replication.mobility.shared import LEGEND, ONE_YEAR_SETS, SETS, solved
 
 
 def added_by_planning(slope: pd.Series) -> float:
@@ -61,21 +41,9 @@ def _parameters(sets: tuple[str, ...]) -> pd.DataFrame:
 
 def table_2_6() -> Exhibit:
     too_soon = mobility.survey_facts()["years_too_soon"]["all", "all"]
-    rows = [
-        shown("parameters", "The printed values are inputs; our fit stands beside them"),
-        compared(
-            "years too soon", quoted("years_too_soon"), too_soon, 0.5,
-            "The survey's mean over mistimed pregnancies; the text gives a whole number",
-        ),
-        *(
-            shown(
-                f"late_boost by the text's recipe, poorest {dropouts}%",
-                "For one year of delay, with this band of income standing for dropouts",
-                boost_by_recipe(solved("preferred"), dropouts),
-            )
-            for dropouts in (10, 40)
-        ),
-    ]  # fmt: skip
+    rows = [Row("years too soon", quoted("years_too_soon"), too_soon)]
+    boosts = pd.Series({poor: boost_by_recipe(solved("preferred"), poor) for poor in (10, 40)})
+    rows += alone(boosts, "late_boost by the text's recipe, poorest {}%")
     note = f"The parameters that our fit moves. {LEGEND}"
     return Exhibit("Table 2.6. Parameters", table(_parameters(SETS)), rows, note)
 
@@ -87,17 +55,8 @@ def _moments(sets: tuple[str, ...]) -> pd.DataFrame:
 
 
 def targets() -> Exhibit:
-    frame, rows = _moments(SETS), []
-    for moment, paper, unfitted, fitted in frame.itertuples():
-        note = "Follows from the slope, a target" if moment == "upward_mobility" else "A target"
-        rows += [
-            compared(
-                f"{moment}, reconstructed", paper, unfitted, _TOLERANCES.get(moment, 0.035),
-                guided="It helped us to choose four years" * (moment in ("median", "gini")),
-                cause=_TASTES if moment.startswith(("unintended", "early")) else Cause(),
-            ),
-            targeted(f"{moment}, preferred", paper, fitted, note),
-        ]  # fmt: skip
+    frame = _moments(SETS)
+    rows = beside(frame["paper"], frame[list(SETS)])
     digits = {"upward_mobility": 1}
     return Exhibit("The targets of section 2.3.3", table(frame, digits), rows, LEGEND)
 
@@ -112,7 +71,7 @@ def figure_2_4() -> Exhibit:
         alt="The child's mean rank against the parent's, with a fitted line",
     )  # fmt: skip
     note = "Ours, at preferred. RM is the line's slope, and AM its height at 25."
-    return Exhibit("Figure 2.4. Measuring mobility", chart, [shown("definitions", note)], note)
+    return Exhibit("Figure 2.4. Measuring mobility", chart, note=note)
 
 
 def figure_2_6() -> Exhibit:
@@ -126,11 +85,11 @@ def figure_2_6() -> Exhibit:
         pd.DataFrame(costs, chances), x="Chance of an early birth", y="Cost, % of consumption",
         alt="The cost of family planning against the chance of an early birth, at three incomes",
     )  # fmt: skip
-    row = compared(
-        "cost of a chance of 0.2", quoted("planning_cost"),
-        planning_cost(params, np.ones(1), 0.2).item(), 0.005, "At an income of one, the median",
-        guided="This number guided our formula for the cost in consumption",
-    )  # fmt: skip
+    row = Row(
+        "cost of a chance of 0.2",
+        quoted("planning_cost"),
+        planning_cost(params, np.ones(1), 0.2).item(),
+    )
     note = "Ours, at preferred, which keeps the printed costs."
     return Exhibit("Figure 2.6. The cost of family planning", chart, [row], note)
 
@@ -146,22 +105,10 @@ def figure_2_7() -> Exhibit:
         x="Education, as a band of income", y="Share of births",
         alt="Unintended and early births by education, in the survey and two sets of parameters",
     )  # fmt: skip
-    ours, survey = (
-        solved("preferred").moments(),
-        pd.concat(map(birth_shares, ("unintended", "early"))),
-    )
-    rows = [
-        compared(
-            "early_college, survey", mobility.paper_moments()["data"]["early_college"],
-            survey["early_college"], 0.035,
-            guided="We chose the ages and the sample to match this",
-        ),
-        *(
-            shown(f"{name}, preferred less survey", "Not a target", ours[name] - survey[name])
-            for name in ("unintended_some_college", "early_high_school", "early_some_college")
-        ),
-        unavailable("income growth and career costs", "Their targets are not printed"),
-    ]  # fmt: skip
+    survey = pd.concat(map(birth_shares, ("unintended", "early")))
+    others = ["unintended_some_college", "early_high_school", "early_some_college"]
+    rows = beside(mobility.paper_moments()["data"][["early_college"]], survey, "{}, survey")
+    rows += alone((solved("preferred").moments() - survey)[others], "{}, preferred less survey")
     return Exhibit("Figure 2.7. The fit", chart, rows, f"Data: our survey aggregates. {LEGEND}")
 
 
@@ -173,9 +120,8 @@ def figure_2_8() -> Exhibit:
         {name: each.profiles()["child_rank"] for name, each in both.items()}, x="Parent's rank",
         y="Child's mean rank", alt="Children's ranks with and without family planning",
     )  # fmt: skip
-    rows = [shown("rank against rank", "Its slopes are judged under Table 2.7")]
     note = "Ours, at preferred."
-    return Exhibit("Figure 2.8. Mobility with and without planning", chart, rows, note)
+    return Exhibit("Figure 2.8. Mobility with and without planning", chart, note=note)
 
 
 def _steps(sets: tuple[str, ...]) -> pd.DataFrame:
@@ -184,25 +130,15 @@ def _steps(sets: tuple[str, ...]) -> pd.DataFrame:
     return frame.rename_axis(["measure", "step"])
 
 
+def _added(slopes: pd.DataFrame) -> list[Row]:
+    added = slopes.apply(added_by_planning)
+    item, paper = "rank_slope, added by planning", added.pop("paper")
+    return [Row(f"{item}, {name}", paper, ours) for name, ours in added.items()]
+
+
 def table_2_7() -> Exhibit:
-    frame, rows = _steps(SETS), []
-    added = frame.loc["rank_slope"].apply(added_by_planning)
-    for name in SETS:
-        for (measure, step), row in frame.iterrows():
-            entry = f"{measure}, {step}, {name}", row["paper"], row[name]
-            tolerance = abs(row["paper"]) / 4 if step.startswith("equal") else _TOLERANCES[measure]
-            cause = _INHERITANCE if (name, step) == ("reconstructed", "Becker-Tomes") else Cause()
-            rows.append(
-                targeted(*entry, "The slope is a target")
-                if (name, step) == ("preferred", "family planning")
-                else compared(*entry, tolerance, f"Not a target. {_REREAD}", cause=cause)
-            )
-        rows.append(
-            compared(
-                f"rank_slope, added by planning, {name}", added["paper"], added[name],
-                added["paper"] / 4, f"The first slope less the last. {_REREAD}",
-            )
-        )  # fmt: skip
+    frame = _steps(SETS)
+    rows = beside(frame["paper"], frame[list(SETS)]) + _added(frame.loc["rank_slope"])
     content = table(frame, {"upward_mobility": 1})
     return Exhibit("Table 2.7. What family planning adds to persistence", content, rows, LEGEND)
 
@@ -213,19 +149,7 @@ def one_year() -> Exhibit:
         "moments": _moments(ONE_YEAR_SETS), "Table 2.7's slope": slopes,
         "parameters": _parameters(ONE_YEAR_SETS),
     })  # fmt: skip
-    added = slopes.apply(added_by_planning)
-    units = Cause(
-        "this set counts the gains from waiting for one year, and the paper's delay lasts four",
-        "test_one_year_of_delay_hides_the_mechanism",
-    )
-    rows = [
-        compared(
-            f"rank_slope, added by planning, {name}", added["paper"], added[name],
-            added["paper"] / 4, cause=units,
-            guided="This set imposes the inheritance that gives it" * (name == "amplified"),
-        )
-        for name in ONE_YEAR_SETS
-    ]  # fmt: skip
+    rows = _added(slopes)
     note = "published is our solver at Table 2.6. The other two are our fits."
     content = table(frame.rename_axis([None, None]), {"upward_mobility": 1})
     return Exhibit("The sets that count one year of delay", content, rows, note)

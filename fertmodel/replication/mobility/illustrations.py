@@ -7,18 +7,14 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models import mobility
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
     Row,
-    compared,
-    shown,
-    signed,
-    targeted,
-    unavailable,
+    alone,
+    beside,
 )
 from fertmodel.replication.mobility.facts import birth_shares, quoted
-from fertmodel.replication.mobility.fit import solved
+from fertmodel.replication.mobility.shared import solved
 
 INVENTED_STATE = {
     "upward_mobility": 38,
@@ -29,17 +25,6 @@ INVENTED_STATE = {
 }
 _STATE = "An illustration: an invented state, whose poor get the nation's cost of planning."
 _RACE = "An illustration: costs are fitted to our survey rates, and the gap in ranks is imposed."
-_NO_STATES = "The states' targets and parameters are not printed, and their data are restricted"
-_RACES_DIFFER = Cause(
-    "Our Black mothers with high school have fewer unintended births than the survey's, but a "
-    "refit that matches them misses this too. The paper also fits income growth by race, and does "
-    "not print it; ours is the nation's for both"
-)
-_MIDDLE_GAINS = Cause(
-    "few of our poorest parents have a stake worth planning for, so the children of the middle "
-    "gain most",
-    "test_cheaper_planning_for_the_poor_helps_the_middle_most",
-)
 
 
 @cache
@@ -112,16 +97,15 @@ def figure_2_10() -> Exhibit:
         pd.DataFrame(costs), x="Parent's rank", y="Cost, % of consumption",
         alt="The cost of family planning by income in an invented state, before and after",
     )  # fmt: skip
-    rows = [unavailable("Georgia", _NO_STATES), shown("an invented state", _STATE)]
-    return Exhibit("Figure 2.10. The cost of an early-birth chance of 0.3", chart, rows, _STATE)
+    return Exhibit("Figure 2.10. The cost of an early-birth chance of 0.3", chart, note=_STATE)
 
 
-def state_change(figure: str, measure: str, number: str, sign: int) -> Exhibit:
+def state_change(figure: str, measure: str, number: str) -> Exhibit:
     found = pd.Series({w: s.moments()[measure] for w, s in state(_nation()).items()}, name=measure)
     found["change"] = found["after"] - found["before"]
     rows = [
-        unavailable("mean gain over states, in standard deviations", _NO_STATES, quoted(number)),
-        signed(f"change in {measure}", sign, found["change"], _STATE, cause=_MIDDLE_GAINS),
+        Row("mean gain over states, in standard deviations", quoted(number)),
+        Row(f"change in {measure}", ours=found["change"]),
     ]
     return Exhibit(f"{figure}. Counterfactual 1: {measure}", table(found), rows, _STATE)
 
@@ -136,31 +120,17 @@ def _rank_figure(title: str, groups: int, rows: list[Row]) -> Exhibit:
 
 def figure_2_13() -> Exhibit:
     white, black, _ = (s.moments()["upward_mobility"] for s in races(_nation()).values())
-    rows = [targeted("gap in ranks", quoted("rank_gap"), white - black, _RACE)]
+    rows = [Row("gap in ranks", quoted("rank_gap"), white - black)]
     return _rank_figure("Figure 2.13. The gap in upward mobility", 2, rows)
 
 
 def figure_2_14() -> Exhibit:
     paper, ours = printed_gaps(), racial_gaps(_nation())
     before, after = "long-run gap, before", "long-run gap, after"
-    tolerances = paper.drop(before) / 4
-    tolerances[after] = (paper[before] - paper[after]) / 4
     _, black, helped = (s.params for s in races(_nation()).values())
     path = mobility.transition(black, helped, nation=_nation())
-    rows = [
-        targeted(
-            before, paper[before], ours[before],
-            "It follows from the slope, a target, and the gap in ranks that we impose",
-        ),
-        *(
-            compared(item, paper[item], ours[item], tolerance, _RACE, cause=_RACES_DIFFER)
-            for item, tolerance in tolerances.items()
-        ),
-        shown(
-            "share of the gain in one generation", "The paper says only that it is over half",
-            (path[1] - path[0]) / (ours[before] - ours[after]),
-        ),
-    ]  # fmt: skip
+    share = (path[1] - path[0]) / (ours[before] - ours[after])
+    rows = [*beside(paper, ours), Row("share of the gain in one generation", ours=share)]
     return _rank_figure("Figure 2.14. Counterfactual 2: equal costs of planning", 3, rows)
 
 
@@ -170,18 +140,15 @@ def welfare() -> Exhibit:
         "invented state": mobility.consumption_equivalent(before, after, nation=_nation()),
         "Black families": racial_welfare(_nation()),
     })  # fmt: skip
-    rows = [
-        shown(f"{who}, {group}", "The paper reports no welfare", gift)
-        for (who, group), gift in frame.unstack().items()
-    ]
+    rows = alone(frame.T)
     note = "Ours, in percent of consumption in both periods. Nobody pays for the lower costs."
     return Exhibit("What each counterfactual is worth to parents", table(frame, 1), rows, note)
 
 
 EXHIBITS: Exhibits = {
     "Figure 2.10": figure_2_10,
-    "Figure 2.11": partial(state_change, "Figure 2.11", "upward_mobility", "state_upward_sd", 1),
-    "Figure 2.12": partial(state_change, "Figure 2.12", "rank_slope", "state_slope_sd", -1),
+    "Figure 2.11": partial(state_change, "Figure 2.11", "upward_mobility", "state_upward_sd"),
+    "Figure 2.12": partial(state_change, "Figure 2.12", "rank_slope", "state_slope_sd"),
     "Figure 2.13": figure_2_13,
     "Figure 2.14": figure_2_14,
     "Welfare": welfare,

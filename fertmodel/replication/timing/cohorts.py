@@ -7,27 +7,19 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
-    Row,
-    compared,
+    beside,
     printed,
-    shown,
-    targeted,
 )
 from fertmodel.replication.searches import equally_good
 from fertmodel.replication.timing.searches import params_of, searches
-from fertmodel.replication.timing.shared import EXTENDED, OTHER_ESTIMATE, THEIRS, solved
+from fertmodel.replication.timing.shared import EXTENDED, THEIRS, solved
 
 OUTCOMES = ["births_by_18", "attendance"]
 _ASSET_TOP = 800.0  # some mixes of two cohorts save more than either does
 PAIRS = {name: (name, f"{name}_nlsy97") for name in (THEIRS, "published")}
 PAIRS["ours"] = EXTENDED, "nlsy97"
-_CAUSES = {
-    THEIRS: Cause("Our lowest quartile makes no effort at 14 in either cohort"),
-    "ours": OTHER_ESTIMATE,
-}
 _NOTE = (
     "reconstructed: both columns of Table A6 under six readings. published: the same, read "
     "literally. ours: from the extended estimate to our NLSY97 estimate. The paper does not list "
@@ -50,22 +42,10 @@ def _parts() -> pd.DataFrame:
     return frame.rename_axis(["outcome", "block"])
 
 
-def _rows(frame: pd.DataFrame, tolerance: float, unit: str) -> list[Row]:
-    rows = []
-    for name, cause in _CAUSES.items():
-        for (outcome, block), cell in frame.iterrows():
-            item, numbers = f"{outcome}, {block}, {name}", (cell["paper"], cell[name])
-            if (name, block) == ("ours", "total"):
-                rows.append(targeted(item, *numbers, "Both cohorts' levels are targets"))
-            else:
-                rows.append(compared(item, *numbers, tolerance, unit, cause=cause))
-    return rows
-
-
 def table_13() -> Exhibit:
     title = "Table 13. Each block's part in the change between cohorts, in percentage points"
     frame = _parts()
-    return Exhibit(title, table(frame, 1), _rows(frame, 2.0, "Percentage points"), _NOTE)
+    return Exhibit(title, table(frame, 1), beside(frame["paper"], frame[[THEIRS, "ours"]]), _NOTE)
 
 
 def table_13_shares() -> Exhibit:
@@ -74,7 +54,7 @@ def table_13_shares() -> Exhibit:
     frame["paper"] = printed("timing", "Table 13 shares").unstack()
     title = "Table 13. Each block's share of the change between cohorts, in percent"
     note = "The parts of Table 13, each divided by its column's total."
-    return Exhibit(title, table(frame, 0), _rows(frame, 10.0, "Percent of the change"), note)
+    return Exhibit(title, table(frame, 0), beside(frame["paper"], frame[[THEIRS, "ours"]]), note)
 
 
 def table_13_range() -> Exhibit:
@@ -83,12 +63,11 @@ def table_13_range() -> Exhibit:
     for _, row in ends.iterrows():
         parts = contributions(before, params_of(row))["births_by_18"]
         columns[f"start {row['start']}"] = pd.concat([parts, pd.Series({"loss": row["loss"]})])
-    rows = [shown("births_by_18", "The same at each NLSY97 optimum that fits about as well")]
     title = "The parts of the fall in births by 18, at each NLSY97 optimum"
     content = table(
         pd.DataFrame(columns).rename_axis("block"), {"loss": 3} | dict.fromkeys(parts.index, 1)
     )
-    return Exhibit(title, content, rows, "Percentage points. The last row is that start's loss.")
+    return Exhibit(title, content, note="Percentage points. The last row is that start's loss.")
 
 
 def nlsy97_fit() -> Exhibit:
@@ -101,10 +80,7 @@ def nlsy97_fit() -> Exhibit:
         "reconstructed: Table A6's NLSY97 column under six readings. published: the same, read "
         "literally. nlsy97: our estimate."
     )
-    rows = [
-        targeted(name, c["data"], c["nlsy97"], "Our estimate, against its target")
-        for name, c in frame.iterrows()
-    ]
+    rows = beside(frame["data"], frame["nlsy97"])
     return Exhibit("The fit to NLSY97", table(frame), rows, note)
 
 

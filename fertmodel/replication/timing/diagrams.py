@@ -9,7 +9,10 @@ from fertmodel.display import style, table
 from fertmodel.display.charts import Chart, Sketch
 from fertmodel.models import timing
 from fertmodel.models.timing.states import AGES, YEARS
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+)
 
 # Each step of a period: who faces it, and whether she chooses or chance does.
 _STEPS = (
@@ -53,8 +56,7 @@ def figure_1() -> Exhibit:
 
     alt = "School ends by 22, first births and weddings by 42, and work at 66"
     picture = Chart([Sketch("", painter, [])], alt, {}, lambda _: 2.8)
-    rows = [shown("life cycle", "A diagram; the paper's follows a woman who attends college")]
-    return Exhibit("Figure 1. What is open at each age", table(frame), rows, picture=picture)
+    return Exhibit("Figure 1. What is open at each age", table(frame), picture=picture)
 
 
 def figure_2() -> Exhibit:
@@ -75,9 +77,8 @@ def figure_2() -> Exhibit:
 
     alt = f"The order within a period: {'; '.join(frame['what'])}"
     picture = Chart([Sketch("", painter, [])], alt, {}, lambda width: 3.6 if width > 5 else 4.2)
-    rows = [shown("order within a period", "A diagram; ours adds the school ages")]
     title = "Figure 2. The order of choices within a period"
-    return Exhibit(title, table(frame.rename_axis("step")), rows, picture=picture)
+    return Exhibit(title, table(frame.rename_axis("step")), picture=picture)
 
 
 EXHIBITS: Exhibits = {"Figure 1": figure_1, "Figure 2": figure_2}

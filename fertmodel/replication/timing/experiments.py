@@ -1,44 +1,29 @@
 """The counterfactuals of Table 11 and the consumption equivalents of Figure 7."""
 
 import warnings
-from collections.abc import Hashable
 from functools import cache, partial
 
 import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import UNKNOWN, Cause, Exhibit, Exhibits, Row, compared, printed
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    beside,
+    printed,
+)
 from fertmodel.replication.timing.shared import (
     LEGEND,
-    OTHER_ESTIMATE,
     OURS,
     SETS,
     THEIRS,
 )
 
 OUTCOMES = ["attendance", "births_by_18", "births_by_22"]
-CHANGE_TOLERANCE, WELFARE_TOLERANCE = 5.0, 1.0  # percentage points
 _WELFARE_TITLES = {
     "college risk": "College graduates' odds for all",
     "control": "Top-quartile control for all",
-}
-_BEYOND_TABLE_A2 = Cause("The paper's own Table A2 implies a fall nearer to ours than to this one")
-_EARNINGS = Cause(
-    "it turns on the earnings regression, which is not printed; imputed earnings give it",
-    "test_births_by_22_turn_on_the_earnings_regression",
-)
-_MEASURE = Cause(
-    "the paper's number agrees with a measure that counts consumption alone",
-    "test_figure_7s_control_panel_counts_consumption_alone",
-)
-_DOUBLE = Cause("The paper's two panels are in the ratio of two to one in every quartile")
-_CAUSES: dict[Hashable, Cause] = {
-    ("control", "births_by_18"): _BEYOND_TABLE_A2,
-    ("both", "births_by_18"): _BEYOND_TABLE_A2,
-    ("both", "births_by_22"): _EARNINGS,
-    **{("control", f"q{q}"): _MEASURE for q in (1, 2, 3)},
-    **{("college risk", f"q{q}"): _DOUBLE for q in (1, 2, 3)},
 }
 
 
@@ -99,24 +84,13 @@ def _beside_paper(exhibit: str, consumption_only: bool = False) -> pd.DataFrame:
     return frame
 
 
-def _rows(exhibit: str, tolerance: float) -> list[Row]:
-    return [
-        compared(
-            f"{', '.join(item)}, {name}", cell["paper"], cell[name], tolerance,
-            "In percent; no counterfactual is a target",
-            cause=_CAUSES.get(item, UNKNOWN) if name == THEIRS else OTHER_ESTIMATE,
-        )
-        for name in (THEIRS, OURS)
-        for item, cell in _beside_paper(exhibit).iterrows()
-    ]  # fmt: skip
-
-
 def table_11() -> Exhibit:
     note = (
         "Every woman gets the top quartile's control of fertility, its schooling tastes and "
         f"earnings (opportunity), or both. {LEGEND}"
     )
-    content, rows = table(_beside_paper("Table 11"), 1), _rows("Table 11", CHANGE_TOLERANCE)
+    frame = _beside_paper("Table 11")
+    content, rows = table(frame, 1), beside(frame["paper"], frame[[THEIRS, OURS]])
     return Exhibit("Table 11. Percent changes from the baseline", content, rows, note)
 
 
@@ -137,15 +111,8 @@ def figure_7() -> Exhibit:
         "preferred estimate. The first two panels count only the utility of consumption, and the "
         "last two all utility. The scales differ."
     )
-    rows = _rows("Figure 7", WELFARE_TOLERANCE)
-    rows += [
-        compared(
-            f"{', '.join(item)}, {THEIRS}, consumption only", cell["paper"], cell[THEIRS],
-            WELFARE_TOLERANCE, "In percent", cause=_DOUBLE if "college risk" in item else UNKNOWN,
-            guided="We chose this measure, which has no free value, on the figure's control panel",
-        )
-        for item, cell in narrow.iterrows()
-    ]  # fmt: skip
+    rows = beside(whole["paper"], whole[[THEIRS, OURS]])
+    rows += beside(narrow["paper"], narrow[THEIRS], f"{{}}, {THEIRS}, consumption only")
     return Exhibit("Figure 7. What better fertility control is worth", chart, rows, note)
 
 
@@ -158,7 +125,7 @@ def welfare_table() -> Exhibit:
         "hundredfold rise in consumption would not match."
     )
     title = "Figure 7's numbers. Gains in percent of lifetime consumption"
-    return Exhibit(title, table(frame, 1), [], f"{note} {LEGEND}")
+    return Exhibit(title, table(frame, 1), note=f"{note} {LEGEND}")
 
 
 EXHIBITS: Exhibits = {"Table 11": table_11, "Figure 7": figure_7, "Figure 7 numbers": welfare_table}

@@ -7,8 +7,13 @@ import pandas as pd
 
 from fertmodel import survey
 from fertmodel.display import plot, table
-from fertmodel.replication.exhibits import Cause, Exhibit, Exhibits, compared, shown, unavailable
-from fertmodel.replication.timing.verdicts import NO_HUSBANDS, judged
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+    beside,
+)
 from fertmodel.survey.sample import EDUCATIONS, MOST_EARNINGS
 from fertmodel.survey.tables import TABLES, paper_targets, printed
 
@@ -31,7 +36,7 @@ def _stacked(cells: pd.DataFrame) -> pd.DataFrame:
 
 def _descriptive(name: str, note: str = "") -> Exhibit:
     cells = _facts().table(name)
-    rows = [judged(", ".join(c.Index), c.paper, c.ours) for c in cells.itertuples()]
+    rows = beside(cells["paper"], cells["ours"])
     shown_ = cells[["ours", "se", "paper"]]
     if name == "5":
         later = (
@@ -46,21 +51,21 @@ def _descriptive(name: str, note: str = "") -> Exhibit:
 
 def _targets(name: str) -> Exhibit:
     cells = _facts().table(name)[["ours", "se", "paper"]]
-    rows = [judged(c.Index, c.paper, c.ours) for c in cells.itertuples()]
+    rows = beside(cells["paper"], cells["ours"])
     note = f"{_LEGEND} {_EARNINGS if name == 'A4' else ''}".strip()
     return Exhibit(f"Table {name}, data. {TABLES[name][0]}", table(cells), rows, note)
 
 
 def contraception() -> Exhibit:
     paper = paper_targets().filter(like="contraception").rename("paper")
-    rows = [judged(str(name), value, np.nan) for name, value in paper.items()]
+    rows = [Row(str(name), value) for name, value in paper.items()]
     note = "As printed. Our files cannot give these, so every set of targets takes the paper's."
     return Exhibit("Table A5, data. Share using contraception", table(paper), rows, note)
 
 
 def correlations() -> Exhibit:
     cells = _facts().table("10")[["ours", "se", "paper"]].droplevel("column").rename_axis("ages")
-    rows = [judged(f"ages {c.Index}", c.paper, c.ours) for c in cells.itertuples()]
+    rows = beside(cells["paper"], cells["ours"], "ages {}")
     note = f"We correlate the quartile with a birth, among women still childless. {_LEGEND}"
     return Exhibit(f"Table 10, data. {TABLES['10'][0]}", table(cells), rows, note)
 
@@ -73,32 +78,20 @@ def table_12() -> Exhibit:
         "se": np.hypot(after["se"], before["se"]),  # the samples are independent
         "paper": printed("12", "change").droplevel("column"),
     }).loc[before.index]  # fmt: skip
-    rows = [
-        judged(f"{c.Index}, {cohort}", c.paper, c.ours, cohort)
-        for cohort, cells in parts.items()
-        for c in cells.itertuples()
-    ]
+    rows = [r for n, c in parts.items() for r in beside(c["paper"], c["ours"].to_frame(n))]
     return Exhibit(f"Table 12. {TABLES['12'][0]}", table(pd.concat(parts, axis=1)), rows, _LEGEND)
 
 
 def sample_size() -> Exhibit:
     paper, ours = printed("sample", "NLSY79").item(), _facts().about["women"]
-    cause = Cause("A missing score is the only restriction that the paper states")
-    row = compared("women", paper, ours, 0, "NLSY79 women with a valid AFQT", cause=cause)
-    return Exhibit("The sample", None, [row])
+    return Exhibit("The sample", None, [Row("women", paper, ours)])
 
 
 def regressions() -> Exhibit:
     """Appendix B.2 and B.4. The paper prints no coefficient."""
     fits = {c: _facts(c).regression() for c in ("NLSY79", "NLSY97")}
     frame = pd.concat(fits, axis=1).filter(regex="^(?!year)", axis=0)
-    rows = [
-        shown(
-            f"{term}, {cohort}", "Dollars a year per year of experience", fit["coefficient"][term]
-        )
-        for cohort, fit in fits.items()
-        for term in fit.filter(like="slope", axis=0).index
-    ]
+    rows = alone(frame.xs("coefficient", axis=1, level=1).filter(like="slope", axis=0))
     note = (
         "2016 dollars a year, with year effects centred at zero and errors clustered by woman. "
         f"NLSY97 takes NLSY79's age terms. {_EARNINGS}"
@@ -109,11 +102,7 @@ def regressions() -> Exhibit:
 def husbands() -> Exhibit:
     """Appendix B.3, on the one cohort for which we have husbands."""
     frame = _facts("NLSY97").regression("husbands").filter(regex="^(?!year)", axis=0)
-    rows = [unavailable("NLSY79", NO_HUSBANDS)]
-    rows += [
-        shown(f"{term}, NLSY97", "Dollars a year, against a birth before marriage", value)
-        for term, value in frame["coefficient"].filter(like="married_first").items()
-    ]
+    rows = alone(frame["coefficient"].filter(like="married_first"), "{}, NLSY97")
     note = (
         "NLSY97, in 2016 dollars a year, with errors clustered by woman. The age terms are this "
         "cohort's own, as we lack the NLSY79 ones that Appendix B.4 imposes."
@@ -128,7 +117,7 @@ def _corrected(name: str, y: str, title: str, note: str) -> Exhibit:
         "ours, corrected": corrected["ours"],
     })  # fmt: skip
     rows = [
-        shown(str(moment), f"Corrected. The paper's target is {same['paper'][moment]:.3f}", value)
+        Row(moment, ours=value, note=f"The paper's target is {same['paper'][moment]:.3f}")
         for moment, value in corrected["ours"].dropna().items()
     ]
     panels = {}

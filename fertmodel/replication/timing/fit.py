@@ -11,22 +11,16 @@ from fertmodel.models.timing.outcomes import hazards
 from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
 from fertmodel.models.timing.states import EDUCATIONS, YEARS
 from fertmodel.replication.exhibits import (
-    UNKNOWN,
-    Cause,
     Exhibit,
     Exhibits,
     Row,
-    compared,
+    alone,
+    beside,
     printed,
-    shown,
-    targeted,
 )
 from fertmodel.replication.timing.shared import (
-    ESTIMATES,
     EXTENDED,
-    GUIDED,
     LEGEND,
-    NO_DEGREE,
     OURS,
     SETS,
     THEIRS,
@@ -40,19 +34,6 @@ _FIGURE_NOTE = (
     "Data and paper: its Tables A2 to A5. Reconstructed: our solver at its Table A6, under six "
     "readings."
 )
-_LITERAL = Cause(
-    "read literally, Table A6 puts some moments near zero, and the loss divides by them",
-    "test_the_literal_loss_comes_from_moments_near_zero",
-)
-_IDLE_AT_18 = Cause(
-    "the paper's lowest quartile makes no effort at 18, and ours does",
-    "test_the_lowest_quartile_makes_no_effort_at_18_in_the_paper",
-)
-_GRADUATION = Cause("One constant in favour of a degree would give both rates, but none is printed")
-_CAUSES = {
-    **dict.fromkeys(["mother_q1_18", "mother_q1_22", "contraception_dropout_18"], _IDLE_AT_18),
-    **dict.fromkeys(["graduate_no_birth", "graduate_birth"], _GRADUATION),
-}
 
 
 @cache
@@ -61,22 +42,9 @@ def moments() -> pd.DataFrame:
     return timing.paper_moments().assign(**{name: solved(name).moments() for name in SETS})
 
 
-def _reconstructed(name: str, paper: float) -> Row:
-    tolerance = RATIO_TOLERANCE if block_of(name) == "investment" else SHARE_TOLERANCE
-    ours, note = moments()[THEIRS][name], "Reconstructed, against its model"
-    cause = _CAUSES.get(name, UNKNOWN)
-    return compared(name, paper, ours, tolerance, note, cause=cause, guided=GUIDED)
-
-
 def _appendix(title: str, *blocks: str) -> Exhibit:
     part = moments()[moments().index.map(block_of).isin(blocks)]
-    rows = [_reconstructed(name, paper) for name, paper in part["paper"].items()]
-    rows += [
-        targeted(
-            f"{name}, {EXTENDED}", data, part[EXTENDED][name], "Our estimate, against its data"
-        )
-        for name, data in part["data"].items()
-    ]
+    rows = beside(part["paper"], part[THEIRS]) + beside(part["data"], part[[EXTENDED]])
     return Exhibit(title, table(part), rows, LEGEND)
 
 
@@ -84,7 +52,7 @@ def table_9() -> Exhibit:
     paper = printed("timing", "Table 9")["model"]
     part = moments().loc[paper.index].rename(columns={"paper": "paper A1"}).rename_axis("name")
     part.insert(1, "paper 9", paper)
-    rows = [_reconstructed(str(name), value) for name, value in paper.items()]
+    rows = beside(paper, part[THEIRS])
     note = f"The paper's Tables 9 and A1 print different model values for these moments. {LEGEND}"
     return Exhibit("Table 9. Schooling and child investment", table(part), rows, note)
 
@@ -92,10 +60,7 @@ def table_9() -> Exhibit:
 def table_7() -> Exhibit:
     paper, params = printed("timing", "Table 7")["value"], timing.Params.load(THEIRS)
     frame = params.describe().loc[paper.index, ["value", "meaning"]].rename_axis("name")
-    rows = [
-        targeted(str(n), v, params[str(n)], "An input, copied from the paper")
-        for n, v in paper.items()
-    ]
+    rows = beside(paper, frame["value"])
     return Exhibit("Table 7. Externally set parameters", table(frame), rows)
 
 
@@ -108,14 +73,7 @@ def loss() -> Exhibit:
     )
     frame = squares.groupby(blocks, sort=False).sum()
     frame.loc["total"] = total = frame.sum()
-    implied = "The paper's is what its Tables A1 to A5 imply"
-    rows = [
-        compared(name, total["paper"], total[name], 0.35, implied, cause=cause, guided=GUIDED)
-        for name, cause in {THEIRS: NO_DEGREE, "published": _LITERAL}.items()
-    ]
-    rows += [
-        targeted(name, total["paper"], total[name], f"Minimised. {implied}") for name in ESTIMATES
-    ]
+    rows = [Row(name, total["paper"], total[name]) for name in SETS]
     return Exhibit("The paper's loss, by block of moments", table(frame, 2), rows, LEGEND)
 
 
@@ -139,8 +97,7 @@ def _figure(title: str, panels: dict[str, pd.DataFrame], y: str, note: str = "")
         y=y,
         alt=f"{y} by age, in the data, the paper and our reconstruction",
     )
-    row = shown(y, "Drawn from the appendix tables, whose cells have rows of their own")
-    return Exhibit(title, chart, [row], f"{_FIGURE_NOTE} {note}".strip())
+    return Exhibit(title, chart, note=f"{_FIGURE_NOTE} {note}".strip())
 
 
 def _hazards() -> dict[str, pd.DataFrame]:
@@ -165,11 +122,7 @@ def figure_4b() -> Exhibit:
 
 def hazard_table() -> Exhibit:
     frame = pd.concat(_hazards(), names=["quartile"])
-    rows = [
-        targeted(f"{group}, {age}", cell["paper"], cell[THEIRS], GUIDED)
-        for group, panel in _hazards().items()
-        for age, cell in panel.iterrows()
-    ]
+    rows = beside(frame["paper"], frame[THEIRS])
     return Exhibit("First-birth hazards", table(frame), rows, _FIGURE_NOTE)
 
 
@@ -181,14 +134,8 @@ def birth_timing() -> Exhibit:
     ours = solved(OURS).outcomes()
     gap = ours["q4"]["age_at_first_birth"] - ours["q1"]["age_at_first_birth"]
     paper = printed("timing", "Abstract")["data"]["age gap"]
-    rows = [
-        targeted("age at first birth, q4 less q1", paper, gap, "A function of targeted moments")
-    ]
-    rows += [
-        shown(f"{name}, {group}", "At the preferred estimate", value)
-        for name in ("age_at_first_birth", "unintended_share")
-        for group, value in ours.T[name].items()
-    ]
+    rows = [Row("age at first birth, q4 less q1", paper, gap)]
+    rows += alone(ours.loc[["age_at_first_birth", "unintended_share"]])
     note = "Births are dated mid-period. An unintended birth is one to a woman who preferred none."
     return Exhibit("Age at first birth and unintended births", table(frame, 2), rows, note)
 
@@ -198,12 +145,7 @@ def correlations() -> Exhibit:
     frame = pd.DataFrame({"data": paper["data"], "paper": paper["+ ability"]}).rename_axis("ages")
     frame = frame.assign(**{name: solved(name).ability_correlations() for name in SETS})
     note = "We correlate the quartile with a first birth, among women childless at the first age."
-    cause = Cause("The paper does not define its statistic fully")
-    guided = "A function of the moments that the readings were chosen on"
-    rows = [
-        compared(f"ages {ages}", c["paper"], c[THEIRS], 0.05, cause=cause, guided=guided)
-        for ages, c in frame.iterrows()
-    ]
+    rows = beside(frame["paper"], frame[THEIRS], "ages {}")
     return Exhibit(
         "Table 10. Correlations of ability with a first birth",
         table(frame, 2),

@@ -12,7 +12,12 @@ from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.models import timing
 from fertmodel.models.timing.states import EDUCATIONS, YEARS
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+)
 from fertmodel.replication.timing.shared import OURS, outside, solved
 from fertmodel.survey.measures import NO_BIRTH
 from fertmodel.survey.sample import prices
@@ -27,8 +32,8 @@ def _lives() -> pd.DataFrame:
 
 def _rows(frame: pd.DataFrame) -> list[Row]:
     return [
-        shown(", ".join(map(str, np.ravel(item))), f"Not a target. The data: {data:.3g}", ours)
-        for item, data, ours in frame[["data", "ours"]].itertuples()
+        row._replace(note=f"The data: {data:.3g}")
+        for row, data in zip(alone(frame["ours"]), frame["data"], strict=True)
     ]
 
 

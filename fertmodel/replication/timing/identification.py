@@ -14,13 +14,11 @@ from fertmodel.replication.exhibits import (
     Exhibit,
     Exhibits,
     Row,
-    compared,
+    beside,
     printed,
-    shown,
-    targeted,
 )
 from fertmodel.replication.timing.searches import ESTIMATED, at, on_bounds, searches
-from fertmodel.replication.timing.shared import ESTIMATES, OTHER_ESTIMATE, OURS, SETS, THEIRS
+from fertmodel.replication.timing.shared import ESTIMATES, OURS, SETS, THEIRS
 
 # Groups of parameters, and the block of moments that Table 8 says disciplines each.
 GROUPS = {
@@ -42,21 +40,11 @@ def group_of(name: str) -> str:
     )
 
 
-def _estimated_again(name: str, paper: float, ours: float) -> Row:
-    note = "A fifth of the paper's; against our re-estimate"
-    guided = "We took this value for a meeting rate because it gives Table A3" * ("meet" in name)
-    return compared(name, paper, ours, abs(paper) / 5, note, cause=OTHER_ESTIMATE, guided=guided)
-
-
 def table_a6() -> Exhibit:
     names = (*SETS, f"{THEIRS}_nlsy97", "published_nlsy97", "nlsy97", OURS)
     listed = [*ESTIMATED, *FURTHER, "effort_factor_14"]
     frame = pd.DataFrame({name: dict(timing.Params.load(name)) for name in names}).loc[listed]
-    rows = [
-        _estimated_again(*cells)
-        for cells in frame.loc[list(PAPER), [THEIRS, "reestimated"]].itertuples()
-    ]
-    rows.append(shown("NLSY97 column", "Ours has added parameters and other targets"))
+    rows = beside(frame[THEIRS][list(PAPER)], frame["reestimated"])
     note = (
         "The reconstructed and published columns hold the paper's values, and differ in where two "
         "pairs of them go. The parameters that it lacks are zero. The last column names our "
@@ -72,11 +60,7 @@ def standard_errors() -> Exhibit:
     found = {name: at(name).standard_errors() for name in (OURS, *ESTIMATES)}
     frame = pd.concat(found, names=["set"])
     rows = [
-        shown(
-            f"{name}, {flag or 'unflagged'}",
-            "Number of parameters; the paper reports no errors",
-            count,
-        )
+        Row(f"{name}, {flag or 'unflagged'}", ours=count)
         for name, errors in found.items()
         for flag, count in errors["flag"].value_counts().sort_index().items()
     ]
@@ -98,18 +82,11 @@ def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
 def table_8() -> Exhibit:
     shares = _shares_by_block(at(OURS).jacobian(scaled=True))
     counts = timing.solve(timing.Params.load()).moments().groupby(block_of).size()
-    rows = [
-        targeted(f"number of {block} moments", paper, counts[block], "We chose the ages to match")
-        for block, paper in printed("timing", "Table 8")["count"].items()
-    ]
+    rows = beside(printed("timing", "Table 8")["count"], counts, "number of {} moments")
     rows += [
-        shown(
-            f"{group}: share in {block}",
-            f"The paper names this block; the largest is {shares.loc[group].idxmax()}",
-            shares[block][group],
-        )
-        for group, (_, block) in GROUPS.items()
-        if block in shares
+        Row(f"{group}: share in {block}", ours=shares[block][group], note=f"The largest is {most}")
+        for group, most in shares.idxmax(axis=1).items()
+        if (block := GROUPS[group][1]) in shares
     ]
     claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
     chart = heatmap(
@@ -129,8 +106,7 @@ def sensitivity() -> Exhibit:
         alt="For each group of parameters, the share of its sensitivity that comes from each block",
     )  # fmt: skip
     note = "Squared response to one standard error in each target, for unflagged parameters."
-    rows = [shown("by block", "The sensitivity measure of Andrews, Gentzkow and Shapiro")]
-    return Exhibit("Which targets each group of estimates responds to", chart, rows, note)
+    return Exhibit("Which targets each group of estimates responds to", chart, note=note)
 
 
 def weak_directions() -> Exhibit:
@@ -145,7 +121,7 @@ def weak_directions() -> Exhibit:
 
     frame = directions[["strength"]].assign(**{"mostly along": loadings.apply(leading, axis=1)})
     ratio = directions["strength"].iloc[0] / directions["strength"].iloc[-1]
-    rows = [shown("weakest over strongest", "Singular values of the residuals' Jacobian", ratio)]
+    rows = [Row("weakest over strongest", ours=ratio)]
     note = "One unit of the search along a direction raises the loss by about its strength squared."
     return Exhibit("Directions, from the weakest", table(frame, ".2g"), rows, note)
 
@@ -163,7 +139,7 @@ def profiles() -> Exhibit:
         alt="The least loss with one parameter held at each value",
     )
     note = "All other parameters are re-estimated at each value, from the preferred estimate."
-    return Exhibit("Profile losses", chart, [shown("three parameters", note)], note)
+    return Exhibit("Profile losses", chart, note=note)
 
 
 EXHIBITS: Exhibits = {

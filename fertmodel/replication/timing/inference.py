@@ -5,7 +5,12 @@ import pandas as pd
 from fertmodel.display import plot_dots, table
 from fertmodel.estimation.intervals import percentiles
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+)
 from fertmodel.replication.timing.experiments import control_effects, headlines, paper_headlines
 from fertmodel.replication.timing.searches import at, searches
 from fertmodel.replication.timing.shared import ESTIMATES, OURS, THEIRS
@@ -21,11 +26,7 @@ def overall_fit() -> Exhibit:
             "median miss, in errors": z.median(), "worst miss, in errors": z.max(),
         }  # fmt: skip
     frame = pd.DataFrame(columns)
-    rows = [
-        shown(f"{item}, {name}", "The paper reports no test of fit", value)
-        for name, column in frame.items()
-        for item, value in column.items()
-    ]
+    rows = alone(frame)
     digits = dict(zip(frame.index, (0, 0, 3, 0, 1, 1), strict=True))
     note = "Each against its own targets, with errors from our survey sample."
     return Exhibit("Could sampling explain the misses?", table(frame, digits), rows, note)
@@ -36,11 +37,7 @@ def intervals() -> Exhibit:
     ends = draws[ours.index].apply(percentiles, tail=0.025).set_axis(["low", "high"]).T
     theirs = headlines(timing.Params.load(THEIRS))
     frame = pd.DataFrame({"paper": paper_headlines(), THEIRS: theirs, "ours": ours}).join(ends)
-    rows = [
-        shown(f"{item}, {end}", "An end of the 95% interval, in percent", value)
-        for end, column in ends.items()
-        for item, value in column.items()
-    ]
+    rows = alone(ends)
     note = (
         f"The {OURS} estimate, with percentiles over {len(draws)} re-estimates on redrawn targets, "
         f"of which {(draws['status'] == 'converged').sum()} converged. That covers sampling "
@@ -64,7 +61,7 @@ def three_methods() -> Exhibit:
     title = "One estimate, three 95% intervals, in percent"
     alt = "The delta, bootstrap and profile intervals for control's two effects"
     picture = plot_dots(frame, x="Percent change", whiskers="95% interval", alt=alt)
-    return Exhibit(title, table(frame, 1), [shown("control's two effects", note)], note, picture)
+    return Exhibit(title, table(frame, 1), note=note, picture=picture)
 
 
 def coverage() -> Exhibit:
@@ -74,7 +71,7 @@ def coverage() -> Exhibit:
         "mean error / true spread": found["mean_se"] / found["sd"],
     })  # fmt: skip
     rows = [
-        shown(f"{end} coverage, {method}", "Percent of samples", frame[f"{method}, %"].agg(how))
+        Row(f"{end} coverage, {method}", ours=frame[f"{method}, %"].agg(how))
         for method in ("delta", "bootstrap")
         for end, how in {"least": "min", "most": "max"}.items()
     ]

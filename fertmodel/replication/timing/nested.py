@@ -9,24 +9,16 @@ from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
 from fertmodel.replication.exhibits import (
-    UNKNOWN,
-    Cause,
     Exhibit,
     Exhibits,
-    compared,
+    alone,
+    beside,
     printed,
-    shown,
-    targeted,
 )
 from fertmodel.replication.timing.searches import FREE, NESTED, NESTED_STARTS, params_of, searches
-from fertmodel.replication.timing.shared import ESTIMATES, GUIDED, NO_DEGREE, OTHER_ESTIMATE, THEIRS
+from fertmodel.replication.timing.shared import ESTIMATES, THEIRS
 
 _SMALLEST, _FULL = "age only", "+ ability"
-_CAUSES = {
-    "SSE total": NO_DEGREE,
-    "SSE schooling": NO_DEGREE,
-    "SSE marriage": Cause("The paper's own Table A3 implies a number nearer to ours"),
-}
 
 
 def errors_by_block(moments: pd.Series) -> pd.Series:
@@ -71,24 +63,10 @@ def _fits() -> dict[str, pd.DataFrame]:
 def table_10() -> Exhibit:
     found = _fits()
     paper, ours = found["paper"], found[THEIRS][_FULL]
-    rows = [
-        compared(
-            f"{row}, {_FULL}, {THEIRS}",
-            sse,
-            ours[row],
-            0.2,
-            cause=_CAUSES.get(str(row), UNKNOWN),
-            guided=GUIDED,
-        )
-        for row, sse in paper[_FULL].filter(like="SSE").items()
-    ]
-    fitted = "A measure of fit, at an estimate that minimises the paper's loss"
-    rows += [
-        targeted(f"{row}, {model}, {name}", paper[model][row], found[name][model][row], fitted)
-        for name in ESTIMATES
-        for model in NESTED
-        for row in paper.index
-    ]
+    rows = beside(paper[_FULL].filter(like="SSE"), ours, f"{{}}, {_FULL}, {THEIRS}")
+    for model in NESTED:
+        fits = pd.DataFrame({name: found[name][model] for name in ESTIMATES})
+        rows += beside(paper[model], fits, f"{{}}, {model}")
     note = (
         "reconstructed: Table A6 under six readings; the smaller models' values are not printed. "
         f"Each of our estimates is the best of the same {NESTED_STARTS} starts. "
@@ -105,11 +83,7 @@ def improvements() -> Exhibit:
         found[name] = 100 * (1 - fit.div(fit[_SMALLEST], axis=0))
     frame = pd.DataFrame({name: falls.unstack() for name, falls in found.items()})
     frame = frame.loc[found["paper"].unstack().index].rename_axis(["model", "measure"])
-    rows = [
-        compared(f"{row}, {model}, {name}", c["paper"], c[name], 10, cause=OTHER_ESTIMATE)
-        for name in ESTIMATES
-        for (model, row), c in frame.iterrows()
-    ]
+    rows = beside(frame["paper"].swaplevel(), frame[list(ESTIMATES)].swaplevel())
     note = "A negative number is a worse fit. Our columns are the estimates of Table 10."
     title = "Table 10. The fall in SSE from the model with age only, in percent"
     return Exhibit(title, table(frame, 0), rows, note)
@@ -133,11 +107,7 @@ def nested_tests() -> Exhibit:
         for smaller, larger in pairwise(NESTED):
             found[name, larger] = fits[larger].nested_test(fits[smaller])
     frame = pd.DataFrame(found).T.rename_axis(["estimate", "step"])
-    rows = [
-        shown(f"{name}, {step}, {what}", "The paper gives no test", value)
-        for what, column in frame.items()
-        for (name, step), value in column.items()
-    ]
+    rows = alone(frame)
     note = (
         "The fall is in the loss, from the next smaller model. Chance would exceed the critical "
         "value one time in twenty, if the smaller model were true. " + _unconverged()

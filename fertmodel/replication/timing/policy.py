@@ -9,7 +9,11 @@ from fertmodel.display import table
 from fertmodel.estimation.intervals import percentiles
 from fertmodel.models import timing
 from fertmodel.models.timing.solution import solve_like
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    alone,
+)
 from fertmodel.replication.timing.searches import searches
 from fertmodel.replication.timing.shared import OURS, outside
 
@@ -59,8 +63,7 @@ def side_by_side() -> Exhibit:
     ours, draws = results(timing.Params.load(OURS)), searches("policies")
     frame = draws[ours.index].apply(percentiles, tail=0.025).set_axis(["low", "high"]).T
     frame.insert(0, "estimate", ours)
-    said = "Per 1,000 women, or in percent; the paper has no such policies"
-    rows = [shown(str(item), said, value) for item, value in ours.items()]
+    rows = alone(ours)
     frame.index = pd.MultiIndex.from_tuples(
         [tuple(name.split(": ", 1)) for name in ours.index], names=["policy", "result"]
     )

@@ -5,11 +5,15 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models.timing.further import EXPERIMENT
 from fertmodel.models.timing.recipe import block_of
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown, targeted
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    alone,
+    beside,
+)
 from fertmodel.replication.timing.searches import at
 from fertmodel.replication.timing.shared import OURS
 
-_FITTED = "A target of preferred. In the paper's place is our own survey's number"
 _PROFILES = {
     "Has a child": ("mother", ["q1", "q2", "q3", "q4"]),
     "Has married": ("married", ["dropout", "hs", "college"]),
@@ -35,7 +39,7 @@ def schooling() -> Exhibit:
         alt="Schooling and teenage births by quartile, in the survey and the model",
     )  # fmt: skip
     cells = _fit().loc[[name for each in names.values() for name in each]]
-    rows = [targeted(str(name), c["data"], c["ours"], _FITTED) for name, c in cells.iterrows()]
+    rows = beside(cells["data"], cells["ours"])
     return Exhibit("The fit of preferred, by ability", chart, rows, "Data: our NLSY79 sample.")
 
 
@@ -53,8 +57,7 @@ def life_cycle() -> Exhibit:
         alt="Motherhood, marriage, work and contraception by age, in the survey and the model",
     )  # fmt: skip
     note = "Data: our NLSY79 sample, and for contraception the paper's Table A5."
-    rows = [shown("four profiles", "All of their points are targets")]
-    return Exhibit("The fit of preferred, by age", chart, rows, note)
+    return Exhibit("The fit of preferred, by age", chart, note=note)
 
 
 def by_block() -> Exhibit:
@@ -67,7 +70,7 @@ def by_block() -> Exhibit:
 
     blocks = {**gaps.index.groupby(gaps.index.map(block_of)), "all": gaps.index}
     frame = pd.DataFrame({block: summary(names) for block, names in blocks.items()}).T
-    rows = [shown(f"mean gap, {block}", "Fitted", gap) for block, gap in frame["mean gap"].items()]
+    rows = alone(frame["mean gap"], "mean gap, {}")
     content = table(frame.rename_axis("block"), {"targets": 0, "loss": 1})
     return Exhibit("The fit of preferred, by block", content, rows, "All targets here are shares.")
 

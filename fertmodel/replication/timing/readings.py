@@ -6,7 +6,12 @@ from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.models.timing.readings import READINGS
 from fertmodel.models.timing.recipe import block_of
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown, targeted
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+)
 
 BLOCKS = ["schooling", "fertility", "marriage", "work", "contraception"]
 
@@ -22,15 +27,9 @@ def readings() -> Exhibit:
     sets |= {f"without {name}": timing.reconstruct(name) for name in READINGS}
     sets["none"] = timing.reconstruct(READINGS)
     frame = pd.DataFrame({name: mean_gaps(p) for name, p in sets.items()}).T.rename_axis("readings")
-    fitted = "Fitted to Table A2's first row. The paper prints one cost for all ages, in Table 7"
     p = sets["all six"]
-    rows = [
-        targeted("cost of effort at 14", p.effort_cost, p.effort_cost * p.effort_factor_14, fitted)
-    ]
-    rows += [
-        shown(f"mean gap, {block}", "The readings were chosen to make this small", gap)
-        for block, gap in frame.loc["all six"].items()
-    ]
+    rows = [Row("cost of effort at 14", p.effort_cost, p.effort_cost * p.effort_factor_14)]
+    rows += alone(frame.loc["all six"], "mean gap, {}")
     note = (
         "Mean absolute gaps in shares, from the model columns of Tables A1 to A5. Schooling is "
         "dropout and attendance. Every row has Table A6's 50 values, and reported earnings."

@@ -7,7 +7,12 @@ from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.models.timing.further import EXPERIMENT
 from fertmodel.models.timing.states import YEARS
-from fertmodel.replication.exhibits import Exhibit, Exhibits, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+)
 from fertmodel.replication.searches import ranges
 from fertmodel.replication.timing.experiments import changes, headlines, paper_headlines
 from fertmodel.replication.timing.searches import at, params_of, searches
@@ -17,11 +22,7 @@ from fertmodel.replication.timing.shared import ESTIMATES, EXTENDED, OURS, THEIR
 def main_searches() -> Exhibit:
     columns, sets = ["status", "loss", "evaluations", "seconds"], (OURS, *ESTIMATES)
     frame = pd.concat(map(searches, sets)).set_index(["set", "near", "start"])[columns]
-    rows = [
-        shown(f"{name}, {what}", "Over all starts", frame.loc[name][what].sum())
-        for name in sets
-        for what in columns[2:]
-    ]
+    rows = alone(frame[columns[2:]].groupby("set", sort=False).sum())
     note = (
         "Start 0 begins at the values named, and the others around them. Seconds are of CPU. "
         f"{OURS} has its own targets and loss."
@@ -53,7 +54,7 @@ def _compared(title: str, ends: pd.DataFrame, keys: list[str], note: str) -> Exh
     small = pd.DataFrame(checks, ends.index)
     frame = ends.join(small).set_index(keys)[["status", "loss", *small, *paper_headlines().index]]
     rows = [
-        shown(f"{case}, {item}", "A re-estimate of preferred", value)
+        Row(f"{case}, {item}", ours=value)
         for item in ("loss", "control: births_by_18", "opportunity: births_by_18", "control: q1")
         for case, value in frame[item].items()
     ]
@@ -94,11 +95,7 @@ def sets() -> Exhibit:
         columns[name] = {"a pupil's allowance": params.allowance_school / YEARS}
         columns[name] |= _small_policies(params)
     frame = pd.DataFrame(columns)
-    rows = [
-        shown(f"{item}, {name}", "A check on whether the set is believable", value)
-        for name, column in frame.items()
-        for item, value in column.items()
-    ]
+    rows = alone(frame)
     note = (
         "The allowance is in thousands of dollars a year. The others are in points, for a grant of "
         "$1,000 a year and a birth bonus of $1,000."
@@ -118,10 +115,7 @@ def corrected() -> Exhibit:
         }
         columns[name] = pd.concat([pd.Series(losses), changes(params)])
     frame = pd.DataFrame(columns)
-    rows = [
-        shown(", ".join(item), "Re-estimated on the corrected targets", v)
-        for item, v in frame["corrected"].items()
-    ]
+    rows = alone(frame["corrected"])
     note = (
         "corrected: the extended model, re-estimated with employment among women still in the "
         "survey, and marriage among all women. Below the losses are "

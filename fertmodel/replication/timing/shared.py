@@ -1,12 +1,14 @@
 """What the timing model's exhibits have in common."""
 
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 
 from fertmodel._files import DATA
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import Cause
+from fertmodel.replication.exhibits import (
+    solution_at,
+)
 
 THEIRS, OURS = "reconstructed", "preferred"
 EXTENDED = "extended"
@@ -19,21 +21,10 @@ LEGEND = (
     "readings. extended: our fit of the literal model, with added parameters. preferred, if shown: "
     "our fit to targets of our own and one experiment."
 )
-GUIDED = "The readings were chosen on these moments"
-OTHER_ESTIMATE = Cause("Ours is at an estimate of our own, with a taste shock to births")
-NO_DEGREE = Cause(
-    "almost no student with a newborn graduates in ours, and the loss divides by that share",
-    "test_the_reconstructed_loss_comes_from_one_graduation_rate",
-)
+solved = partial(solution_at, timing)
 
 
 @cache
 def outside() -> pd.Series:
     """Other studies' numbers. Their file gives each one's source."""
     return pd.read_csv(DATA / "timing" / "outside.csv", index_col="name")["value"]
-
-
-@cache
-def solved(name: str) -> timing.Solution:
-    """The solution at a shipped set."""
-    return timing.solve(timing.Params.load(name))

@@ -12,21 +12,18 @@ from fertmodel.models.transfers import Params
 from fertmodel.models.transfers.household import MONTHS
 from fertmodel.models.transfers.moments import birth_spacing
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
     Row,
-    compared,
+    alone,
+    beside,
     printed,
-    shown,
 )
 from fertmodel.replication.transfers.shared import (
     AT_MAIN,
     LEGEND,
     MAIN,
-    NOT_DIGITISED,
     SETS,
-    UNPRINTED,
     cohort,
     first_births,
     moments,
@@ -35,17 +32,14 @@ from fertmodel.replication.transfers.shared import (
 
 POOLING_WEIGHTS = (0, 0.3, 0.64, 1)
 _CHILD_COSTS = ("time_baby", "time_school", "strain_baby", "strain_school")
-# Each effect's outcome, unit and tolerance.
+# Each effect's outcome and unit.
 _EFFECTS = {
-    "fertility": ("completed_fertility", "percent", 0.45),
-    "first_birth": ("age_at_first_birth", "months", 0.6),
-    "participation": ("participation_baby", "points", 0.5),
-    "part_time": ("part_time_baby", "points", 0.5),
+    "fertility": ("completed_fertility", "percent"),
+    "first_birth": ("age_at_first_birth", "months"),
+    "participation": ("participation_baby", "points"),
+    "part_time": ("part_time_baby", "points"),
 }
 _POOLED = "The paper does not print its pooled pay equation; ours averages the two that it prints"
-_ONE_CONTRACT = Cause(f"{_POOLED}. No one weight gives both its births and their timing")
-_ROUGH = Cause("The paper gives a rough size, and does not say for which mothers")
-_CONDITIONAL = "Not targeted, but it rests on our fitted shifts in pay"
 
 
 def with_cheque(p: Params) -> Params:
@@ -73,7 +67,7 @@ def reforms(p: Params) -> dict[str, tuple[Params, Params]]:
 
 def effect(name: str, before: Params, after: Params) -> float:
     """A long-run effect, in the unit that `_EFFECTS` gives it."""
-    outcome, unit, _ = _EFFECTS[name]
+    outcome, unit = _EFFECTS[name]
     old, new = (cohort(p).outcomes[outcome] for p in (before, after))
     return {"percent": 100 / old, "months": MONTHS, "points": 100}[unit] * (new - old)
 
@@ -95,29 +89,9 @@ def cheque_effects(sets: Iterable[str]) -> pd.DataFrame:
 
 
 def cheque_rows(frame: pd.DataFrame) -> list[Row]:
-    """Their verdicts. The short run's is under Table 4."""
-    implied = sum(n * transfers.paper_moments()["paper"][f"children_{n}"] for n in range(4))
-    table_4 = Cause(
-        f"we fit the family sizes of Table 4, where the paper's model has {implied:.3f} children",
-        "test_table_4_implies_our_level_of_fertility",
-    )
-    rows = [
-        compared(
-            f"{item}, {name}", frame["paper"][item], frame[name][item], 0.02,
-            cause=table_4 if name == MAIN else UNPRINTED,
-            guided="It follows from Table 4's family sizes, which guided our readings and fits",
-        )
-        for item in frame.index[:2]
-        for name in frame.columns[1:]
-    ]  # fmt: skip
-    return rows + [
-        compared(
-            f"{item}, {name}", frame["paper"][item], frame[name][item], tolerance,
-            _CONDITIONAL if name in SETS else "With pay as printed", cause=UNPRINTED,
-        )
-        for item, tolerance in (("long run, %", 0.55), ("long / short", 0.08))
-        for name in frame.columns[1:]
-    ]  # fmt: skip
+    """The short run has its row under Table 4."""
+    judged = frame.drop("short run, %")
+    return beside(judged["paper"], judged.drop(columns="paper"))
 
 
 def short_and_long_run() -> Exhibit:
@@ -132,7 +106,7 @@ def welfare() -> Exhibit:
         name: transfers.consumption_equivalent(*pairs[name], shock_points=5)
         for name in ("cheque", "subsidy")
     }).rename(lambda group: group.replace("wish", "wants"))  # fmt: skip
-    rows = [shown(name, "The paper reports no welfare", v) for name, v in frame.loc["all"].items()]
+    rows = alone(frame.loc["all"])
     note = f"{AT_MAIN} By the number of children wanted, on the 5 × 5 grid. Nobody pays for either."
     title = "What each transfer is worth at 25, in percent of lifetime consumption"
     return Exhibit(title, table(frame, 2), rows, note)
@@ -141,7 +115,7 @@ def welfare() -> Exhibit:
 def experiments() -> Exhibit:
     paper, found, rows = printed("transfers", "Section 5"), {}, []
     for reform in reforms(Params.load()):
-        for name, (_, unit, tolerance) in _EFFECTS.items():
+        for name, (_, unit) in _EFFECTS.items():
             theirs = paper[name].get(reform, np.nan)
             if np.isnan(theirs) and name != "fertility":
                 continue
@@ -149,18 +123,11 @@ def experiments() -> Exhibit:
             found[reform, f"{name}, {unit}"] = {"paper": theirs, **ours}
             if (reform, name) == ("cheque", "fertility"):
                 continue  # its verdict is under "Short and long run"
-            cause = _ONE_CONTRACT if reform == "single contract" else UNPRINTED
-            cause = _ROUGH if unit == "points" else cause
-            words = "this is unchanged" if theirs == 0 else "the cheque's effect is smaller"
             for s, value in ours.items():
                 item = f"{reform}, {name} ({unit}), {s}"
-                rows.append(
-                    compared(item, theirs, value, tolerance, _CONDITIONAL, cause=cause)
-                    if abs(theirs) > 0
-                    else shown(item, f"The paper says only that {words}", value)
-                )
+                rows.append(Row(item, theirs or np.nan, value))  # a zero stands for "unchanged"
     share = printed("transfers", "Section 5.2")["share"]["subsidy"]
-    rows.append(compared("subsidy, share of cost", share, equivalent_subsidy(Params.load()), 0.001))
+    rows.append(Row("subsidy, share of cost", share, equivalent_subsidy(Params.load())))
     frame = pd.DataFrame(found).T.rename_axis(["reform", "effect"])
     note = (
         "Work is among mothers of a child under 3. The paper gives its effects on work, and some "
@@ -175,11 +142,7 @@ def pooling() -> Exhibit:
 
     weights = pd.Index(POOLING_WEIGHTS, name="weight on the permanent contract")
     frame = pd.DataFrame({s: [gain(Params.load(s), w) for w in weights] for s in SETS}, weights)
-    rows = [
-        shown(f"weight {weight:g}, {name}", _POOLED, value)
-        for name in SETS
-        for weight, value in zip(weights, frame[name], strict=True)
-    ]
+    rows = alone(frame, "weight {}")
     title = "Section 5.3. Percent change in children per woman under a single contract"
     return Exhibit(title, table(frame, 1), rows, f"{_POOLED}.")
 
@@ -193,11 +156,7 @@ def spacing() -> Exhibit:
 
     pairs = list(reforms(Params.load(MAIN)).items())[:4]
     frame = pd.DataFrame({name: months(new) - months(old) for name, (old, new) in pairs}).T
-    rows = [
-        shown(f"{reform}, {wait}", "In months. The paper describes these in words", value)
-        for wait in frame
-        for reform, value in frame[wait].items()
-    ]
+    rows = alone(frame)
     note = f"{AT_MAIN} Among women who have both births, on the 5 × 5 grid."
     content = table(frame.rename_axis("reform"), 1)
     return Exhibit("Section 5. Change in the months between births", content, rows, note)
@@ -215,7 +174,7 @@ def figure_8() -> Exhibit:
         runs, x="Mother's age", y="Change in births, percent",
         alt="The cheque's effect on births at each age, in the short and the long run",
     )  # fmt: skip
-    rows = [shown(f"{run} at 40", NOT_DIGITISED, by_age[40]) for run, by_age in runs.items()]
+    rows = [Row(f"{run} at 40", ours=by_age[40]) for run, by_age in runs.items()]
     return Exhibit("Figure 8. The cheque's effect on births, by age", chart, rows, AT_MAIN)
 
 
@@ -226,7 +185,7 @@ def figure_9() -> Exhibit:
         change.rename("ours"), x="Years since the announcement", y="Change in births, percent",
         alt="The cheque's effect on all births, year by year",
     )  # fmt: skip
-    rows = [shown(f"year {year}", NOT_DIGITISED, change[year]) for year in (1, 5, 15)]
+    rows = alone(change[[1, 5, 15]], "year {}")
     note = f"{AT_MAIN} It is exact, so has no confidence band. Our year 1 is the paper's year 0."
     return Exhibit("Figure 9. Births along the transition", chart, rows, note)
 
@@ -237,8 +196,7 @@ def figure_10() -> Exhibit:
         {"baseline": before, "cheque": after}, x="Age at first birth", y="Percent of mothers",
         alt="Mothers by age at first birth, with and without the cheque",
     )  # fmt: skip
-    rows = [shown("shares", NOT_DIGITISED)]
-    return Exhibit("Figure 10. Age at first birth with the cheque", chart, rows, AT_MAIN)
+    return Exhibit("Figure 10. Age at first birth with the cheque", chart, note=AT_MAIN)
 
 
 def figure_11() -> Exhibit:
@@ -250,8 +208,7 @@ def figure_11() -> Exhibit:
     chart = plot(
         panels, x="Age", y="Share of women", alt="Work by age, with two contracts and with one"
     )
-    rows = [shown("shares", NOT_DIGITISED)]
-    return Exhibit("Figure 11. Work under a single contract", chart, rows, f"{AT_MAIN} {_POOLED}.")
+    return Exhibit("Figure 11. Work under a single contract", chart, note=f"{AT_MAIN} {_POOLED}.")
 
 
 EXHIBITS: Exhibits = {

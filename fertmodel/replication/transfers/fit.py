@@ -6,21 +6,17 @@ from fertmodel.display import plot, table
 from fertmodel.models import transfers
 from fertmodel.models.transfers.params import PAPER
 from fertmodel.replication.exhibits import (
-    Cause,
     Exhibit,
     Exhibits,
-    compared,
+    Row,
+    beside,
     printed,
-    shown,
-    targeted,
 )
 from fertmodel.replication.transfers.shared import (
     AT_MAIN,
     LEGEND,
     MAIN,
-    NOT_DIGITISED,
     SETS,
-    UNPRINTED,
     first_births,
     moments,
     profiles,
@@ -34,13 +30,9 @@ def table_1() -> Exhibit:
     frame, params = printed("transfers", "Table 1").rename_axis("children"), transfers.Params.load()
     frame = frame.assign(**{s: [moments(s)[f"children_{n}"] for n in frame.index] for s in SETS})
     rows = [
-        targeted(f"desired {n}", share, params[f"wish_{n}"], "An input, copied from the paper")
-        for n, share in frame["desired"].items()
+        Row(f"desired {n}", share, params[f"wish_{n}"]) for n, share in frame["desired"].items()
     ]
-    rows += [
-        targeted(f"realised {n}", share, frame[MAIN][str(n)], "Our estimate, against its data")
-        for n, share in frame["realised"].items()
-    ]
+    rows += beside(frame["realised"], frame[MAIN], "realised {}")
     note = f"desired and realised: its survey shares; 3 stands for three or more. {LEGEND}"
     return Exhibit("Table 1. Desired and realised numbers of children", table(frame), rows, note)
 
@@ -48,30 +40,14 @@ def table_1() -> Exhibit:
 def table_3() -> Exhibit:
     sets = {"paper": transfers.Params.load("published"), MAIN: transfers.Params.load(MAIN)}
     frame = pd.DataFrame({name: p.describe()["value"] for name, p in sets.items()}).loc[list(PAPER)]
-    cause = Cause(f"{UNPRINTED.words}. Quite different values fit its targets about equally well")
-    rows = [
-        compared(
-            str(name), cell["paper"], cell[MAIN], abs(cell["paper"]) / 10,
-            "Our re-estimate, against a tenth of its value", cause=cause,
-            guided="Our search starts from these values, and our shifts in pay were fitted at them",
-        )
-        for name, cell in frame.iterrows()
-    ]  # fmt: skip
+    rows = beside(frame["paper"], frame[MAIN])
     frame.insert(0, "symbol", _SYMBOLS)
     return Exhibit("Table 3. Calibrated parameters", table(frame), rows)
 
 
 def table_4() -> Exhibit:
     frame = transfers.paper_moments().assign(**{s: moments(s) for s in SETS})
-    rows = []
-    for name, cell in frame.iterrows():
-        rows += [
-            targeted(
-                f"{name}, published", cell["paper"], cell["published"],
-                "At Table 3. The taste-shock scale and two shifts in pay are fitted to this column",
-            ),
-            targeted(f"{name}, {MAIN}", cell["data"], cell[MAIN], "Our estimate, against its data"),
-        ]  # fmt: skip
+    rows = beside(frame["paper"], frame[["published"]]) + beside(frame["data"], frame[[MAIN]])
     return Exhibit("Table 4. The targeted moments", table(frame), rows, LEGEND)
 
 
@@ -88,7 +64,7 @@ def figure_5() -> Exhibit:
         y=dict(zip(titles.values(), ("Percent", *2 * ["Percentage points"]), strict=True)),
         alt="Changes in mothers' earnings, hours and contracts around a first birth",
     )
-    rows = [shown(f"{name}, year 10", NOT_DIGITISED, found[name][10]) for name in titles]
+    rows = [Row(f"{name}, year 10", ours=found[name][10]) for name in titles]
     note = f"{AT_MAIN} An event study on {PANEL_SIZE:,} simulated women."
     return Exhibit("Figure 5. Child penalties", chart, rows, note)
 
@@ -103,7 +79,7 @@ def figure_6() -> Exhibit:
         y="Mothers less childless, points",
         alt="Gaps in work between mothers and childless women, by age",
     )
-    rows = [shown(f"{name} gap at 30", NOT_DIGITISED, gaps[name][30]) for name in names]
+    rows = [Row(f"{name} gap at 30", ours=gaps[name][30]) for name in names]
     return Exhibit("Figure 6. Mothers' work against childless women's", chart, rows, AT_MAIN)
 
 
@@ -114,7 +90,7 @@ def figure_7() -> Exhibit:
         y="Percent of mothers",
         alt="The distribution of mothers by age at first birth, at both sets of parameters",
     )
-    return Exhibit("Figure 7. Age at first birth", chart, [shown("shares", NOT_DIGITISED)], LEGEND)
+    return Exhibit("Figure 7. Age at first birth", chart, note=LEGEND)
 
 
 EXHIBITS: Exhibits = {

@@ -8,7 +8,12 @@ from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import transfers
 from fertmodel.models.transfers import Params
-from fertmodel.replication.exhibits import Exhibit, Exhibits, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    alone,
+    printed,
+)
 from fertmodel.replication.searches import ranges, stored
 from fertmodel.replication.transfers.experiments import reforms
 from fertmodel.replication.transfers.shared import MAIN
@@ -52,7 +57,7 @@ def _at() -> Estimate:
 
 def standard_errors() -> Exhibit:
     frame = _at().standard_errors()
-    rows = [shown(f"standard error of {n}", APPROXIMATE, se) for n, se in frame["se"].items()]
+    rows = alone(frame["se"], "standard error of {}")
     return Exhibit(f"Standard errors of {MAIN}", table(frame), rows, APPROXIMATE)
 
 
@@ -65,8 +70,7 @@ def sensitivity() -> Exhibit:
         f"scaled so that its squares add up to one. {APPROXIMATE}"
     )
     content = table(frame.rename_axis(index="target", columns=None), 1)
-    rows = [shown("sensitivity", "The paper reports none")]
-    return Exhibit("Which targets move which estimates", content, rows, note)
+    return Exhibit("Which targets move which estimates", content, note=note)
 
 
 def equal_fits() -> Exhibit:
@@ -80,10 +84,9 @@ def equal_fits() -> Exhibit:
 
 def held_elsewhere() -> Exhibit:
     ends = stored("transfers", "equal_fits").dropna(subset="held").set_index(["held", "at"])
-    rows = [shown("refits", "Each holds one value, and fits the rest again")]
     content = table(ends[["loss", *printed_headlines().index]], 1)
     note = "Percent changes in births, on the 5 × 5 grid."
-    return Exhibit("The headlines with one value held elsewhere", content, rows, note)
+    return Exhibit("The headlines with one value held elsewhere", content, note=note)
 
 
 EXHIBITS: Exhibits = {

@@ -16,17 +16,18 @@ from fertmodel.models.transfers.states import (
     HAS_PUPIL,
     PUPILS,
 )
-from fertmodel.replication.exhibits import Exhibit, Exhibits, compared, printed, shown
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Exhibits,
+    Row,
+    alone,
+    beside,
+    printed,
+)
 from fertmodel.replication.searches import stored
 from fertmodel.replication.transfers.experiments import cheque_effects, cheque_rows, with_cheque
 from fertmodel.replication.transfers.inference import headlines, printed_headlines
-from fertmodel.replication.transfers.shared import MAIN, UNPRINTED, moments
-
-# By the first word of a moment's name, or the whole of it.
-TOLERANCES = {
-    "part": 0.05, "full": 0.05, "children": 0.09, "age": 1.5,
-    "cheque_births": 0.012, "cheque_participation": 0.009,
-}  # fmt: skip
+from fertmodel.replication.transfers.shared import MAIN, moments
 
 
 def distance(model: pd.Series, target: pd.Series) -> float:
@@ -36,15 +37,7 @@ def distance(model: pd.Series, target: pd.Series) -> float:
 
 def printed_pay() -> Exhibit:
     frame = transfers.paper_moments()[["paper"]].assign(printed_pay=moments("printed_pay"))
-    rows = [
-        compared(
-            f"{name}, printed_pay", cell["paper"], cell["printed_pay"],
-            TOLERANCES.get(str(name)) or TOLERANCES[str(name).split("_")[0]],
-            "At Table 3 with pay as printed, against its model", cause=UNPRINTED,
-            guided="This column guided our readings of the paper's units and misprints",
-        )
-        for name, cell in frame.iterrows()
-    ]  # fmt: skip
+    rows = beside(frame["paper"], frame[["printed_pay"]])
     effects = cheque_effects(["printed_pay"])
     frame = pd.concat([frame, effects.drop("short run, %")])
     note = "printed_pay: its Table 3, with no shifts in pay and an assumed taste-shock scale."
@@ -58,10 +51,7 @@ def readings() -> Exhibit:
     frame = best[["tried", "best", "shock_scale", "distance", "childless", *paper.index]].copy()
     frame.loc["the paper", paper.index] = paper
     frame.loc["the paper", "childless"] = transfers.paper_moments()["paper"]["children_0"]
-    rows = [
-        shown(f"distance, {family}", "Chosen, with its taste-shock scale, to make this small", gap)
-        for family, gap in best["distance"].items()
-    ]
+    rows = alone(best["distance"], "distance, {}")
     note = (
         "Each row is the best of its family at Table 3's values, with the taste-shock scale "
         "refitted. distance: the weighted root-mean-square gap from Table 4's model column, in "
@@ -100,8 +90,7 @@ def definitions() -> Exhibit:
     frame = pd.DataFrame(found).rename_axis(["moment", "definition"])
     frame = frame.loc[frame.index.unique("moment")]
     frame.insert(0, "paper", frame.index.get_level_values("moment").map(paper))
-    rows = [shown("definitions", "Tried against Table 4's model column; none is adopted")]
-    return Exhibit("Other definitions of Table 4", table(frame), rows, "On the 5 × 5 grid.")
+    return Exhibit("Other definitions of Table 4", table(frame), note="On the 5 × 5 grid.")
 
 
 def conception() -> Exhibit:
@@ -112,7 +101,7 @@ def conception() -> Exhibit:
         MAIN: {**ours, **headlines(ours), "loss": loss},
         "at conception": end,
     }).loc[["loss", *PAPER, *printed_headlines().index]]  # fmt: skip
-    rows = [shown("loss", "With the age at first birth taken at conception", end["loss"])]
+    rows = [Row("loss", ours=end["loss"])]
     note = "Both fits start from Table 3. The last six rows are percent changes in births."
     return Exhibit(
         "If a birth is dated by its conception", table(frame.astype(float), 2), rows, note
@@ -137,11 +126,7 @@ def levels_of_pay() -> Exhibit:
             "long / short": response["long_run"] / response["short_run"],
         }
     frame = pd.DataFrame(found).rename_axis("")
-    rows = [
-        shown(f"{item}, {name}", "On the 5 × 5 grid", frame[name][item])
-        for name in found
-        for item in ("his earnings at 25", "long / short")
-    ]
+    rows = alone(frame.loc[["his earnings at 25", "long / short"]])
     digits = dict.fromkeys(frame.index, 1) | dict.fromkeys(frame.index[2:5], 0)
     note = (
         "Distances are weighted root-mean-square gaps from Table 4, in percentage points. Earnings "
@@ -180,10 +165,7 @@ def other_readings() -> Exhibit:
             "short run, %": 100 * solution.moments()["cheque_births"],
         }
     frame = pd.DataFrame(found).T.rename_axis("reading")
-    rows = [
-        shown(f"distance, {reading}", "One change from the published set, with no refit", value)
-        for reading, value in frame["distance to paper"].items()
-    ]
+    rows = alone(frame["distance to paper"], "distance, {}")
     note = "Each row changes one thing in the published set, on the 5 × 5 grid, with no refit."
     return Exhibit("Other readings of the paper", table(frame, 2), rows, note)
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from fertmodel.models import transfers
-from fertmodel.replication.exhibits import Cause
 
 MAIN = "reestimated"
 SETS = ("published", MAIN)
@@ -15,11 +14,6 @@ LEGEND = (
     "shifts in pay that we fitted. reestimated: our fit of its 12 parameters, with the same three."
 )
 AT_MAIN = "Ours is at our re-estimate."
-UNPRINTED = Cause(
-    "The paper prints neither its grid of earnings shocks, which sets the level of pay, nor the "
-    "scale of its taste shocks, so ours may differ"
-)
-NOT_DIGITISED = "The paper prints no numbers for its curves"
 
 
 class Cohort(NamedTuple):
