@@ -150,8 +150,9 @@ def by_slopes(
     gain = promised(surface := Surface(problem), place_at(surface, point), near.residuals)
     flag = np.select(
         [~valued, np.full_like(lost, gain > _OFF_MINIMUM), lost, bounded],
-        ["no value", "not at a minimum", "not identified", "depends on a bound"], "",
-    )  # fmt: skip
+        ["no value", "not at a minimum", "not identified", "depends on a bound"],
+        "",
+    )
     reach = norm.isf(tail) * np.where(lost, np.inf, errors)
     return {
         "low": centre - reach, "high": centre + reach, "flag": flag, "gradients": list(gradients),

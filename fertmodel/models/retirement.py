@@ -28,7 +28,7 @@ from fertmodel.numerics.egm import (
     nearly_log,
     upper_envelope,
 )
-from fertmodel.numerics.grids import linear
+from fertmodel.numerics.grids import Value, linear
 from fertmodel.numerics.jit import Floats, kernel
 from fertmodel.numerics.simd import exp, log
 
@@ -110,10 +110,10 @@ def consume(points: Points, cash: Floats, rho: float, best: Envelope, out: Choic
 
 @kernel
 def add_expectation(
-    retire: Choice, work: Choice, may_work: bool, weight: float, h: Tastes,
-    value: Floats, marginal: Floats,
-) -> None:  # fmt: skip
+    retire: Choice, work: Choice, may_work: bool, weight: float, h: Tastes, out: Value
+) -> None:
     """Add one wage draw's share of E V' and of E u'(c') = E Σ_d P(d) u'(c'(d))."""
+    value, marginal = out
     for k in range(value.size):
         option = work.value[k] if may_work else -np.inf
         level, works = log_sum(retire.value[k], option, h.shock_work)
@@ -169,13 +169,13 @@ def solve(
             WORK: list(zip(wage(p, t + 1, shocks), weights / 2, strict=True)),
         }
         for d in (RETIRE, WORK):
-            value, marginal = np.zeros((2, savings.size))
+            value, marginal = expected = Value(*np.zeros((2, savings.size)))
             for income, weight in draws[d]:
                 cash = np.maximum(h.gross_return * savings + income, h.cash_floor)
                 consume(points[t + 1][RETIRE], cash, h.risk_aversion, best, retire)
                 if d == WORK:
                     consume(points[t + 1][WORK], cash, h.risk_aversion, best, work)
-                add_expectation(retire, work, d == WORK, weight, h, value, marginal)
+                add_expectation(retire, work, d == WORK, weight, h, expected)
             points[t][d].future[:] = h.discount * value - h.work_cost * d
             egm_step(savings, marginal, h, points[t][d])
     return Solution(p, savings, points)

@@ -124,15 +124,7 @@ def test_marking_again_keeps_the_teachers_marks(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     "spelling",
-    [
-        "S2048817",
-        " 02048817",
-        2048817.0,
-        "2,048,817",
-        "2.048.817,00",
-        "2.048817E+06",
-        '="2048817"',
-    ],
+    ["S2048817", " 02048817", 2048817.0, "2,048,817", "2.048.817,00", "2.048817E+06", '="2048817"'],
 )
 def test_an_id_is_the_same_however_a_spreadsheet_spells_it(spelling):
     first, second = (Assignment("solver", seed).given for seed in (2048817, spelling))

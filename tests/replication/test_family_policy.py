@@ -19,6 +19,7 @@ from fertmodel.replication.family_policy.shared import (
     with_printed_budget,
 )
 from fertmodel.replication.searches import stored
+from fertmodel.replication.verdicts import rules
 
 BASE = Params.load("printed_budget")
 PAPER = printed("family_policy", "Figure 1.8")["value"]
@@ -31,7 +32,7 @@ def statuses(name):
 
 def test_every_table_and_figure_has_an_exhibit():
     expected = [f"Table 1.{k}" for k in range(1, 6)] + [f"Figure 1.{k}" for k in range(1, 19)]
-    assert set(expected) <= set(EXHIBITS)
+    assert set(expected) <= set(rules("family_policy"))
 
 
 @pytest.mark.parametrize("name", EXHIBITS)

@@ -14,7 +14,6 @@ from fertmodel.models import timing
 from fertmodel.models.timing.params import ADDED
 from fertmodel.models.timing.recipe import PAPER_LOSS
 from fertmodel.replication import exhibit, replicate, run
-from fertmodel.replication.timing import EXHIBITS
 from fertmodel.replication.timing.experiments import headlines
 from fertmodel.replication.timing.searches import at, params_of, searches
 from fertmodel.replication.verdicts import STATUSES
@@ -52,8 +51,8 @@ def test_each_exhibit_is_written_with_the_record_of_the_run(out):
 
 
 def test_a_second_model_adds_to_the_folders_ledger(out, monkeypatch):
-    before = pd.read_csv(out / "ledger.csv")
-    monkeypatch.setattr(run, "_exhibits", lambda model: {"Table 7": EXHIBITS["Table 7"]})
+    before, seven = pd.read_csv(out / "ledger.csv"), run.exhibit("timing", "Table 7")
+    monkeypatch.setattr(run, "_exhibits", lambda model: {"Table 7": lambda: seven})
     replicate("mobility", out=out, progress=False)
     after = pd.read_csv(out / "ledger.csv")
     pd.testing.assert_frame_equal(after.query("model == 'timing'"), before)

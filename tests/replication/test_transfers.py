@@ -7,9 +7,9 @@ from fertmodel.models import transfers
 from fertmodel.replication import exhibit
 from fertmodel.replication.exhibits import printed
 from fertmodel.replication.searches import equally_good, stored
-from fertmodel.replication.transfers import EXHIBITS
 from fertmodel.replication.transfers.inference import SLACK, headlines
 from fertmodel.replication.transfers.readings import distance
+from fertmodel.replication.verdicts import rules
 
 
 def verdicts(name):
@@ -19,7 +19,9 @@ def verdicts(name):
 def test_every_table_and_figure_of_the_paper_has_an_exhibit():
     tables = [*range(1, 5), "B.1", "B.2", "B.3", "B.4", "D.1"]
     figures = [*range(1, 12), "A.1", "A.2", "E.1", "F.1"]
-    assert {*(f"Table {n}" for n in tables), *(f"Figure {n}" for n in figures)} <= set(EXHIBITS)
+    assert {*(f"Table {n}" for n in tables), *(f"Figure {n}" for n in figures)} <= set(
+        rules("transfers")
+    )
 
 
 def test_fitted_moments_are_never_called_reproduced():

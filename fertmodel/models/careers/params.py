@@ -96,10 +96,11 @@ UNPRINTED = {
     "marriage_level": Parameter("log odds of marrying at 25", "", _MARRIAGE),
     "marriage_slope": Parameter("those log odds per decade from 25", "", _MARRIAGE),
     "marriage_curve": Parameter("those log odds per squared decade", "", _MARRIAGE),
-    "entry_cost_abstract": Parameter("cost of abstract over routine training", "-c",
-                                     Range(-1e6, 1e6)),
+    "entry_cost_abstract": Parameter(
+        "cost of abstract over routine training", "-c", Range(-1e6, 1e6)
+    ),
     "entry_cost_manual": Parameter("cost of manual over routine training", "-c", Range(-1e6, 1e6)),
-}  # fmt: skip
+}
 
 # Set outside the estimation. data/careers/external.csv says which are printed and which assumed.
 EXTERNAL = {
@@ -133,8 +134,9 @@ HUSBAND_AND_SHOCK = {
     "pay_shock": Parameter("standard deviation of the log wage shock", "u^w", Range(0, 1), 0.0),
     "pay_shock_seen": Parameter("1 if she sees that shock before she chooses", "", SWITCH, 0.0),
 }
-_GRID = Parameter("1 for a default grid in half-years of human capital, not 12 points", "",
-                  SWITCH, 0.0)  # fmt: skip
+_GRID = Parameter(
+    "1 for a default grid in half-years of human capital, not 12 points", "", SWITCH, 0.0
+)
 
 
 class Params(ParameterSet):

@@ -31,13 +31,14 @@ PAPER = {
     "capital_share": Parameter("capital's share of output", r"\alpha", Range(0.2, 0.5)),
     "depreciation": Parameter("annual depreciation of capital", r"\delta_K", Range(0, 0.15)),
     "public_education": Parameter(
-        "schooling per child and decade, in decades of median income", r"\mathcal{E}",
+        "schooling per child and decade, in decades of median income",
+        r"\mathcal{E}",
         Range(0.02, 0.6),
     ),
     "consumption_tax": Parameter("consumption tax without any policy", r"\tau_c", Range(0, 0.5)),
     "capital_tax": Parameter("tax on interest", r"\tau_a", Range(0, 0.8)),
     "pension": Parameter("pension as a share of potential earnings", r"\pi", Range(0.05, 1)),
-}  # fmt: skip
+}
 
 # The paper uses these and does not print them. data/family_policy/external.csv has our values.
 TAX_SCHEDULE = {
@@ -76,7 +77,7 @@ CONVENTIONS = {
 }
 # This one matters only where care is free.
 SUBSIDY = {
-    "gross_subsidy": Parameter("1 adds the consumption tax to free hours' cost", "", _SWITCH, 0.0),
+    "gross_subsidy": Parameter("1 adds the consumption tax to free hours' cost", "", _SWITCH, 0.0)
 }
 PRINTED_BUDGET = ("drop_bequests", "drop_retiree_tax", "school_per_pair", *SUBSIDY)  # equation 1.4
 

@@ -5,14 +5,7 @@ import pandas as pd
 
 from fertmodel._errors import whole_number
 from fertmodel.models.family_policy.equilibrium import Steady
-from fertmodel.models.family_policy.primitives import (
-    AGES,
-    DOLLARS,
-    GIVER,
-    LAST,
-    PARENT,
-    RETIRED,
-)
+from fertmodel.models.family_policy.primitives import AGES, DOLLARS, GIVER, LAST, PARENT, RETIRED
 from fertmodel.numerics.draws import draw_column
 from fertmodel.numerics.grids import interpolate_rows
 

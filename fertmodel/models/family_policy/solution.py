@@ -11,13 +11,7 @@ from fertmodel.models.common.results import CROWDED, labelled
 from fertmodel.models.family_policy import moments
 from fertmodel.models.family_policy.equilibrium import Steady, steady_state
 from fertmodel.models.family_policy.params import FULL_TIME, MOST_CHILDREN, Params
-from fertmodel.models.family_policy.primitives import (
-    AGES,
-    DOLLARS,
-    PARENT,
-    YEARS,
-    Sizes,
-)
+from fertmodel.models.family_policy.primitives import AGES, DOLLARS, PARENT, YEARS, Sizes
 from fertmodel.models.family_policy.simulate import simulate_lives
 
 

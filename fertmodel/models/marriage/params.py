@@ -37,7 +37,7 @@ FIXED = {
     "single_fecundity": Parameter("the same for a single woman", r"\hat\pi", _CAP),
     "effort_curve": Parameter("curvature of the cost of effort", r"\eta_2", Range(0.01, 5)),
     "married_at_18": Parameter("share of a cohort that starts married", "", SHARE),
-}  # fmt: skip
+}
 
 # Our readings and amendments. data/marriage/external.csv gives the reason for each value.
 READINGS = {

@@ -73,6 +73,14 @@ class Choice(NamedTuple):
     investment: Floats
 
 
+class Split(NamedTuple):
+    """What decides how she splits her cash between herself and a newborn."""
+
+    saved: float  # a'
+    needs: float  # φ
+    invest_scale: float  # ω₁
+
+
 class Room(NamedTuple):
     """Working space for one state at a time, since a kernel cannot create arrays."""
 
@@ -157,10 +165,10 @@ def choose_savings(
 
         if budget != last_budget:  # at home, neighbouring states share a budget and its best use
             known = 0
-        spend(cash, known, short, 0.0, needs, scale, h, room.saving_nothing)
+        spend(cash, known, short, Split(0.0, needs, scale), h, room.saving_nothing)
         prefer(room.saving_nothing, 0, short, plans.future[p, 0], choice)
         known, last_budget = max(known, short), budget
-        spend(cash, n - rich, n, grid[-1], needs, scale, h, room.saving_most)
+        spend(cash, n - rich, n, Split(grid[-1], needs, scale), h, room.saving_most)
         prefer(room.saving_most, n - rich, n, plans.future[p, -1], choice)
 
         for k in range(n):
@@ -198,16 +206,14 @@ def prefer(other: Choice, first: int, stop: int, future: float, out: Choice) -> 
 
 
 @kernel
-def spend(
-    cash: Floats, first: int, stop: int, saved: float, needs: float, scale: float, h: Tastes,
-    out: Choice,
-) -> None:  # fmt: skip
+def spend(cash: Floats, first: int, stop: int, split: Split, h: Tastes, out: Choice) -> None:
     """Split cash - a' at its best, for u(c) + ω₁ i^ω₂ and its slope u'(c) / φ = ω₁ ω₂ i^(ω₂-1)."""
+    saved, needs, scale = split
     log_c = out.level  # borrows its room
     for k in range(max(first, 0), stop):
         log_c[k], out.savings[k], out.investment[k] = log((cash[k] - saved) / needs), saved, 0.0
     if scale > 0.0 and first < stop:
-        invest(cash[first:stop], saved, needs, scale, h, log_c[first:], out.investment[first:])
+        invest(cash[first:stop], split, h, log_c[first:], out.investment[first:])
     for k in range(max(first, 0), stop):
         utility, marginal = crra(log_c[k], h.risk_aversion)
         out.slope[k] = marginal / needs
@@ -215,14 +221,12 @@ def spend(
 
 
 @kernel
-def invest(
-    cash: Floats, saved: float, needs: float, scale: float, h: Tastes,
-    log_c: Floats, invested: Floats,
-) -> None:  # fmt: skip
+def invest(cash: Floats, split: Split, h: Tastes, log_c: Floats, invested: Floats) -> None:
     """Lower c until φ c + i = cash - a', with i = (φ ω₁ ω₂ c^ρ)^(1/(1-ω₂)) from the optimum.
 
     The outlay is convex in log c, so Newton's method converges from above.
     """
+    saved, needs, scale = split
     power = h.risk_aversion / (1.0 - h.invest_curve)
     shift = log(needs * scale * h.invest_curve) / (1.0 - h.invest_curve)
     for k in range(cash.size):

@@ -95,7 +95,7 @@ PAPER = {
     "shock_entry": Parameter("scale of the taste shock to college entry", r"\sigma_C", _SCALE),
     "shock_graduation": Parameter("scale of the taste shock to graduation", r"\sigma_{CD}", _SCALE),
     "shock_school": Parameter("scale of the taste shock to high school", r"\sigma_{HS}", _SCALE),
-}  # fmt: skip
+}
 
 # Ours. With all of them at zero, the model is the paper's.
 ADDED = {
@@ -179,7 +179,8 @@ EXTERNAL = {
     **{
         f"control_q1_{age}": Parameter(
             f"effectiveness of effort in quartile 1, from age {age}",
-            r"\eta_{1,g}", Range(1e-6, 1e7),
+            r"\eta_{1,g}",
+            Range(1e-6, 1e7),
         )
         for age in FERTILITY_AGES
     },
@@ -194,7 +195,7 @@ EXTERNAL = {
     "husband_shape_age_squared": Parameter("that profile per age²", "", _SIGNED_MONEY),
     **_each("replacement_*", "pension as a share of final earnings", r"\phi_e", Range(0, 10)),
     **_each("pension_earnings_*", "her final earnings, for the pension", r"\bar w_e", _MONEY),
-}  # fmt: skip
+}
 
 
 class Params(ParameterSet):

@@ -28,6 +28,8 @@ WEDDINGS = {st.SINGLE: st.MARRIED, st.SINGLE_MOTHER: st.MARRIED_AFTER_LONE_BIRTH
 NEXT_FAMILY = np.array([0, 1, 2, 3, 4, st.SINGLE_MOTHER, st.MARRIED_MOTHER])
 MEANS_OF_CONTROL = (given.conception_odds, given.control, given.effort_cost)
 SHOCKS = logit((np.arange(64) + 0.5) / 64)  # equally likely values of a standard logistic
+Offers = tuple[Floats, Floats, Floats]  # income, needs and ω₁, by state
+Best = tuple[Floats, Ints, Floats]  # value, the point saved and investment, by state and assets
 
 
 @kernel
@@ -44,12 +46,9 @@ def bisect_investment(outlay: float, needs: float, weight: float, h: Tastes) -> 
 
 
 @kernel
-def grid_search(
-    grid: Floats, income: Floats, needs: Floats, weight: Floats, future: Floats, h: Tastes,
-    value: Floats, saved: Ints, invested: Floats,
-) -> None:  # fmt: skip
+def grid_search(grid: Floats, her: Offers, future: Floats, h: Tastes, out: Best) -> None:
     """v(a) = max over a' of u(c) + ω₁ i^ω₂ + β V'(a'), trying every a' that she can afford."""
-    rho = h.risk_aversion
+    (income, needs, weight), (value, saved, invested), rho = her, out, h.risk_aversion
     for s in range(income.size):
         for k in range(grid.size):
             value[s, k] = -np.inf
@@ -105,7 +104,7 @@ def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
             v, j, i = np.empty_like(future), np.empty(future.shape, np.int64), np.empty_like(future)
             weight = given.invest_scale(p, s)
             flat = given.income(p, s)[work][exists], given.needs(p, s)[exists], weight[exists]
-            grid_search(grid, *flat, future, h, v, j, i)
+            grid_search(grid, flat, future, h, (v, j, i))
             where = (work, t, q[exists], e[exists], f[exists], x[exists])
             options[work, exists], saved[where], invested[where] = v, j, i
         can_work = ~s.studying & (t <= st.period_of(p.last_work_age))

@@ -142,9 +142,7 @@ def _quit(s: State) -> State | None:
 
 
 Move = Callable[[State], State | None]
-TURNS: dict[str, Move] = {
-    "enter": _enter, "marry": _marry, "birth": _birth, "quit": _quit,
-}  # fmt: skip
+TURNS: dict[str, Move] = {"enter": _enter, "marry": _marry, "birth": _birth, "quit": _quit}
 
 
 def _kept_within_bounds(name: str, move: Move, fertile_until: int) -> Move:

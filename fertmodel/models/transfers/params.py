@@ -46,7 +46,7 @@ PAPER = {
     "strain_baby": Parameter("utility of full time, youngest under 3", r"\kappa_1", _UTILITY),
     "strain_school": Parameter("utility of full time, youngest 3 to 12", r"\kappa_2", _UTILITY),
     "part_time_penalty": Parameter("cut in hourly pay for part-time work", r"\phi", SHARE),
-}  # fmt: skip
+}
 
 # Not in the paper. We fit them to its model's moments; data/transfers/README.md says how.
 FITTED = {
@@ -102,7 +102,7 @@ EXTERNAL = {
     "tax_mean_income": Parameter("mean monthly income, for the tax", r"\bar I", Range(1, 1e6)),
     "tax_level": Parameter("share kept at that income", r"\tau_0", Range(0.01, 2)),
     "tax_progressivity": Parameter("progressivity of the tax", r"\tau_1", Range(0, 0.99)),
-}  # fmt: skip
+}
 
 
 class Params(ParameterSet):

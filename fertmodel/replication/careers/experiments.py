@@ -9,8 +9,7 @@ import pandas as pd
 from fertmodel import ModelWarning
 from fertmodel.display import plot, table
 from fertmodel.models import careers
-from fertmodel.models.careers.primitives import DAYS
-from fertmodel.models.careers.states import OCCUPATIONS
+from fertmodel.models.careers.workings import DAYS, OCCUPATIONS
 from fertmodel.replication.careers.shared import (
     FITS,
     LEGEND,
@@ -20,14 +19,7 @@ from fertmodel.replication.careers.shared import (
     doubled,
     solved,
 )
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
 
 _TEXT_ONLY = "Paper: only the numbers in its text, joined by straight lines."
 
@@ -121,10 +113,11 @@ def figure_5() -> Exhibit:
         )
     lines = pd.concat({"paper": paper, "ours": ours[MAIN]}, axis=1).sort_index()
     chart = plot(
-        lines.rename(columns={"baseline": "with children"}), x="Age",
+        lines.rename(columns={"baseline": "with children"}),
+        x="Age",
         y="High-ability workers per low-ability worker",
         alt="The paper's ratio of high- to low-ability workers rises steeply by 35; ours does not",
-    )  # fmt: skip
+    )
     note = f"{_TEXT_ONLY} Ours is the set preferred."
     return Exhibit("Figure 5. Selection into work", chart, rows, note)
 

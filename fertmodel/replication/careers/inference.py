@@ -9,12 +9,7 @@ from fertmodel._files import DATA
 from fertmodel.display import table
 from fertmodel.models import careers
 from fertmodel.replication.careers.shared import MAIN, OTHER
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, printed
 from fertmodel.replication.searches import ranges, stored
 
 _NAMES = ["career cost", "labour supply's part", "births, first year", "births, long run"]

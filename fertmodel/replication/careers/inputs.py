@@ -5,17 +5,10 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import careers
-from fertmodel.models.careers import primitives
-from fertmodel.models.careers import states as s
-from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED
+from fertmodel.models.careers.workings import HUSBAND_AND_SHOCK, TASTES, UNPRINTED, primitives
+from fertmodel.models.careers.workings import states as s
 from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, by_fit, solved
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    beside,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
 
 
 def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:

@@ -6,9 +6,7 @@ from functools import cache, partial
 import pandas as pd
 
 from fertmodel.models import careers
-from fertmodel.replication.exhibits import (
-    solution_at,
-)
+from fertmodel.replication.exhibits import solution_at
 
 MAIN, OTHER = FITS = ("preferred", "unrestricted")
 LEGEND = (

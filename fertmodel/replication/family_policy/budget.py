@@ -6,15 +6,8 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, Solution
-from fertmodel.models.family_policy.params import CONVENTIONS, PRINTED_BUDGET
-from fertmodel.models.family_policy.primitives import YEARS
-from fertmodel.models.family_policy.recipe import BOX
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    printed,
-)
+from fertmodel.models.family_policy.workings import BOX, CONVENTIONS, PRINTED_BUDGET, YEARS
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, printed
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     HOURS,

@@ -8,11 +8,7 @@ from fertmodel._errors import quietly
 from fertmodel.display import plot
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     MAIN,
@@ -40,10 +36,11 @@ def transition_figure() -> Exhibit:
         "Welfare of 20-year-olds": (change[["welfare"]], "Percent of consumption"),
     }
     figure = plot(
-        {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()}, x="Decade",
+        {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()},
+        x="Decade",
         y={title: unit for title, (_, unit) in panels.items()},
         alt="Fertility, dependency, the tax and welfare by decade after a baby bonus starts",
-    )  # fmt: skip
+    )
     ours = {
         "early_tax": change.loc[1:7, "consumption_tax"].mean(),
         "first_fall": (ratios["old age"] < -1e-6).idxmax(),
@@ -79,9 +76,10 @@ def optimal_bonus() -> Exhibit:
 
     figure = plot(
         {"The printed budget": panel("printed"), "Our closed budget": panel("closed")},
-        x="Bonus, thousand dollars", y="Welfare, percent of consumption",
+        x="Bonus, thousand dollars",
+        y="Welfare, percent of consumption",
         alt="Welfare by the size of the bonus, in the long run and for those alive when it starts",
-    )  # fmt: skip
+    )
     note = "From $60,000, some parents have five children, the most that we allow."
     return Exhibit("Figure 1.12: the optimal bonus", figure, rows, note)
 

@@ -7,15 +7,9 @@ from fertmodel.display import plot, table
 from fertmodel.display.charts import Chart
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.cohort import live
-from fertmodel.models.family_policy.markets import lifetime_utility, welfare_gain
-from fertmodel.models.family_policy.primitives import AGES
+from fertmodel.models.family_policy.workings import AGES, lifetime_utility, live, welfare_gain
 from fertmodel.numerics.jit import Floats
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, printed
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     HOURS,
@@ -123,9 +117,10 @@ def three_policies() -> Exhibit:
     titles = {"fertility": "Fertility", "mobility": "Mobility", "welfare": "Welfare"}
     figure = plot(
         {title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()},
-        x="Cost, percent of output", y=dict.fromkeys(titles.values(), "Change, percent"),
+        x="Cost, percent of output",
+        y=dict.fromkeys(titles.values(), "Change, percent"),
         alt="Fertility, mobility and welfare under three policies, by their cost",
-    )  # fmt: skip
+    )
     births = at("births", EQUAL_COST)["schooling"] - solved(MAIN).outcomes()["fertility"]
     ours = {
         "school_fertility": float(births),

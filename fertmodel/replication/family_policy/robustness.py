@@ -8,22 +8,9 @@ from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.experiments import ALASKA_INCOME
-from fertmodel.models.family_policy.recipe import LEVELS, SHAPES
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    printed,
-)
-from fertmodel.replication.family_policy.shared import (
-    MAIN,
-    MODEL,
-    main_results,
-    shipped,
-    solved,
-)
+from fertmodel.models.family_policy.workings import ALASKA_INCOME, LEVELS, SHAPES
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, printed
+from fertmodel.replication.family_policy.shared import MAIN, MODEL, main_results, shipped, solved
 from fertmodel.replication.searches import ranges, stored
 
 _APPROXIMATE = (

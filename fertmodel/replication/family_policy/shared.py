@@ -9,13 +9,8 @@ from scipy.optimize import newton
 from fertmodel._files import DATA
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.experiments import alaska
-from fertmodel.models.family_policy.params import PRINTED_BUDGET
-from fertmodel.replication.exhibits import (
-    Row,
-    printed,
-    solution_at,
-)
+from fertmodel.models.family_policy.workings import PRINTED_BUDGET, alaska
+from fertmodel.replication.exhibits import Row, printed, solution_at
 
 MODEL, MAIN = "family_policy", "printed_budget"
 SETS = ("published", MAIN)

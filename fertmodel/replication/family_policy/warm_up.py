@@ -6,11 +6,7 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 
 from fertmodel.display import table
 from fertmodel.numerics.jit import Floats
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
 
 THETA, GAMMA, CHI, GIVEN = 0.6, 0.4, 0.1, 2.0  # an example of ours
 _EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}"

@@ -3,13 +3,7 @@
 import pandas as pd
 
 from fertmodel.display import plot, table
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, beside, printed
 from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
 
 

@@ -7,15 +7,8 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import marriage
-from fertmodel.models.marriage.experiments import sweep
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.models.marriage.workings import sweep
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
 from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
 
 # Each figure's parameter, its label, and its values. Figure 6's are distances from the benchmark.
@@ -55,9 +48,10 @@ def statics(figure: str) -> Exhibit:
             rows.append(Row(f"{moment} at {at}, {name}", paper, frame[moment].iloc[end]))
     chart = plot(
         {title: swept["amended"][list(c)].rename(columns=c) for title, c in PANELS.items()},
-        x=label, y=dict.fromkeys(PANELS, "Per woman per year") | {"Unmarried share": "Share"},
+        x=label,
+        y=dict.fromkeys(PANELS, "Per woman per year") | {"Unmarried share": "Share"},
         alt=f"Births, marriages and unmarried shares against the {label.lower()}",
-    )  # fmt: skip
+    )
     return Exhibit(f"{figure}. {label}", chart, rows, "Ours, at the amended estimate for 1973.")
 
 

@@ -7,11 +7,7 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import marriage
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone
 from fertmodel.replication.marriage.shared import solved
 from fertmodel.replication.searches import ranges, stored
 

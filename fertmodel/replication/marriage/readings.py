@@ -5,16 +5,19 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import marriage
-from fertmodel.models.marriage.economy import PARITIES, economy
-from fertmodel.models.marriage.moments import AGGREGATES, RATES, aggregates, rates
-from fertmodel.models.marriage.population import CHILDREN, Cohort, follow_cohort, moves
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    printed,
+from fertmodel.models.marriage.workings import (
+    AGGREGATES,
+    CHILDREN,
+    PARITIES,
+    RATES,
+    Cohort,
+    aggregates,
+    economy,
+    follow_cohort,
+    moves,
+    rates,
 )
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, printed
 from fertmodel.replication.marriage.shared import solved
 from fertmodel.replication.marriage.variants import MARGINAL, NEAREST, Reading, solutions
 from fertmodel.replication.searches import stored

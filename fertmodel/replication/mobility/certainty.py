@@ -7,12 +7,7 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, printed
 from fertmodel.replication.mobility.facts import birth_shares
 from fertmodel.replication.mobility.fit import added_by_planning
 from fertmodel.replication.mobility.illustrations import printed_gaps, racial_gaps, racial_welfare

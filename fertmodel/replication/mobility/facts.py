@@ -8,12 +8,7 @@ from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.display.charts import Chart
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, printed
 
 SCHOOLING = {"high_school": "High school", "some_college": "Some college", "college": "College"}
 SOURCE = "Ours, from the 2015-2017 National Survey of Family Growth"
@@ -51,7 +46,7 @@ def figure_2_1() -> Exhibit:
         Row("unintended, all, unweighted", overall, everyone["unintended_unweighted"]),
         Row("unintended, all, weighted", overall, everyone["unintended"]),
         Row("Black less white", quoted("race_gap_unintended"), gap),
-    ]  # fmt: skip
+    ]
     chart = _by_race("unintended", "Share of births unintended")
     return Exhibit("Figure 2.1. Unintended births", chart, rows, f"{SOURCE}, weighted.")
 

@@ -5,15 +5,8 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import mobility
-from fertmodel.models.mobility.parents import planning_cost
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.models.mobility.workings import planning_cost
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
 from fertmodel.replication.mobility.facts import SCHOOLING, birth_shares, quoted
 from fertmodel.replication.mobility.shared import LEGEND, ONE_YEAR_SETS, SETS, solved
 
@@ -102,9 +95,10 @@ def figure_2_7() -> Exhibit:
 
     chart = plot(
         {"Unintended births": by_education("unintended"), "Early births": by_education("early")},
-        x="Education, as a band of income", y="Share of births",
+        x="Education, as a band of income",
+        y="Share of births",
         alt="Unintended and early births by education, in the survey and two sets of parameters",
-    )  # fmt: skip
+    )
     survey = pd.concat(map(birth_shares, ("unintended", "early")))
     others = ["unintended_some_college", "early_high_school", "early_some_college"]
     rows = beside(mobility.paper_moments()["data"][["early_college"]], survey, "{}, survey")

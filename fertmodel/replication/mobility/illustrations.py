@@ -6,13 +6,7 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside
 from fertmodel.replication.mobility.facts import birth_shares, quoted
 from fertmodel.replication.mobility.shared import solved
 

@@ -3,9 +3,7 @@
 from functools import partial
 
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import (
-    solution_at,
-)
+from fertmodel.replication.exhibits import solution_at
 
 SETS = ("reconstructed", "preferred")
 ONE_YEAR_SETS = ("published", "reestimated", "amplified")

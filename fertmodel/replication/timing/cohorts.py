@@ -6,12 +6,7 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    beside,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, beside, printed
 from fertmodel.replication.searches import equally_good
 from fertmodel.replication.timing.searches import params_of, searches
 from fertmodel.replication.timing.shared import EXTENDED, THEIRS, solved

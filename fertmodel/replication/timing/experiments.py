@@ -7,18 +7,8 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    beside,
-    printed,
-)
-from fertmodel.replication.timing.shared import (
-    LEGEND,
-    OURS,
-    SETS,
-    THEIRS,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, beside, printed
+from fertmodel.replication.timing.shared import LEGEND, OURS, SETS, THEIRS
 
 OUTCOMES = ["attendance", "births_by_18", "births_by_22"]
 _WELFARE_TITLES = {

@@ -7,13 +7,7 @@ import pandas as pd
 
 from fertmodel import survey
 from fertmodel.display import plot, table
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside
 from fertmodel.survey.sample import EDUCATIONS, MOST_EARNINGS
 from fertmodel.survey.tables import TABLES, paper_targets, printed
 

@@ -7,27 +7,10 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.models.timing.outcomes import hazards
-from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
-from fertmodel.models.timing.states import EDUCATIONS, YEARS
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-    printed,
-)
-from fertmodel.replication.timing.shared import (
-    EXTENDED,
-    LEGEND,
-    OURS,
-    SETS,
-    THEIRS,
-    solved,
-)
+from fertmodel.models.timing.workings import EDUCATIONS, PAPER_LOSS, YEARS, block_of, hazards
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
+from fertmodel.replication.timing.shared import EXTENDED, LEGEND, OURS, SETS, THEIRS, solved
 
-SHARE_TOLERANCE, RATIO_TOLERANCE = 0.03, 0.3
 _GROUPS = dict(zip(EDUCATIONS, ("Dropouts", "High school", "College"), strict=True))
 _GROUPS |= {f"q{q}": f"Ability quartile {q}" for q in (1, 2, 3, 4)}
 _FIGURE_NOTE = (

@@ -11,13 +11,8 @@ from fertmodel import survey
 from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.models.timing.states import EDUCATIONS, YEARS
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-)
+from fertmodel.models.timing.workings import EDUCATIONS, YEARS
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone
 from fertmodel.replication.timing.shared import OURS, outside, solved
 from fertmodel.survey.measures import NO_BIRTH
 from fertmodel.survey.sample import prices
@@ -98,10 +93,11 @@ def money() -> Exhibit:
         for title, (data, ours) in pairs.items()
     }
     chart = plot(
-        panels, x={title: "Ability quartile" if "54" in title else "Age" for title in panels},
+        panels,
+        x={title: "Ability quartile" if "54" in title else "Age" for title in panels},
         y={title: "$1,000" + " a year" * ("assets" not in title) for title in panels},
         alt="Earnings, income and assets in the model and the data, by age and by quartile",
-    )  # fmt: skip
+    )
     note = (
         "Assets by age: families' net worth in the 2016 Survey of Consumer Finances, in four age "
         "bands, as reported in the press. The rest: our NLSY79 sample, which was 51 to 59 in 2016. "

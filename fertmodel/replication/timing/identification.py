@@ -7,16 +7,8 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.display.charts import heatmap
 from fertmodel.models import timing
-from fertmodel.models.timing.further import EXPERIMENT
-from fertmodel.models.timing.params import FURTHER, PAPER
-from fertmodel.models.timing.recipe import block_of
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    beside,
-    printed,
-)
+from fertmodel.models.timing.workings import EXPERIMENT, FURTHER, PAPER, block_of
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
 from fertmodel.replication.timing.searches import ESTIMATED, at, on_bounds, searches
 from fertmodel.replication.timing.shared import ESTIMATES, OURS, SETS, THEIRS
 
@@ -90,9 +82,10 @@ def table_8() -> Exhibit:
     ]
     claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
     chart = heatmap(
-        claimed, label="Share of a parameter's effect on the residuals",
+        claimed,
+        label="Share of a parameter's effect on the residuals",
         alt="The share of each group's effect that falls in each block of moments",
-    )  # fmt: skip
+    )
     note = "At the preferred estimate. In brackets, the block that the paper's Table 8 names."
     return Exhibit("Table 8. Which moments each group of parameters moves", chart, rows, note)
 
@@ -102,9 +95,10 @@ def sensitivity() -> Exhibit:
     identified = at(OURS).standard_errors()["flag"] == ""
     shares = _shares_by_block((at(OURS).sensitivity()[identified] * errors).T)
     chart = heatmap(
-        shares, label="Share of an estimate's sensitivity to the targets",
+        shares,
+        label="Share of an estimate's sensitivity to the targets",
         alt="For each group of parameters, the share of its sensitivity that comes from each block",
-    )  # fmt: skip
+    )
     note = "Squared response to one standard error in each target, for unflagged parameters."
     return Exhibit("Which targets each group of estimates responds to", chart, note=note)
 

@@ -5,12 +5,7 @@ import pandas as pd
 from fertmodel.display import plot_dots, table
 from fertmodel.estimation.intervals import percentiles
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone
 from fertmodel.replication.timing.experiments import control_effects, headlines, paper_headlines
 from fertmodel.replication.timing.searches import at, searches
 from fertmodel.replication.timing.shared import ESTIMATES, OURS, THEIRS

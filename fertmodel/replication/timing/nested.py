@@ -7,14 +7,8 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.models.timing.workings import PAPER_LOSS, block_of
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, beside, printed
 from fertmodel.replication.timing.searches import FREE, NESTED, NESTED_STARTS, params_of, searches
 from fertmodel.replication.timing.shared import ESTIMATES, THEIRS
 

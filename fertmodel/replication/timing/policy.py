@@ -8,12 +8,8 @@ from scipy.optimize import brentq
 from fertmodel.display import table
 from fertmodel.estimation.intervals import percentiles
 from fertmodel.models import timing
-from fertmodel.models.timing.solution import solve_like
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-)
+from fertmodel.models.timing.workings import solve_like
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone
 from fertmodel.replication.timing.searches import searches
 from fertmodel.replication.timing.shared import OURS, outside
 

@@ -3,14 +3,8 @@
 import pandas as pd
 
 from fertmodel.display import plot, table
-from fertmodel.models.timing.further import EXPERIMENT
-from fertmodel.models.timing.recipe import block_of
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-    beside,
-)
+from fertmodel.models.timing.workings import EXPERIMENT, block_of
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, beside
 from fertmodel.replication.timing.searches import at
 from fertmodel.replication.timing.shared import OURS
 

@@ -5,14 +5,8 @@ import pandas as pd
 from fertmodel._errors import quietly
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.further import EXPERIMENT
-from fertmodel.models.timing.states import YEARS
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-)
+from fertmodel.models.timing.workings import EXPERIMENT, YEARS
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone
 from fertmodel.replication.searches import ranges
 from fertmodel.replication.timing.experiments import changes, headlines, paper_headlines
 from fertmodel.replication.timing.searches import at, params_of, searches

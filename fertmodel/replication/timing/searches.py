@@ -8,7 +8,7 @@ import pandas as pd
 from fertmodel._files import DATA
 from fertmodel.estimation import Estimate
 from fertmodel.models import timing
-from fertmodel.models.timing.params import ADDED, PAPER
+from fertmodel.models.timing.workings import ADDED, PAPER
 from fertmodel.replication.searches import stored
 
 ESTIMATED = [*PAPER, *ADDED]

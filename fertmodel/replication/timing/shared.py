@@ -6,9 +6,7 @@ import pandas as pd
 
 from fertmodel._files import DATA
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import (
-    solution_at,
-)
+from fertmodel.replication.exhibits import solution_at
 
 THEIRS, OURS = "reconstructed", "preferred"
 EXTENDED = "extended"

@@ -9,16 +9,8 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
 from fertmodel.models.transfers import Params
-from fertmodel.models.transfers.household import MONTHS
-from fertmodel.models.transfers.moments import birth_spacing
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.models.transfers.workings import MONTHS, birth_spacing
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
 from fertmodel.replication.transfers.shared import (
     AT_MAIN,
     LEGEND,
@@ -204,7 +196,7 @@ def figure_11() -> Exhibit:
     panels = {
         title: pd.DataFrame({"baseline": before[name, "all"], "one contract": after[name, "all"]})
         for name, title in (("participation", "Any work"), ("full_time", "Full-time work"))
-    }  # fmt: skip
+    }
     chart = plot(
         panels, x="Age", y="Share of women", alt="Work by age, with two contracts and with one"
     )

@@ -4,14 +4,8 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
-from fertmodel.models.transfers.params import PAPER
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    beside,
-    printed,
-)
+from fertmodel.models.transfers.workings import PAPER
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
 from fertmodel.replication.transfers.shared import (
     AT_MAIN,
     LEGEND,
@@ -55,9 +49,10 @@ def figure_5() -> Exhibit:
     panel = transfers.solve(transfers.Params.load(MAIN)).simulate(PANEL_SIZE)
     found = transfers.child_penalties(panel)
     titles = {
-        "earnings": "Earnings", "part_time": "Part-time, if working",
+        "earnings": "Earnings",
+        "part_time": "Part-time, if working",
         "temporary": "Temporary contract, if working",
-    }  # fmt: skip
+    }
     chart = plot(
         {title: found[name].to_frame("ours") for name, title in titles.items()},
         x="Years since the first birth",

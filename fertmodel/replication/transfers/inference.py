@@ -8,12 +8,7 @@ from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import transfers
 from fertmodel.models.transfers import Params
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    alone,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, printed
 from fertmodel.replication.searches import ranges, stored
 from fertmodel.replication.transfers.experiments import reforms
 from fertmodel.replication.transfers.shared import MAIN

@@ -4,9 +4,14 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
-from fertmodel.models.transfers.motion import binomial, pregnancy_success
-from fertmodel.models.transfers.params import INFERTILITY_AGES
-from fertmodel.models.transfers.states import AGES, FERTILE, SIZES
+from fertmodel.models.transfers.workings import (
+    AGES,
+    FERTILE,
+    INFERTILITY_AGES,
+    SIZES,
+    binomial,
+    pregnancy_success,
+)
 from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
 
 

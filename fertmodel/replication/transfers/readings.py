@@ -4,26 +4,19 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import transfers
-from fertmodel.models.transfers.moments import work_shares
-from fertmodel.models.transfers.params import PAPER
-from fertmodel.models.transfers.recipe import UNITS
-from fertmodel.models.transfers.states import (
+from fertmodel.models.transfers.workings import (
     AGES,
     BABIES,
     CHILDREN,
     FULL_TIME,
     HAS_BABY,
     HAS_PUPIL,
+    PAPER,
     PUPILS,
+    UNITS,
+    work_shares,
 )
-from fertmodel.replication.exhibits import (
-    Exhibit,
-    Exhibits,
-    Row,
-    alone,
-    beside,
-    printed,
-)
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
 from fertmodel.replication.searches import stored
 from fertmodel.replication.transfers.experiments import cheque_effects, cheque_rows, with_cheque
 from fertmodel.replication.transfers.inference import headlines, printed_headlines
@@ -155,7 +148,7 @@ def other_readings() -> Exhibit:
         "10% start permanent": {"initial_permanent": 0.1},
         "uncorrelated shocks": {"shock_correlation": 0},
         "nine years at school": {"school_exit": 1 / 9},
-    }  # fmt: skip
+    }
     found = {}
     for reading, change in changes.items():
         solution = transfers.solve(base.replace(**change), shock_points=5)

@@ -114,7 +114,7 @@ def test_any_allowed_parameters_give_shares_or_a_clear_message(seed):
         except InputError as error:
             assert "cannot" in str(error)
             return
-    assert moments.notna().all() or "the group is empty" in str(said[0].message)
+    assert moments.notna().all() or "the group is empty" in str(said[-1].message)
     assert not np.isinf(moments).any()
     assert moments.iloc[:10].dropna().between(0, 1 + 1e-10).all()
     assert moments.filter(like="children_").sum() == pytest.approx(1, abs=1e-10)

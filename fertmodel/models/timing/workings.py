@@ -1,0 +1,9 @@
+"""All that the exhibits use of the model, beyond its public names. It may change."""
+
+from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.outcomes import hazards
+from fertmodel.models.timing.params import ADDED, FURTHER, PAPER
+from fertmodel.models.timing.readings import READINGS
+from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
+from fertmodel.models.timing.solution import solve_like
+from fertmodel.models.timing.states import AGES, EDUCATIONS, YEARS
