@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 os.environ["FERTMODEL_QUIET"] = "1"  # whichever test compiles a kernel prints the same as the rest
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests already keep every core busy
 
 OUTSIDE = Path(os.getenv("FERTMODEL_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared")
 

@@ -11,6 +11,8 @@ import time
 
 import nbformat
 import pytest
+from jupyter_cache import get_cache
+from myst_nb.core.read import read_myst_markdown_notebook
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 
@@ -60,8 +62,8 @@ def printed(cell):
 
 @pytest.mark.parametrize("name", [name for name in references.pages() if "_solved" not in name])
 def test_the_book_shows_the_outputs_that_nbval_expects(site, name):
-    page = references.pages()[name].relative_to(references.ROOT).with_suffix(".ipynb")
-    built = nbformat.read(site.parent / "jupyter_execute" / page, 4).cells
+    page = read_myst_markdown_notebook(references.pages()[name].read_text(encoding="utf-8"))
+    built = get_cache(str(site.parent / ".jupyter_cache")).merge_match_into_notebook(page)[1].cells
     stored = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
     for ours, theirs in zip([c for c in built if c.cell_type == "code"], stored, strict=True):
         if "nbval-ignore-output" not in theirs.metadata.get("tags", ()):

@@ -13,13 +13,13 @@ _TAKEN = (*TURNS, "taste", "work", "mass", "effort", "contraception", "birth_los
 class Event(NamedTuple):
     """Something that may happen to her as each period from 22 starts, before any choice.
 
-    Attributes:
-        move: Gets one state, and returns the state that the event leads to, or None if it cannot
-            happen there. It may change her `family` from married to single or back, her
-            `experience`, and her `mark`: a small whole number of your own, which starts at 0 and
-            which primitives can read. It must depend on the state alone.
-        chance: Gets the parameters and an array of states, as a primitive does, and returns the
-            event's probability in each.
+    `move` gets one state, and returns the state that the event leads to, or None if it cannot
+    happen there. It may change her `family` from married to single or back, her `experience`, and
+    her `mark`: a small whole number of your own, which starts at 0 and which primitives can read.
+    It must depend on the state alone.
+
+    `chance` gets the parameters and an array of states, as a primitive does, and returns the
+    event's probability in each.
     """
 
     move: Callable[[State], State | None]
