@@ -63,8 +63,9 @@ def side_by_side() -> Exhibit:
     frame.index = pd.MultiIndex.from_tuples(
         [tuple(name.split(": ", 1)) for name in ours.index], names=["policy", "result"]
     )
-    wide = frame.unstack("policy", sort=False).swaplevel(axis=1)
-    wide = wide[[(policy, end) for policy in frame.index.unique("policy") for end in frame]]
+    # Not `unstack(sort=False)`, which scrambles the rows in pandas 2.2.
+    each = {policy: frame.loc[policy] for policy in frame.index.unique("policy")}
+    wide = pd.concat(each, axis=1, names=["policy", None])
     note = (
         f"Each spends ${1000 * OUTLAY:.0f} for every woman of the cohort, and a flat tax on "
         "earnings balances the budget. Outcomes are changes per 1,000 women, and gains are in "
