@@ -14,7 +14,7 @@ _ESCAPES = {
     **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
 }  # fmt: skip
 _PLAIN = 58, 36  # the characters and lines that a page holds at the normal size
-_SMALLER = {"footnotesize": (75, 4.5), "scriptsize": (84, 4.15)}  # characters; points to each
+_SMALLER = {"footnotesize": (75, 4.5), "scriptsize": (82, 4.15)}  # characters; points to each
 _LINES = 46  # at either of those
 
 
@@ -63,7 +63,8 @@ def _tabular(columns: list[Column], widest: int, rows: range, points: float) -> 
             if under or len(cell.text) > width:
                 lines = rf"\ragged{'left' if number else 'right'}\strut {text}"
                 lines += rf"\\{under}" * bool(under)
-                text = rf"\parbox[{edge}]{{{points * width + 3 * number:.0f}pt}}{{{lines}\strut}}"
+                spare = number * (3 + sum(map(str.isupper, cell.text)) // 2)  # capitals are wide
+                text = rf"\parbox[{edge}]{{{points * width + spare:.0f}pt}}{{{lines}\strut}}"
             made.append(text)
         return " & ".join(made) + r" \\"
 
