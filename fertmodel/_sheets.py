@@ -8,7 +8,7 @@ import re
 import unicodedata
 import zipfile
 from collections.abc import Collection, Mapping, Sequence
-from itertools import dropwhile, zip_longest
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -139,10 +139,16 @@ def read_rows(
     if not rows:
         raise InputError(f"{path} needs a header with a column named {wanted[0]}")
     header = [_title(cell) for cell in rows[0][1]]
-    for line, cells in rows[1:]:
-        if len(cells) > len(header):
+    _pad(rows[1:], len(header), path)
+    return header, [(line, dict(zip(header, cells, strict=True))) for line, cells in rows[1:]]
+
+
+def _pad(rows: list[Row], width: int, path: StrPath) -> None:
+    """Give every row a cell for each column, and refuse one that has more."""
+    for line, cells in rows:
+        if len(cells) > width:
             raise InputError(f"{path}, line {line}: there are more cells than columns")
-    return header, [(n, dict(zip_longest(header, row, fillvalue=""))) for n, row in rows[1:]]
+        cells += [""] * (width - len(cells))
 
 
 def _title(cell: str) -> str:
@@ -157,10 +163,7 @@ def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[floa
     header = [spelling.get(cell.lower(), cell.lower()) for cell in rows[0][1]] if rows else []
     if odd := [name for name in numbers if header.count(name) != 1]:
         raise InputError(f"{path} needs one column named {odd[0]}")
-    for line, cells in rows[1:]:
-        if len(cells) > len(header):
-            raise InputError(f"{path}, line {line}: there are more cells than columns")
-        cells += [""] * (len(header) - len(cells))
+    _pad(rows[1:], len(header), path)
     columns = {name: [cells[i] for _, cells in rows[1:]] for i, name in enumerate(header)}
     mark = _decimal_mark([text for name in numbers for text in columns[name]], delimiter)
     return columns | {

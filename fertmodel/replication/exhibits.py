@@ -44,6 +44,11 @@ def alone(ours: pd.Series | pd.DataFrame, form: str = "{}") -> list[Row]:
     return beside(pd.Series(math.nan, ours.index), ours, form)
 
 
+def against(item: str, paper: float, ours: pd.Series) -> list[Row]:
+    """One of the paper's numbers beside each of several of ours, whose name ends the item."""
+    return [Row(f"{item}, {name}", paper, value) for name, value in ours.items()]
+
+
 def _label(key: Any) -> str:
     if isinstance(key, tuple):
         return ", ".join(map(str, key))

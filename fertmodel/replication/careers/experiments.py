@@ -19,7 +19,7 @@ from fertmodel.replication.careers.shared import (
     doubled,
     solved,
 )
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, against, alone, beside, printed
 
 _TEXT_ONLY = "Paper: only the numbers in its text, joined by straight lines."
 
@@ -52,10 +52,6 @@ def _text(item: str) -> float:
     return printed("careers", "Text")["paper"][item]
 
 
-def _both(item: str, paper: float, ours: pd.Series) -> list[Row]:
-    return [Row(f"{item}, {name}", paper, value) for name, value in ours.items()]
-
-
 def _gain_figure(name: str, outcome: str, what: str, more: list[Row]) -> Exhibit:
     ours, paper = _gain(outcome), _at_ages(name)["paper"]
     rows = beside(paper, ours, "gain at {}")
@@ -82,7 +78,7 @@ def figure_2() -> Exhibit:
     changes, more = by_fit(lambda name: -_lifetime(name)["percent_change"] / 100), []
     for item, outcome in {"experience": "years_worked", "capital": "human_capital"}.items():
         theirs = _text(f"{item}_elasticity")
-        more += _both(f"elasticity of {outcome} to fertility", theirs, changes.loc[outcome])
+        more += against(f"elasticity of {outcome} to fertility", theirs, changes.loc[outcome])
     return _gain_figure("Figure 2", "working", "employment", more)
 
 
@@ -100,7 +96,7 @@ def figure_3() -> Exhibit:
 
 def figure_4() -> Exhibit:
     theirs, ours = _text("full_time_wage_gain_40"), _gain("full_time_wage").loc[40]
-    more = _both("gain at 40 at equal hours", theirs, ours)
+    more = against("gain at 40 at equal hours", theirs, ours)
     return _gain_figure("Figure 4", "wage", "workers' daily wage", more)
 
 
@@ -127,7 +123,9 @@ def figure_6() -> Exhibit:
     closed = np.log1p(_gain("wage").loc[gaps.index] / 100)
     fall, explained = gaps["baseline"] - gaps["no children"], closed.loc[40] / gaps["baseline"][40]
     rows = beside(fall, closed, "fall in the gap without children at {}")
-    rows += _both("share of the gap at 40 due to children", _text("gap_share_explained"), explained)
+    rows += against(
+        "share of the gap at 40 due to children", _text("gap_share_explained"), explained
+    )
     lines = {
         "with children": wages["baseline"],
         **{f"no children, {name}": _profiles(name)["wage"]["no children"] for name in FITS},
@@ -209,7 +207,7 @@ def table_8() -> Exhibit:
         after = pd.concat(ours, axis=1).xs(f"at_{age}", axis=1, level=1)
         change = paper[f"at_{age}"] - paper["baseline"]
         rows += beside(change, after - levels, f"{{}}, change if {age} at the reform")
-    rows += _both(
+    rows += against(
         "elasticity of human capital to the benefit",
         _text("capital_benefit_elasticity"),
         by_fit(lambda name: _cohort(name, 15)["percent_change"] / 100).loc["human_capital"],

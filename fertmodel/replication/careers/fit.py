@@ -16,7 +16,7 @@ from fertmodel.models.careers.workings import (
     targets,
 )
 from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, solved
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
+from fertmodel.replication.exhibits import Exhibit, Exhibits, against, beside, printed
 
 _TITLES = {
     "B1": "Annual moves between statuses",
@@ -53,7 +53,7 @@ def distances() -> pd.DataFrame:
 
 def _fitted_table(name: str) -> Exhibit:
     gaps = distances().loc[f"Table {name}"]
-    rows = [Row(f"distance, {fit}", gaps["paper"], gaps[fit]) for fit in FITS]
+    rows = against("distance", gaps["paper"], gaps[list(FITS)])
     content = table(moments().loc[TABLES[name]], _DIGITS.get(name, 3))
     return Exhibit(f"Table {name}. {_TITLES[name]}", content, rows, LEGEND)
 
@@ -71,7 +71,7 @@ def table_1() -> Exhibit:
 
 def summary() -> Exhibit:
     gaps = distances()
-    rows = [Row(f"loss, {n}", gaps["paper"]["loss"], gaps[n]["loss"]) for n in FITS]
+    rows = against("loss", gaps["paper"]["loss"], gaps.loc["loss", list(FITS)])
     labels = {f"Table {name}": f"{name}. {title}" for name, title in _TITLES.items()}
     digits = {"loss": 0, labels["Table B5"]: 2, labels["Table B6"]: 2}
     content = table(gaps.rename(index=labels), digits)

@@ -9,7 +9,7 @@ from fertmodel.estimation import Estimate
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
 from fertmodel.models.family_policy.workings import ALASKA_INCOME, LEVELS, SHAPES
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, printed
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
 from fertmodel.replication.family_policy.shared import MAIN, MODEL, main_results, shipped, solved
 from fertmodel.replication.searches import ranges, stored
 
@@ -125,7 +125,7 @@ def extended() -> Exhibit:
     frame = pd.DataFrame(ours)
     frame.insert(0, "paper", theirs)
     fitted = solved("extended").moments()[LEVELS + SHAPES]
-    rows = [Row(str(n), paper[n], value) for n, value in fitted.items()]
+    rows = beside(paper[fitted.index], fitted)
     return Exhibit("Nine parameters fitted to nine targets", table(frame, 2), rows, _UNITS)
 
 

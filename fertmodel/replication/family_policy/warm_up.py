@@ -6,7 +6,7 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 
 from fertmodel.display import table
 from fertmodel.numerics.jit import Floats
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside
 
 THETA, GAMMA, CHI, GIVEN = 0.6, 0.4, 0.1, 2.0  # an example of ours
 _EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}"
@@ -41,7 +41,7 @@ def closed_forms() -> Exhibit:
         "education, births fixed": THETA * GAMMA / (1 + THETA * GAMMA) * (1 / GIVEN - CHI),
     }
     frame = pd.DataFrame({"paper": formulas}).assign(ours=[*np.exp(free.x), fixed.x])
-    rows = [Row(name, paper, ours) for name, paper, ours in frame.itertuples()]
+    rows = beside(frame["paper"], frame["ours"])
     rows += [Row(f"elasticity at γ = {gamma}", ours=_elasticity(gamma)) for gamma in (0.3, 0.9)]
     return Exhibit("Appendix 1.E: quantity and quality", table(frame, 4), rows, f"{_EXAMPLE}.")
 

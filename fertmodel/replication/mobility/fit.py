@@ -6,7 +6,7 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models import mobility
 from fertmodel.models.mobility.workings import planning_cost
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
+from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, against, alone, beside, printed
 from fertmodel.replication.mobility.facts import SCHOOLING, birth_shares, quoted
 from fertmodel.replication.mobility.shared import LEGEND, ONE_YEAR_SETS, SETS, solved
 
@@ -126,8 +126,7 @@ def _steps(sets: tuple[str, ...]) -> pd.DataFrame:
 
 def _added(slopes: pd.DataFrame) -> list[Row]:
     added = slopes.apply(added_by_planning)
-    item, paper = "rank_slope, added by planning", added.pop("paper")
-    return [Row(f"{item}, {name}", paper, ours) for name, ours in added.items()]
+    return against("rank_slope, added by planning", added["paper"], added.drop("paper"))
 
 
 def table_2_7() -> Exhibit:
