@@ -120,7 +120,7 @@ class Chart:
         height: Height = usual_height,
         narrowest: float = NARROW,
     ) -> None:
-        self._sketches, self._alt, self._series = sketches, alt, series
+        self._sketches, self.alt, self._series = sketches, alt, series
         self._height, self._narrowest = height, narrowest
 
     def __repr__(self) -> str:
@@ -129,7 +129,7 @@ class Chart:
             f"{' / '.join(filter(None, names))}: mean {_mean(values)}"
             for names, values in self._series.items()
         )
-        return "\n".join([f"Figure: {self._alt}", *means])
+        return "\n".join([f"Figure: {self.alt}", *means])
 
     def _repr_html_(self) -> str:
         pictures = []
@@ -139,7 +139,7 @@ class Chart:
                 for each in {width, min(width, self._narrowest)}:
                     figures.append(Figure((each, self._height(each)), layout="constrained"))
                     sketch.painter(figures[-1], each)
-                pictures.append(picture(figures, f"{sketch.title}. {self._alt}".lstrip(". ")))
+                pictures.append(picture(figures, f"{sketch.title}. {self.alt}".lstrip(". ")))
         classes = "fm-chart tex2jax_ignore mathjax_ignore"
         return f'<div class="{classes}" style="{BOX}">{arranged(pictures, self._sketches)}</div>'
 

@@ -7,9 +7,9 @@ small teaching model with no data to fit.
 from importlib import import_module
 from types import ModuleType
 
-from fertmodel._errors import InputError, one_of, unknown
+from fertmodel._errors import one_of
 
-__all__: list[str] = ["InputError", "unknown"]
+__all__: list[str] = []
 
 PAPERS = ("timing", "transfers", "careers", "marriage", "mobility", "family_policy")
 

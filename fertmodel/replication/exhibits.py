@@ -3,16 +3,34 @@
 import html
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
 from fertmodel._files import DATA, write_atomically
 from fertmodel.display.charts import Chart
 from fertmodel.display.tables import Table, csv_text
+
+Builder = TypeVar("Builder", bound=Callable[..., "Exhibit"])
+BUILDERS: dict[tuple[str, str], Callable[[], "Exhibit"]] = {}  # by model and name
+
+
+def builds(*names: str) -> Callable[[Builder], Builder]:
+    """Mark the function that builds an exhibit. One that builds several is told which.
+
+    The title and note are in the paper's captions.csv. A `note` given here adds computed words.
+    """
+
+    def register(function: Builder) -> Builder:
+        model = function.__module__.split(".")[-2]
+        for name in names:
+            BUILDERS[model, name] = partial(function, name) if len(names) > 1 else function
+        return function
+
+    return register
 
 
 class Row(NamedTuple):
@@ -25,16 +43,16 @@ class Row(NamedTuple):
 
 
 def beside(paper: pd.Series, ours: pd.Series | pd.DataFrame, form: str = "{}") -> list[Row]:
-    """A row for each of the paper's numbers. With several columns of ours, an item ends in its own.
+    """A row for each of the paper's numbers, and for each column of ours.
 
-    `form` makes the item from the paper's label, as "gain at {}" does.
+    `form` makes the item from the paper's label, as "gain at {}" does. The name of our column
+    follows it, unless `form` has a place for `{column}`.
     """
-    columns = ours.items() if isinstance(ours, pd.DataFrame) else [(None, ours)]
+    several = isinstance(ours, pd.DataFrame)
+    form += ", {column}" * (several and "{column}" not in form)
     return [
-        Row(
-            form.format(_label(key)) + ("" if name is None else f", {name}"), value, column.loc[key]
-        )
-        for name, column in columns
+        Row(form.format(_label(key), column=name), value, column.loc[key])
+        for name, column in (ours.items() if several else [("", ours)])
         for key, value in paper.items()
     ]
 
@@ -79,15 +97,14 @@ class Exhibit:
 
     def __init__(
         self,
-        title: str,
         content: Table | Chart | None,
         rows: Sequence[Row] = (),
         note: str = "",
         picture: Chart | None = None,
     ) -> None:
-        self.title, self.note, self.content = title, note, content
+        self.content, self.rows, self.note = content, list(rows), note
         self.picture = content if isinstance(content, Chart) else picture
-        self.rows, self.ledger = list(rows), pd.DataFrame()  # until `run` has judged them
+        self.title, self.ledger = "", pd.DataFrame()  # until `run` has captioned and judged it
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -117,6 +134,3 @@ def write(exhibit: Exhibit, stem: Path) -> None:
     if exhibit.picture:
         exhibit.picture.save(f"{stem}.png")
         exhibit.picture.save(f"{stem}.pdf")
-
-
-Exhibits = dict[str, Callable[[], Exhibit]]  # by the name in the paper, such as "Table 9"

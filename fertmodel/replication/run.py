@@ -1,6 +1,8 @@
-"""Build the exhibits. Each paper's are listed in `EXHIBITS` of the module named for its model."""
+"""Build the exhibits, give each its caption and verdicts, and write them out."""
 
+import pkgutil
 import re
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -10,10 +12,10 @@ from tqdm import tqdm
 
 from fertmodel import models as _models
 from fertmodel._errors import InputError, unknown
-from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
+from fertmodel._files import DATA, StrPath, claimed_folder, write_atomically, write_run
 from fertmodel.display.labels import labelled
 from fertmodel.display.tables import csv_text
-from fertmodel.replication.exhibits import Exhibit, Exhibits, write
+from fertmodel.replication.exhibits import BUILDERS, Exhibit, write
 from fertmodel.replication.verdicts import COLUMNS, judged, rules
 
 _COLUMNS = ["model", "exhibit", *COLUMNS]
@@ -30,11 +32,7 @@ def exhibit(model: str, name: str) -> Exhibit:
 def ledger(*models: str) -> pd.DataFrame:
     """A row for every table, figure and headline number of these models' papers, or of all."""
     chosen = {model: _exhibits(model) for model in models or _models.PAPERS}
-    return _joined([
-        _rows(model, name, build())
-        for model, exhibits in chosen.items()
-        for name, build in exhibits.items()
-    ])  # fmt: skip
+    return _joined([_rows(m, name, build()) for m in chosen for name, build in chosen[m].items()])
 
 
 def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame:
@@ -56,9 +54,8 @@ def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame
             write_atomically(folder / model / "ledger.csv", csv_text(found[-1]))
             kind = _models.named(model).Params
             sets = {name: dict(kind.load(name)) for name in kind.sets}
-            write_run(
-                folder / model, {"command": f"fertmodel replicate {model}", "parameters": sets}
-            )
+            details = {"command": f"fertmodel replicate {model}", "parameters": sets}
+            write_run(folder / model, details)
             _gather(folder)
     return _joined(found)
 
@@ -69,19 +66,36 @@ def _gather(folder: Path) -> None:
     write_atomically(folder / "ledger.csv", ",".join(_COLUMNS) + "\n" + "".join(bodies))
 
 
-def _exhibits(model: str) -> Exhibits:
-    """What the paper's module builds, and then what only its verdicts.csv names."""
-    package = _models.named(model)
-    listed = import_module(f"fertmodel.replication.{model}").EXHIBITS
+def _exhibits(model: str) -> dict[str, Callable[[], Exhibit]]:
+    """Those in the paper's captions.csv, and then those that only its verdicts.csv names."""
+    package, folder = _models.named(model), import_module(f"{__package__}.{model}")
+    for part in pkgutil.iter_modules(folder.__path__):
+        import_module(f"{folder.__name__}.{part.name}")
+    listed = captions(model)
 
     def build(name: str) -> Exhibit:
         among = rules(model).get(name, [])
-        with labelled(package):
-            found = listed[name]() if name in listed else Exhibit(name, None, note=among[0].note)
+        if name in listed.index:
+            with labelled(package):
+                found = BUILDERS[model, name]()
+            title, note, alt = listed.loc[name]
+        else:
+            found, title, note, alt = Exhibit(None), name, among[0].note, ""
+        found.title, found.note = title, f"{note} {found.note}".strip()
         found.ledger = judged(found.rows, among)
+        if found.picture:
+            found.picture.alt = alt
         return found
 
-    return {name: partial(build, name) for name in listed | rules(model)}
+    return {name: partial(build, name) for name in (*listed.index, *rules(model))}
+
+
+def captions(model: str) -> pd.DataFrame:
+    """Each exhibit's title, note and alt text. A row named `{so}` is a phrase that notes share."""
+    rows = pd.read_csv(DATA / model / "captions.csv", index_col="exhibit", keep_default_na=False)
+    shared = rows.index.str.startswith("{")
+    phrases = rows["note"][shared].rename(lambda name: name.strip("{}"))
+    return rows[~shared].assign(note=lambda each: each["note"].map(lambda n: n.format(**phrases)))
 
 
 def _stem(name: str) -> str:

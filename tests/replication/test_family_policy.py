@@ -7,18 +7,17 @@ from fertmodel.models.family_policy.markets import add_up, stable_cohorts
 from fertmodel.models.family_policy.params import CONVENTIONS
 from fertmodel.models.family_policy.recipe import LEVELS
 from fertmodel.replication import exhibit
+from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import printed
-from fertmodel.replication.family_policy import EXHIBITS
 from fertmodel.replication.family_policy.budget import age_yield
 from fertmodel.replication.family_policy.shared import (
     effects,
     main_results,
-    shipped,
     solved,
     with_closed_budget,
     with_printed_budget,
 )
-from fertmodel.replication.searches import stored
+from fertmodel.replication.run import captions
 from fertmodel.replication.verdicts import rules
 
 BASE = Params.load("printed_budget")
@@ -35,7 +34,7 @@ def test_every_table_and_figure_has_an_exhibit():
     assert set(expected) <= set(rules("family_policy"))
 
 
-@pytest.mark.parametrize("name", EXHIBITS)
+@pytest.mark.parametrize("name", captions("family_policy").index)
 def test_every_exhibit_has_rows_with_names_of_their_own(name):
     items = exhibit("family_policy", name).ledger["item"]
     assert len(items)
@@ -69,7 +68,7 @@ def fitted_at(row):
 
 
 def test_the_shipped_conventions_are_current():
-    row = shipped("conventions").query("drop_bequests == fast_growth == 1").iloc[0]
+    row = stored("family_policy", "conventions").query("drop_bequests == fast_growth == 1").iloc[0]
     ours = effects(fitted_at(row), bonus=30_000)
     assert row["tax"] == pytest.approx(ours["consumption_tax"], abs=1e-4)
     assert row["welfare"] == pytest.approx(ours["welfare"], abs=1e-4)
@@ -83,7 +82,7 @@ def test_the_stored_fits_are_current(step, number):
 
 
 def test_the_shipped_intervals_are_current():
-    found = shipped("intervals").set_index("name")["estimate"]
+    found = stored("family_policy", "intervals").set_index("name")["estimate"]
     assert dict(found) == pytest.approx(dict(main_results(BASE)), abs=1e-4)
 
 
@@ -101,7 +100,11 @@ def test_the_refit_to_the_sources_has_their_taxes_survival_and_earnings():
 
 
 def test_the_shipped_optimal_bonus_is_current():
-    row = shipped("optimal_bonus").set_index(["reading", "bonus"]).loc["printed", 30_000]
+    row = (
+        stored("family_policy", "optimal_bonus")
+        .set_index(["reading", "bonus"])
+        .loc["printed", 30_000]
+    )
     ours = exhibit("family_policy", "Figure 1.11").ledger.set_index("item")["ours"]
     names = ["new_parents", "older_households", "all_living"]
     assert dict(row[names]) == pytest.approx(dict(ours[names]), abs=1e-3)
@@ -154,7 +157,10 @@ def test_smaller_shocks_remove_the_excess_fall_in_output_but_not_the_gap_in_cost
 
 def test_all_five_switches_lower_the_tax_only_without_a_new_calibration():
     switched = BASE.replace(**dict.fromkeys(CONVENTIONS, 1))
-    tax, found = effects(switched, bonus=30_000)["consumption_tax"], shipped("conventions")
+    tax, found = (
+        effects(switched, bonus=30_000)["consumption_tax"],
+        stored("family_policy", "conventions"),
+    )
     assert tax < 0 < found["tax"].min()
     assert found["tax_unfitted"].iloc[-1] == pytest.approx(tax, abs=1e-4)
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from fertmodel.replication.exhibits import Row
+from fertmodel.models import PAPERS
+from fertmodel.replication import run
+from fertmodel.replication.exhibits import BUILDERS, Row
 from fertmodel.replication.verdicts import Rule, judged
 from tools.readme import README, headline_table
 
@@ -53,3 +55,11 @@ def test_the_first_rule_counts_and_numbers_and_rules_must_meet():
 
 def test_the_readme_has_todays_scorecard():
     assert headline_table() in README.read_text(encoding="utf-8"), "python -m tools.readme"
+
+
+@pytest.mark.parametrize("model", PAPERS)
+def test_every_exhibit_that_is_built_has_a_caption(model):
+    run._exhibits(model)
+    captions = run.captions(model)
+    assert {name for owner, name in BUILDERS if owner == model} == set(captions.index)
+    assert captions["title"].str.len().all() and not captions["note"].str.contains("{").any()

@@ -4,10 +4,10 @@ import pytest
 from fertmodel.models import marriage
 from fertmodel.models.marriage.economy import economy
 from fertmodel.replication import exhibit, ledger
+from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import printed
 from fertmodel.replication.marriage import variants
 from fertmodel.replication.marriage.inference import rises
-from fertmodel.replication.searches import stored
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ import pytest
 
 from fertmodel import survey
 from fertmodel.replication import exhibit
+from fertmodel.replication.exhibits import BUILDERS
 from fertmodel.replication.timing import facts
 from fertmodel.survey.building import read
 from fertmodel.survey.sample import CONCEPTION_MONTHS
@@ -19,7 +20,8 @@ PERIOD = range(4)
 
 @pytest.fixture(scope="module")
 def ledger():
-    parts = {name: exhibit("timing", name).ledger.set_index("item") for name in facts.EXHIBITS}
+    names = [n for (_, n), f in BUILDERS.items() if getattr(f, "func", f) in vars(facts).values()]
+    parts = {name: exhibit("timing", name).ledger.set_index("item") for name in names}
     return pd.concat(parts)
 
 

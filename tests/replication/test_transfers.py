@@ -5,8 +5,8 @@ import pytest
 
 from fertmodel.models import transfers
 from fertmodel.replication import exhibit
+from fertmodel.replication.certainty import equally_good, stored
 from fertmodel.replication.exhibits import printed
-from fertmodel.replication.searches import equally_good, stored
 from fertmodel.replication.transfers.inference import SLACK, headlines
 from fertmodel.replication.transfers.readings import distance
 from fertmodel.replication.verdicts import rules

@@ -13,8 +13,8 @@ from fertmodel.models.careers.params import TASTES, UNPRINTED
 from fertmodel.models.careers.recipe import BOX, PREFERRED_BOX, UNITS, UNRESTRICTED_BOX
 from fertmodel.models.common.params import shipped, values_in
 from fertmodel.replication.careers.inference import headlines
+from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import printed
-from fertmodel.replication.searches import stored
 from tools.estimates import record, ship
 from tools.estimates.searches import Row, Searches
 

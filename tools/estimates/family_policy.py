@@ -17,7 +17,7 @@ from fertmodel.replication.family_policy.shared import (
     MAIN,
     effects,
     main_results,
-    shipped,
+    sources,
     with_closed_budget,
     with_printed_budget,
 )
@@ -120,7 +120,7 @@ def assumptions() -> None:
     usual = Params.load(MAIN)
     source = {
         name: dict(zip(rows["name"], rows["value"], strict=True))
-        for name, rows in shipped("sources").groupby("source")
+        for name, rows in sources().groupby("source")
     }
     survival = {name: value for name, value in source["SSA"].items() if name in usual}
 
@@ -180,8 +180,8 @@ def optimal_bonus() -> None:
 
 def _store(name: str, table: pd.DataFrame, **details: Any) -> None:
     text = table.round(5).to_csv(index=False, lineterminator="\n")
-    write_atomically(DATA / "family_policy" / f"{name}.csv", text)
-    record("family_policy", name, name, {"parameters": MAIN, **details})
+    write_atomically(DATA / "family_policy" / "searches" / f"{name}.csv", text)
+    record("family_policy", f"searches/{name}", name, {"parameters": MAIN, **details})
 
 
 _FITS = (printed_budget, reestimated, extended)

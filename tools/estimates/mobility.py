@@ -2,7 +2,7 @@
 
 from fertmodel.models import mobility
 from fertmodel.models.mobility.recipe import BOX
-from fertmodel.replication.mobility.certainty import (
+from fertmodel.replication.mobility.inference import (
     AS_SHIPPED,
     ON_THE_SURVEY,
     headlines,

@@ -1,6 +1,6 @@
 """Goodness of fit: Tables B1 to B10."""
 
-from functools import cache, partial
+from functools import cache
 
 import pandas as pd
 
@@ -15,8 +15,8 @@ from fertmodel.models.careers.workings import (
     UNITS,
     targets,
 )
-from fertmodel.replication.careers.shared import FITS, LEGEND, MAIN, solved
-from fertmodel.replication.exhibits import Exhibit, Exhibits, against, beside, printed
+from fertmodel.replication.careers.shared import FITS, MAIN, solved
+from fertmodel.replication.exhibits import Exhibit, against, beside, builds, printed
 
 _TITLES = {
     "B1": "Annual moves between statuses",
@@ -29,10 +29,7 @@ _TITLES = {
     "B10": "Occupations",
 }
 _DIGITS = {"B5": 1, "B6": 1, "B7": 4}
-_REGRESSIONS = {
-    "B8": ("interruption", "Change in the log wage across a spell out of work"),
-    "B9": ("children", "Log wage on age, children and occupation"),
-}
+_REGRESSIONS = {"Table B8": "interruption", "Table B9": "children"}
 
 
 @cache
@@ -51,33 +48,30 @@ def distances() -> pd.DataFrame:
     return pd.DataFrame(found).T
 
 
-def _fitted_table(name: str) -> Exhibit:
-    gaps = distances().loc[f"Table {name}"]
-    rows = against("distance", gaps["paper"], gaps[list(FITS)])
+@builds(*(f"Table {name}" for name in _TITLES))
+def fitted_table(exhibit: str) -> Exhibit:
+    gaps, name = distances().loc[exhibit], exhibit.removeprefix("Table ")
     content = table(moments().loc[TABLES[name]], _DIGITS.get(name, 3))
-    return Exhibit(f"Table {name}. {_TITLES[name]}", content, rows, LEGEND)
+    return Exhibit(content, against("distance", gaps["paper"], gaps[list(FITS)]))
 
 
+@builds("Table 1")
 def table_1() -> Exhibit:
     ours = {name: solved(name).further_moments() for name in FITS}
     frame = pd.DataFrame({"data": targets("extended")[FURTHER], **ours})
-    rows = beside(frame["data"].iloc[:-1], frame[MAIN])
-    note = (
-        "A delay is in years, from the mean of all occupations. The last row is not the paper's: "
-        "it is for all German births in 1990."
-    )
-    return Exhibit("Table 1. Births by occupation", table(frame, 2), rows, note)
+    return Exhibit(table(frame, 2), beside(frame["data"].iloc[:-1], frame[MAIN]))
 
 
+@builds("Fit")
 def summary() -> Exhibit:
     gaps = distances()
     rows = against("loss", gaps["paper"]["loss"], gaps.loc["loss", list(FITS)])
     labels = {f"Table {name}": f"{name}. {title}" for name, title in _TITLES.items()}
     digits = {"loss": 0, labels["Table B5"]: 2, labels["Table B6"]: 2}
-    content = table(gaps.rename(index=labels), digits)
-    return Exhibit("Root mean squared distance from the data", content, rows, LEGEND)
+    return Exhibit(table(gaps.rename(index=labels), digits), rows)
 
 
+@builds("Life cycle")
 def life_cycle() -> Exhibit:
     def by_age(groups: tuple[str, ...], prefix: str = "") -> pd.DataFrame:
         lines = {
@@ -95,9 +89,7 @@ def life_cycle() -> Exhibit:
         "Wages by first occupation": by_age(OCCUPATIONS, "wage_"),
     }
     units = dict(zip(panels, ("Share of women", "Share of women", "Euros a day"), strict=True))
-    alt = "Work, children and wages from 20 to 40: the data, the paper's model and ours"
-    chart = plot(panels, x="Age", y=units, alt=alt)
-    return Exhibit("The life cycle", chart, note="Ours is the set preferred.")
+    return Exhibit(plot(panels, x="Age", y=units))
 
 
 @cache
@@ -105,21 +97,7 @@ def _coefficients() -> pd.Series:
     return careers.wage_regressions(solved(MAIN).simulate())
 
 
-def _regression(name: str) -> Exhibit:
-    regression, title = _REGRESSIONS[name]
-    frame = printed("careers", f"Table {name}").assign(ours=_coefficients()[regression])
-    rows = beside(frame["paper"], frame["ours"])
-    note = (
-        "Ours: 10,000 synthetic women at the set preferred. No coefficient is a target, but "
-        "part-time pay is imputed from Table B8."
-    )
-    return Exhibit(f"Table {name}. {title}", table(frame, 3), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    **{f"Table {name}": partial(_fitted_table, name) for name in _TITLES},
-    **{f"Table {name}": partial(_regression, name) for name in _REGRESSIONS},
-    "Table 1": table_1,
-    "Fit": summary,
-    "Life cycle": life_cycle,
-}
+@builds(*_REGRESSIONS)
+def regression(name: str) -> Exhibit:
+    frame = printed("careers", name).assign(ours=_coefficients()[_REGRESSIONS[name]])
+    return Exhibit(table(frame), beside(frame["paper"], frame["ours"]))

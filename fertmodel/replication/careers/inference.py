@@ -8,15 +8,12 @@ import pandas as pd
 from fertmodel._files import DATA
 from fertmodel.display import table
 from fertmodel.models import careers
+from fertmodel.replication import certainty
 from fertmodel.replication.careers.shared import MAIN, OTHER
-from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, printed
-from fertmodel.replication.searches import ranges, stored
+from fertmodel.replication.certainty import ranges, stored
+from fertmodel.replication.exhibits import Exhibit, builds, printed
 
 _NAMES = ["career cost", "labour supply's part", "births, first year", "births, long run"]
-_ERRORS = (
-    "From the paper's printed errors and its rounding, taken as independent. They measure "
-    "sampling alone, within one valley of the loss."
-)
 
 
 def headlines(p: careers.Params) -> pd.Series:
@@ -32,16 +29,16 @@ def printed_headlines() -> pd.Series:
     return pd.Series([cost["total"], 100 * cost["labour_supply"] / cost["total"], *births], _NAMES)
 
 
+@builds("Standard errors")
 def standard_errors() -> Exhibit:
     frame = stored("careers", "errors").set_index("name")[["estimate", "se", "flag"]]
-    rows = alone(frame["se"].dropna(), "standard error of {}")
-    return Exhibit(f"Standard errors of {MAIN}", table(frame.fillna({"flag": ""})), rows, _ERRORS)
+    return certainty.standard_errors(frame.fillna({"flag": ""}))
 
 
+@builds("Sensitivity")
 def sensitivity() -> Exhibit:
     frame = stored("careers", "errors").dropna(subset="se").set_index("name")
-    content = table(frame[["leading target", "moves it", "share of its variance"]], 2)
-    return Exhibit("The target that most moves each estimate", content, note=_ERRORS)
+    return Exhibit(table(frame[["leading target", "moves it", "share of its variance"]], 2))
 
 
 @cache
@@ -57,19 +54,17 @@ def _fits() -> pd.DataFrame:
     ])[["loss", *_NAMES]].rename_axis("fit")  # fmt: skip
 
 
+@builds("Equally good fits")
 def equal_fits() -> Exhibit:
-    note = (
-        "Percent. The fits are starts of preferred, refits with an assumption changed, and fits "
-        "with every term of Table B11 free."
-    )
-    return ranges(_fits().loc[MAIN, _NAMES], printed_headlines(), _fits(), note)
+    return ranges(_fits().loc[MAIN, _NAMES], printed_headlines(), _fits())
 
 
+@builds("Every fit")
 def every_fit() -> Exhibit:
-    note = "Percent. These are short searches, so each loss could fall a little further."
-    return Exhibit("The headlines in every fit", table(_fits(), 1), note=note)
+    return Exhibit(table(_fits(), 1))
 
 
+@builds("Grids")
 def grids() -> Exhibit:
     p, found = careers.Params.load(MAIN), {}
     for points in (12, 31, 61):
@@ -81,13 +76,4 @@ def grids() -> Exhibit:
             "career cost, %": careers.career_cost(p, capital_points=points)["total"],
         }
     content = table(pd.DataFrame(found), {"daily wage at 30, routine": 1, "career cost, %": 1})
-    return Exhibit("Results on three grids", content, note="At preferred, whose default is 31.")
-
-
-EXHIBITS: Exhibits = {
-    "Standard errors": standard_errors,
-    "Sensitivity": sensitivity,
-    "Equally good fits": equal_fits,
-    "Every fit": every_fit,
-    "Grids": grids,
-}
+    return Exhibit(content)

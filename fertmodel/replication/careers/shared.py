@@ -9,10 +9,6 @@ from fertmodel.models import careers
 from fertmodel.replication.exhibits import solution_at
 
 MAIN, OTHER = FITS = ("preferred", "unrestricted")
-LEGEND = (
-    "paper: as printed. preferred: our fit to the printed data, with restricted tastes. "
-    "unrestricted: our fit with every term of Table B11 free."
-)
 
 
 solved = partial(solution_at, careers)

@@ -7,7 +7,8 @@ from fertmodel.display import table
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, Solution
 from fertmodel.models.family_policy.workings import BOX, CONVENTIONS, PRINTED_BUDGET, YEARS
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, printed
+from fertmodel.replication.certainty import stored
+from fertmodel.replication.exhibits import Exhibit, Row, alone, builds, printed
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     HOURS,
@@ -16,7 +17,6 @@ from fertmodel.replication.family_policy.shared import (
     REPLACEMENT,
     effects,
     headlines,
-    shipped,
     with_closed_budget,
     with_printed_budget,
 )
@@ -24,7 +24,7 @@ from fertmodel.replication.family_policy.shared import (
 
 def _stored(*on: str) -> pd.Series:
     """The stored row of the combination that has just these switches on."""
-    rows = shipped("conventions").set_index(list(CONVENTIONS))
+    rows = stored(MODEL, "conventions").set_index(list(CONVENTIONS))
     return rows.loc[tuple(int(name in on) for name in CONVENTIONS)]
 
 
@@ -41,6 +41,7 @@ def age_yield(solution: Solution, births: float, free_schools: bool = False) -> 
     return float(100 * params.consumption_tax * totals.sum() / totals["consumption_tax"])
 
 
+@builds("Age structure")
 def age_structure() -> Exhibit:
     paper, long_lives = printed(MODEL, "Figure 1.8")["value"], (*PRINTED_BUDGET, "no_mortality")
     cases = {
@@ -64,20 +65,10 @@ def age_structure() -> Exhibit:
             "in equilibrium": np.nan if free else -row["births_alone"] * added / 0.1,
         }
     frame = pd.DataFrame(found).T
-    rows = [
-        Row(f"{label}: {column}", ours=value)
-        for column in ("needed", "yield")
-        for label, value in frame[column].items()
-    ]
-    note = (
-        "Points of tax, as fertility rises to 2.1. needed: the paper's cost of the bonus, on our "
-        "tax base, plus its tax cut. yield: with prices and each age's behaviour fixed. in "
-        "equilibrium: when tastes raise births and all else responds. All rows but the last use "
-        "the printed budget, and each is refitted."
-    )
-    return Exhibit("What the age structure can yield", table(frame, 1), rows, note)
+    return Exhibit(table(frame, 1), alone(frame[["needed", "yield"]], "{}: {column}"))
 
 
+@builds("Closed budget")
 def closed_budget() -> Exhibit:
     policies = {"Figure 1.8": {"bonus": BONUS}, "Figure 1.17": {"free_care": HOURS}}
     budgets = {"printed": with_printed_budget, "closed": with_closed_budget}
@@ -94,13 +85,10 @@ def closed_budget() -> Exhibit:
         found[f"{lever}: welfare"] = frame.loc["welfare"]
         judged = ours["closed, refitted"][["consumption_tax", "welfare"]]
         rows += headlines(figure, judged, f"reestimated, {lever}: ")
-    note = (
-        "A $30,000 bonus, and 25 free hours of care a week. The tax is in points, and welfare in "
-        "percent of consumption. The closed budget is ours."
-    )
-    return Exhibit("The printed budget and ours", table(pd.DataFrame(found), 2), rows, note)
+    return Exhibit(table(pd.DataFrame(found), 2), rows)
 
 
+@builds("Conventions")
 def conventions() -> Exhibit:
     chosen = {
         "printed budget": PRINTED_BUDGET,
@@ -112,21 +100,12 @@ def conventions() -> Exhibit:
     }
     columns = ["tax", "welfare", "tax_unfitted", "fertility_unfitted"]
     frame = pd.DataFrame({label: _stored(*on)[columns] for label, on in chosen.items()}).T
-    found, paper = shipped("conventions"), printed(MODEL, "Figure 1.8")["value"]["consumption_tax"]
+    found, paper = (
+        stored(MODEL, "conventions"),
+        printed(MODEL, "Figure 1.8")["value"]["consumption_tax"],
+    )
     lowest = {"lowest tax change": "tax", "lowest tax change, unfitted": "tax_unfitted"}
     rows = [Row(item, paper, found[column].min()) for item, column in lowest.items()]
     cuts = (found[["tax", "tax_unfitted"]] < 0).sum()
-    note = (
-        "tax (points) and welfare (percent): a $30,000 bonus, after ψ, θ, ν and Z are fitted "
-        "again. The last two columns skip that refit: the tax, and the baseline's fertility. Of "
-        f"{len(found)} combinations, the tax falls in {cuts['tax']} with the refit and in "
-        f"{cuts['tax_unfitted']} without."
-    )
-    return Exhibit("The bonus under other ways to keep the books", table(frame, 2), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Age structure": age_structure,
-    "Closed budget": closed_budget,
-    "Conventions": conventions,
-}
+    note = "Of {} combinations, the tax falls in {} with the refit and in {} without."
+    return Exhibit(table(frame, 2), rows, note.format(len(found), *cuts))

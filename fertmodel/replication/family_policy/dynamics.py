@@ -1,6 +1,7 @@
 """The transition to a baby bonus, and the optimal bonus (sections 1.5.3 and 1.6)."""
 
 from functools import cache
+from typing import Any
 
 import pandas as pd
 
@@ -8,13 +9,14 @@ from fertmodel._errors import quietly
 from fertmodel.display import plot
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row
+from fertmodel.replication.certainty import stored
+from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     MAIN,
+    MODEL,
     effects,
     headlines,
-    shipped,
     spaced,
 )
 
@@ -22,13 +24,16 @@ _CRITERIA = ["long_run", "new_parents", "older_households", "all_living"]
 
 
 @cache
+def _transition(params: Params) -> Any:
+    return family_policy.transition(params, params.replace(bonus=BONUS), decades=16)
+
+
+@builds("Figure 1.11")
 def transition_figure() -> Exhibit:
-    params = Params.load(MAIN)
-    found = family_policy.transition(params, params.replace(bonus=BONUS), decades=16)
+    found = _transition(Params.load(MAIN))
     change = found.path - found.path.loc[0]
-    ratios = change[["old_age_dependency", "total_dependency"]].set_axis(
-        ["old age", "total"], axis=1
-    )
+    names = {"old_age_dependency": "old age", "total_dependency": "total"}
+    ratios = change[list(names)].rename(columns=names)
     panels = {
         "Fertility": (found.path[["fertility"]], "Children"),
         "Dependency ratios": (100 * ratios, "Change, points"),
@@ -39,20 +44,19 @@ def transition_figure() -> Exhibit:
         {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()},
         x="Decade",
         y={title: unit for title, (_, unit) in panels.items()},
-        alt="Fertility, dependency, the tax and welfare by decade after a baby bonus starts",
     )
     ours = {
         "early_tax": change.loc[1:7, "consumption_tax"].mean(),
         "first_fall": (ratios["old age"] < -1e-6).idxmax(),
     }
     rows = headlines("Figure 1.11", ours)
-    rows += [Row(name, ours=found.welfare[name]) for name in _CRITERIA[1:]]
-    note = "The bonus is $30,000, as in the paper's text; its caption says $31,000."
-    return Exhibit("Figure 1.11: the transition", figure, rows, note)
+    rows += alone(found.welfare[_CRITERIA[1:]])
+    return Exhibit(figure, rows)
 
 
+@builds("Figure 1.12")
 def optimal_bonus() -> Exhibit:
-    curves = shipped("optimal_bonus").set_index(["reading", "bonus"])[_CRITERIA]
+    curves = stored(MODEL, "optimal_bonus").set_index(["reading", "bonus"])[_CRITERIA]
     welfare = curves.loc["printed"]
     with quietly():  # the figure's note passes the warning on
         best, at_60 = welfare.idxmax(), effects(Params.load(MAIN), bonus=60_000)
@@ -71,17 +75,11 @@ def optimal_bonus() -> Exhibit:
     ]
 
     def panel(reading: str) -> pd.DataFrame:
-        frame = curves.loc[reading].rename(columns=spaced)
-        return frame.set_axis(frame.index / 1_000)
+        return curves.loc[reading].rename(index=lambda dollars: dollars / 1_000, columns=spaced)
 
     figure = plot(
         {"The printed budget": panel("printed"), "Our closed budget": panel("closed")},
         x="Bonus, thousand dollars",
         y="Welfare, percent of consumption",
-        alt="Welfare by the size of the bonus, in the long run and for those alive when it starts",
     )
-    note = "From $60,000, some parents have five children, the most that we allow."
-    return Exhibit("Figure 1.12: the optimal bonus", figure, rows, note)
-
-
-EXHIBITS: Exhibits = {"Figure 1.11": transition_figure, "Figure 1.12": optimal_bonus}
+    return Exhibit(figure, rows)

@@ -9,12 +9,11 @@ from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
 from fertmodel.models.family_policy.workings import AGES, lifetime_utility, live, welfare_gain
 from fertmodel.numerics.jit import Floats
-from fertmodel.replication.exhibits import Exhibit, Exhibits, printed
+from fertmodel.replication.exhibits import Exhibit, builds, printed
 from fertmodel.replication.family_policy.shared import (
     BONUS,
     HOURS,
     LABELS,
-    LEGEND,
     MAIN,
     MODEL,
     REPLACEMENT,
@@ -64,11 +63,8 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
         "Welfare": found[["welfare"]].set_axis(["all"], axis=1),
     }
     if fixed is not None:
-        for title, name in (
-            ("Private education per child", "education"),
-            ("Consumption tax", "consumption_tax"),
-            ("Welfare", "welfare"),
-        ):
+        titles = ("Private education per child", "Consumption tax", "Welfare")
+        for title, name in zip(titles, ("education", "consumption_tax", "welfare"), strict=True):
             panels[title] = panels[title].assign(**{"all, births fixed": fixed[name]})
     scale = 1 if lever == "free_care" else 1_000
     units = dict.fromkeys(panels, "Change, percent")
@@ -78,18 +74,19 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
             title: frame.rename(index=lambda size: size / scale, columns=spaced)
             for title, frame in panels.items()
         },
-        x=x, y=units, alt=f"Long-run effects by the size of the policy: {_NAMES[lever]}",
-    )  # fmt: skip
+        x=x,
+        y=units,
+    )
 
 
+@builds("Figure 1.8")
 def bonus_figure() -> Exhibit:
-    needed = bonus_for_replacement(Params.load(MAIN))
-    ours = {"bonus_for_replacement": needed}
+    ours = {"bonus_for_replacement": bonus_for_replacement(Params.load(MAIN))}
     figure = _panels("bonus", "Bonus, thousand dollars", sweep("bonus", fixed_fertility=1))
-    rows = headlines("Figure 1.8", ours)
-    return Exhibit("Figure 1.8: long-run effects of a baby bonus", figure, rows)
+    return Exhibit(figure, headlines("Figure 1.8", ours))
 
 
+@builds("Bonus")
 def bonus_table() -> Exhibit:
     items = ["fertility", "policy_cost", "education", "human_capital", "mobility"]
     items += ["output_per_head", "consumption_tax", "welfare"]
@@ -99,12 +96,10 @@ def bonus_table() -> Exhibit:
     frame.insert(0, "paper", printed(MODEL, "Figure 1.8")["value"])
     rows = headlines("Figure 1.8", frame["published"], "published, printed budget: ")
     rows += headlines("Figure 1.8", frame[MAIN], f"{MAIN}: ")
-    units = "Fertility is a level, the cost a percent of output, and the tax a change in points."
-    note = f"{units} The rest are changes in percent. {LEGEND}"
-    content = table(frame.rename(columns=LABELS), 2)
-    return Exhibit("A $30,000 bonus in the long run, under the printed budget", content, rows, note)
+    return Exhibit(table(frame.rename(columns=LABELS), 2), rows)
 
 
+@builds("Figure 1.9")
 def three_policies() -> Exhibit:
     sweeps = {_NAMES[lever]: sweep(lever).set_index("policy_cost") for lever in _SIZES}
     costs = np.linspace(0, EQUAL_COST, 9)
@@ -119,14 +114,13 @@ def three_policies() -> Exhibit:
         {title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()},
         x="Cost, percent of output",
         y=dict.fromkeys(titles.values(), "Change, percent"),
-        alt="Fertility, mobility and welfare under three policies, by their cost",
     )
     births = at("births", EQUAL_COST)["schooling"] - solved(MAIN).outcomes()["fertility"]
     ours = {
         "school_fertility": float(births),
         "school_mobility": float(at("mobility", 1.5)["schooling"]),
     }
-    return Exhibit("Figure 1.9: three policies compared", figure, headlines("Figure 1.9", ours))
+    return Exhibit(figure, headlines("Figure 1.9", ours))
 
 
 def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[Floats]:
@@ -137,6 +131,7 @@ def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[
     return [lifetime_utility(steady.decade.economy, life.accounts) for life in lives]
 
 
+@builds("Figure 1.10")
 def cash_or_care() -> Exhibit:
     base, params = solved(MAIN), Params.load(MAIN)
     economy, parents = base.steady.decade.economy, base.steady.cohort.plan.parents
@@ -154,33 +149,23 @@ def cash_or_care() -> Exhibit:
         {"Welfare": pd.DataFrame(welfare, percentile.to_numpy()), "Learning": pd.DataFrame(growth)},
         x="Parents' percentile of human capital",
         y={"Welfare": "Percent of consumption", "Learning": "Added growth by 30, points"},
-        alt="The gains from a bonus and from free childcare, by parents' human capital",
     )
-    return Exhibit("Figure 1.10: cash or care", figure, note="Each costs 1.6% of output.")
+    return Exhibit(figure)
 
 
+@builds("Figure 1.17")
 def childcare() -> Exhibit:
     found = sweep("free_care")
     ours = {"hours_for_replacement": size_at(found, "births", REPLACEMENT)}
     ours |= dict(found.loc[HOURS, ["policy_cost", "consumption_tax", "welfare"]])
-    figure = _panels("free_care", "Free hours a week")
-    return Exhibit("Figure 1.17: free childcare", figure, headlines("Figure 1.17", ours))
+    return Exhibit(_panels("free_care", "Free hours a week"), headlines("Figure 1.17", ours))
 
 
+@builds("Figure 1.18")
 def schooling() -> Exhibit:
     found = sweep("school_boost")
     sizes = dict.fromkeys(["mobility", "output_per_head", "consumption_tax"], 60_000)
     sizes |= {"human_capital": 80_000, "welfare": 100_000}
     ours = {name: found.loc[size, name] for name, size in sizes.items()}
     figure = _panels("school_boost", "Added per child, thousand dollars")
-    return Exhibit("Figure 1.18: more public education", figure, headlines("Figure 1.18", ours))
-
-
-EXHIBITS: Exhibits = {
-    "Bonus": bonus_table,
-    "Figure 1.8": bonus_figure,
-    "Figure 1.9": three_policies,
-    "Figure 1.10": cash_or_care,
-    "Figure 1.17": childcare,
-    "Figure 1.18": schooling,
-}
+    return Exhibit(figure, headlines("Figure 1.18", ours))

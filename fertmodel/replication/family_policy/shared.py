@@ -15,12 +15,8 @@ from fertmodel.replication.exhibits import Row, printed, solution_at
 MODEL, MAIN = "family_policy", "printed_budget"
 SETS = ("published", MAIN)
 BONUS, HOURS, REPLACEMENT = 30_000, 25, 2.1  # the paper's benchmarks
-LEGEND = (
-    "paper: as printed. published: our solver at the paper's Table 1.1. refitted: ψ, θ, ν and Z "
-    "fitted again."
-)
 solved = partial(solution_at, family_policy)
-LABELS = {"published": "published", MAIN: "refitted"}
+LABELS = {MAIN: "refitted"}
 
 
 def with_printed_budget(params: Params) -> Params:
@@ -69,17 +65,17 @@ def main_results(params: Params) -> pd.Series:
     })  # fmt: skip
 
 
-def spaced(name: str) -> str:
-    """A name as it reads in a legend."""
-    return name.replace("_", " ")
-
-
 def headlines(exhibit: str, ours: Mapping[str, float] | pd.Series, prefix: str = "") -> list[Row]:
     """Some of an exhibit's printed numbers beside ours."""
     paper = printed(MODEL, exhibit)["value"]
     return [Row(prefix + str(item), paper[item], value) for item, value in ours.items()]
 
 
-def shipped(name: str) -> pd.DataFrame:
-    """A table that `python -m tools.estimates family_policy NAME` computes."""
-    return pd.read_csv(DATA / MODEL / f"{name}.csv")
+def sources() -> pd.DataFrame:
+    """Our aggregates of outside sources, to check the inputs that we assume."""
+    return pd.read_csv(DATA / MODEL / "sources.csv")
+
+
+def spaced(name: str) -> str:
+    """A series' name in a figure and its CSV."""
+    return name.replace("_", " ")

@@ -6,10 +6,10 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 
 from fertmodel.display import table
 from fertmodel.numerics.jit import Floats
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside
+from fertmodel.replication.exhibits import Exhibit, Row, beside, builds
 
 THETA, GAMMA, CHI, GIVEN = 0.6, 0.4, 0.1, 2.0  # an example of ours
-_EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}"
+_EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}."
 
 
 def _loss(choice: Floats | list[float]) -> float:
@@ -29,6 +29,7 @@ def _elasticity(gamma: float, psi: float = 2.3, cost: float = 0.1, n: float = 2.
     return float(np.log(births(cost * 1.001) / births(cost / 1.001)) / (2 * np.log(1.001)))
 
 
+@builds("Appendix 1.E")
 def closed_forms() -> Exhibit:
     free = minimize(
         lambda x: _loss(np.exp(x)), [0.0, -2.0], method="Nelder-Mead",
@@ -43,7 +44,4 @@ def closed_forms() -> Exhibit:
     frame = pd.DataFrame({"paper": formulas}).assign(ours=[*np.exp(free.x), fixed.x])
     rows = beside(frame["paper"], frame["ours"])
     rows += [Row(f"elasticity at γ = {gamma}", ours=_elasticity(gamma)) for gamma in (0.3, 0.9)]
-    return Exhibit("Appendix 1.E: quantity and quality", table(frame, 4), rows, f"{_EXAMPLE}.")
-
-
-EXHIBITS: Exhibits = {"Appendix 1.E": closed_forms}
+    return Exhibit(table(frame, 4), rows, _EXAMPLE)

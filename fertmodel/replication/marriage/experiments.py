@@ -1,15 +1,13 @@
 """Comparative statics, and the change from 1973 to 1995."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import marriage
 from fertmodel.models.marriage.workings import sweep
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
-from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
+from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
+from fertmodel.replication.marriage.shared import RATE, SETS, moments, solved
 
 # Each figure's parameter, its label, and its values. Figure 6's are distances from the benchmark.
 STATICS = {
@@ -35,6 +33,7 @@ def _swept(figure: str, name: str) -> pd.DataFrame:
     return sweep(params, parameter, values + params.single_bonus * (figure == "Figure 6"))
 
 
+@builds(*STATICS)
 def statics(figure: str) -> Exhibit:
     parameter, label, _ = STATICS[figure]
     swept = {name: _swept(figure, name) for name in ("amended", "published")}
@@ -49,24 +48,20 @@ def statics(figure: str) -> Exhibit:
     chart = plot(
         {title: swept["amended"][list(c)].rename(columns=c) for title, c in PANELS.items()},
         x=label,
-        y=dict.fromkeys(PANELS, "Per woman per year") | {"Unmarried share": "Share"},
-        alt=f"Births, marriages and unmarried shares against the {label.lower()}",
+        y=dict.fromkeys(PANELS, RATE) | {"Unmarried share": "Share"},
     )
-    return Exhibit(f"{figure}. {label}", chart, rows, "Ours, at the amended estimate for 1973.")
+    return Exhibit(chart, rows)
 
 
+@builds("Experiment")
 def experiment() -> Exhibit:
-    moments = ["marriage_0", "marriage_1", "single_births_0", "unmarried_birth_share"]
-    years = {
-        year: marriage.paper_moments(year).assign(**{n: solved(n, year).moments() for n in SETS})
-        for year in (1973, 1995)
-    }
-    frame = pd.concat(years, names=["year"]).swaplevel().loc[moments]
-    rise = (years[1995] - years[1973]).loc[moments[2:]]
-    rows = beside(rise["paper"], rise[list(SETS)], "rise in {}")
-    return Exhibit("From 1973 to 1995, by marital prospects alone", table(frame), rows, LEGEND)
+    shown = ["marriage_0", "marriage_1", "single_births_0", "unmarried_birth_share"]
+    frame = pd.concat({1973: moments(1973), 1995: moments(1995)}, names=["year"]).swaplevel()
+    rise = (moments(1995) - moments(1973)).loc[shown[2:]]
+    return Exhibit(table(frame.loc[shown]), beside(rise["paper"], rise[list(SETS)], "rise in {}"))
 
 
+@builds("Welfare")
 def welfare() -> Exhibit:
     before, after = (solved("amended", year).params for year in (1973, 1995))
     frame = pd.DataFrame({
@@ -74,17 +69,4 @@ def welfare() -> Exhibit:
         for year, p in {1973: before, 1995: after}.items()
     })  # fmt: skip
     frame["1995 less 1973, with tastes"] = marriage.utility_equivalent(before, after)
-    rows = alone(frame.loc[0], "{}, no child")
-    note = (
-        "Utility a year, at amended, in units of a man's cost of a year's courting. Prospects are "
-        "measured against the same tastes with no weddings. The last column compares different "
-        "tastes."
-    )
-    return Exhibit("What marital prospects are worth to a single woman", table(frame), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    **{figure: partial(statics, figure) for figure in STATICS},
-    "Experiment": experiment,
-    "Welfare": welfare,
-}
+    return Exhibit(table(frame), alone(frame.loc[0], "{}, no child"))

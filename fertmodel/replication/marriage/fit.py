@@ -1,14 +1,12 @@
 """Tables 4 to 6: the parameters, the fit and the decision rules."""
 
-from functools import partial
-
 import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import marriage
 from fertmodel.models.marriage.workings import AGGREGATES, FREE, PROSPECTS, RATES, TARGETS_1995
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
-from fertmodel.replication.marriage.shared import LEGEND, SETS, solved
+from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
+from fertmodel.replication.marriage.shared import SETS, moments, solved
 
 
 def _judged(frame: pd.DataFrame, name: str, year: int, end: str = "") -> list[Row]:
@@ -16,6 +14,7 @@ def _judged(frame: pd.DataFrame, name: str, year: int, end: str = "") -> list[Ro
     return beside(frame["data"].where(fitted, frame["paper"]), frame[name], f"{{}}, {name}{end}")
 
 
+@builds("Table 4")
 def table_4() -> Exhibit:
     columns = {}
     for name in SETS:
@@ -23,18 +22,17 @@ def table_4() -> Exhibit:
         columns[name] = {n: before[n] for n in (*FREE, "divorce_cost")} | {
             f"{n}, 1995": after[n] for n in PROSPECTS
         }
-    note = "amended gives the father's terms and the stepchild's another meaning."
-    return Exhibit("Table 4. Parameters", table(pd.DataFrame(columns)), note=note)
+    return Exhibit(table(pd.DataFrame(columns)))
 
 
-def table_5(part: str, year: int) -> Exhibit:
-    frame = marriage.paper_moments(year).assign(**{n: solved(n, year).moments() for n in SETS})
-    frame = frame.loc[list(RATES if part == "a" else AGGREGATES)].dropna()
-    rows = [row for name in SETS for row in _judged(frame, name, year)]
-    what = "Annual rates at age 25" if part == "a" else "Women aged 18 to 44"
-    return Exhibit(f"Table 5({part}). {what}, {year}", table(frame), rows, LEGEND)
+@builds("Table 5a 1973", "Table 5a 1995", "Table 5b 1973", "Table 5b 1995")
+def table_5(exhibit: str) -> Exhibit:
+    names, year = RATES if "5a" in exhibit else AGGREGATES, int(exhibit[-4:])
+    frame = moments(year).loc[list(names)].dropna()
+    return Exhibit(table(frame), [row for name in SETS for row in _judged(frame, name, year)])
 
 
+@builds("Table 6a")
 def table_6a() -> Exhibit:
     frame = printed("marriage", "Table 6a").rename(columns={"birth": "paper"})
     for name in SETS:
@@ -43,8 +41,7 @@ def table_6a() -> Exhibit:
         ours |= {"married {} {} {}".format(*state): chance for state, chance in married.items()}
         frame[name] = pd.Series(ours)
     frame.index = frame.index.map(_household)
-    rows = beside(frame["paper"], frame[["published"]])
-    return Exhibit("Table 6(a). A fertile woman's chance of a birth", table(frame), rows, LEGEND)
+    return Exhibit(table(frame), beside(frame["paper"], frame[["published"]]))
 
 
 def _household(state: str) -> str:
@@ -53,6 +50,7 @@ def _household(state: str) -> str:
     return f"{status}, {children} born{rest}"
 
 
+@builds("Table 6b")
 def table_6b() -> Exhibit:
     paper = printed("marriage", "Table 6b").unstack().dropna()
     frame = pd.DataFrame({"paper": paper})
@@ -62,34 +60,20 @@ def table_6b() -> Exhibit:
     rows = beside(frame["paper"], frame[["published"]], "{} children")
     idle = printed("marriage", "Table 6b note")["value"].item()
     rows.append(Row("idle men, published", idle, solved("published").idle_men))
-    return Exhibit("Table 6(b). The sub-markets", table(frame, 2), rows, LEGEND)
+    return Exhibit(table(frame, 2), rows)
 
 
+@builds("Re-estimated")
 def reestimated() -> Exhibit:
     """Tables 4 and 5 at our fit with the paper's own utility."""
     columns, rows = {}, []
     for year in (1973, 1995):
         solution, paper = solved("reestimated", year), marriage.paper_moments(year)
-        moments = paper.assign(reestimated=solution.moments()).dropna()
+        fit = paper.assign(reestimated=solution.moments()).dropna()
         values = {
             column: {n: solved(name, year).params[n] for n in (*FREE, "divorce_cost")}
             for column, name in {"paper": "published", "reestimated": "reestimated"}.items()
         }
-        columns[year] = pd.concat([moments, pd.DataFrame(values)])
-        rows += _judged(moments, "reestimated", year, f", {year}")
-    note = "Moments, then parameters. reestimated: our fit, with the paper's utility."
-    content = table(pd.concat(columns, axis=1))
-    return Exhibit("The paper's utility, fitted afresh", content, rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Table 4": table_4,
-    **{
-        f"Table 5{part} {year}": partial(table_5, part, year)
-        for part in "ab"
-        for year in (1973, 1995)
-    },
-    "Table 6a": table_6a,
-    "Table 6b": table_6b,
-    "Re-estimated": reestimated,
-}
+        columns[year] = pd.concat([fit, pd.DataFrame(values)])
+        rows += _judged(fit, "reestimated", year, f", {year}")
+    return Exhibit(table(pd.concat(columns, axis=1)), rows)

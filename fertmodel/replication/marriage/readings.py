@@ -17,25 +17,20 @@ from fertmodel.models.marriage.workings import (
     moves,
     rates,
 )
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, printed
+from fertmodel.replication.certainty import stored
+from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
 from fertmodel.replication.marriage.shared import solved
 from fertmodel.replication.marriage.variants import MARGINAL, NEAREST, Reading, solutions
-from fertmodel.replication.searches import stored
 
 
+@builds("Readings")
 def readings() -> Exhibit:
     frame = stored("marriage", "readings").set_index("family").drop(columns="best")
     rows = alone(frame["5(a), 1995"])
-    note = (
-        "Mean absolute gaps from the paper's model, in annual chances, at Table 4's values. Each "
-        "row is the best of its family on the first three tables; 1995 plays no part in the "
-        "choice. rise: in the unmarried share of births. Every row shifts a single man's utility "
-        "to give Table 6(b)'s first queue."
-    )
-    content = table(frame, dict.fromkeys(frame, 3) | {"tried": 0, "rise": 2})
-    return Exhibit("Other readings of Table 4", content, rows, note)
+    return Exhibit(table(frame, dict.fromkeys(frame, 3) | {"tried": 0, "rise": 2}), rows)
 
 
+@builds("Nearest reading")
 def nearest() -> Exhibit:
     births = printed("marriage", "Table 6a")["birth"].filter(regex="married . . 0")
     paper = {f"births, {state[8]} born, {state[10]} his": v for state, v in births.items()}
@@ -52,10 +47,7 @@ def nearest() -> Exhibit:
             *found[1973].markets()["queue"],
             *(rate for solution in found.values() for rate in solution.moments()[names]),
         ]
-    note = (
-        "At Table 4's values. Births are a couple's of middle quality. The first queue is fitted."
-    )
-    return Exhibit("The nearest readings in detail", table(frame), note=note)
+    return Exhibit(table(frame))
 
 
 def _cohorts() -> tuple[Cohort, Cohort]:
@@ -84,36 +76,25 @@ def _cohorts() -> tuple[Cohort, Cohort]:
     )
 
 
+@builds("Definitions 5a")
 def definitions_5a() -> Exhibit:
     everyone, fertile = (rates(c) for c in _cohorts())
     ours = {f"year {year}": everyone[year - 1] for year in (5, 6, 7, 8)}
-    return _beside_paper("a", RATES, ours | {"year 7, fertile only": fertile[6]})
+    return _beside_paper(RATES, ours | {"year 7, fertile only": fertile[6]})
 
 
+@builds("Definitions 5b")
 def definitions_5b() -> Exhibit:
     (everyone, fertile), p = _cohorts(), solved("amended").params
     room = fertile._replace(ending=fertile.ending * (CHILDREN < PARITIES - 1))
     ours = {f"{n} years": aggregates(p.replace(pooled_years=n), everyone) for n in (27, 10, 7)}
     ours["27, fertile only"] = aggregates(p, fertile)
     ours["27, fertile, under three children"] = aggregates(p, room)
-    return _beside_paper("b", AGGREGATES, ours)
+    return _beside_paper(AGGREGATES, ours)
 
 
-def _beside_paper(part: str, names: tuple[str, ...], ours: dict[str, np.ndarray]) -> Exhibit:
+def _beside_paper(names: tuple[str, ...], ours: dict[str, np.ndarray]) -> Exhibit:
     paper = marriage.paper_moments()["paper"][list(names)]
     frame = pd.DataFrame({"paper": paper, **ours}).dropna()
     frame.loc["mean gap"] = frame[list(ours)].sub(frame["paper"], axis=0).abs().mean()
-    rows = [Row(name, ours=frame[name].iloc[-1]) for name in ours]
-    note = (
-        "A cohort follows the births and queues printed in Table 6, so Table 4 plays no part. The "
-        "chances of divorce and of a new quality, which are not printed, are those of amended."
-    )
-    return Exhibit(f"Other definitions of Table 5({part}), 1973", table(frame), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Readings": readings,
-    "Nearest reading": nearest,
-    "Definitions 5a": definitions_5a,
-    "Definitions 5b": definitions_5b,
-}
+    return Exhibit(table(frame), alone(frame.loc["mean gap", list(ours)]))

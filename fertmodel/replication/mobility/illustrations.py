@@ -1,12 +1,12 @@
 """Our versions of the two counterfactuals. The paper's states and races have unprinted inputs."""
 
-from functools import cache, partial
+from functools import cache
 
 import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside
+from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds
 from fertmodel.replication.mobility.facts import birth_shares, quoted
 from fertmodel.replication.mobility.shared import solved
 
@@ -17,8 +17,11 @@ INVENTED_STATE = {
     "unintended_high_school": 0.48,
     "unintended_college": 0.28,
 }
-_STATE = "An illustration: an invented state, whose poor get the nation's cost of planning."
-_RACE = "An illustration: costs are fitted to our survey rates, and the gap in ranks is imposed."
+# Each figure's measure, and the paper's number for it.
+_OF_STATES = {
+    "Figure 2.11": ("upward_mobility", "state_upward_sd"),
+    "Figure 2.12": ("rank_slope", "state_slope_sd"),
+}
 
 
 @cache
@@ -85,39 +88,34 @@ def _nation() -> mobility.Params:
     return solved("preferred").params
 
 
+@builds("Figure 2.10")
 def figure_2_10() -> Exhibit:
     costs = {when: 100 * s.profiles(0.3)["planning_cost"] for when, s in state(_nation()).items()}
-    chart = plot(
-        pd.DataFrame(costs), x="Parent's rank", y="Cost, % of consumption",
-        alt="The cost of family planning by income in an invented state, before and after",
-    )  # fmt: skip
-    return Exhibit("Figure 2.10. The cost of an early-birth chance of 0.3", chart, note=_STATE)
+    return Exhibit(plot(pd.DataFrame(costs), x="Parent's rank", y="Cost, % of consumption"))
 
 
-def state_change(figure: str, measure: str, number: str) -> Exhibit:
+@builds("Figure 2.11", "Figure 2.12")
+def state_change(figure: str) -> Exhibit:
+    measure, number = _OF_STATES[figure]
     found = pd.Series({w: s.moments()[measure] for w, s in state(_nation()).items()}, name=measure)
     found["change"] = found["after"] - found["before"]
-    rows = [
-        Row("mean gain over states, in standard deviations", quoted(number)),
-        Row(f"change in {measure}", ours=found["change"]),
-    ]
-    return Exhibit(f"{figure}. Counterfactual 1: {measure}", table(found), rows, _STATE)
+    theirs = Row("mean gain over states, in standard deviations", quoted(number))
+    return Exhibit(table(found), [theirs, Row(f"change in {measure}", ours=found["change"])])
 
 
-def _rank_figure(title: str, groups: int, rows: list[Row]) -> Exhibit:
-    chart = plot(
-        _child_ranks(_nation()).iloc[:, :groups], x="Parent's rank", y="Child's mean rank",
-        alt="Children's ranks against their parents', by race",
-    )  # fmt: skip
-    return Exhibit(title, chart, rows, _RACE)
+def _rank_figure(groups: int, rows: list[Row]) -> Exhibit:
+    chart = plot(_child_ranks(_nation()).iloc[:, :groups], x="Parent's rank", y="Child's mean rank")
+    return Exhibit(chart, rows)
 
 
+@builds("Figure 2.13")
 def figure_2_13() -> Exhibit:
     white, black, _ = (s.moments()["upward_mobility"] for s in races(_nation()).values())
     rows = [Row("gap in ranks", quoted("rank_gap"), white - black)]
-    return _rank_figure("Figure 2.13. The gap in upward mobility", 2, rows)
+    return _rank_figure(2, rows)
 
 
+@builds("Figure 2.14")
 def figure_2_14() -> Exhibit:
     paper, ours = printed_gaps(), racial_gaps(_nation())
     before, after = "long-run gap, before", "long-run gap, after"
@@ -125,25 +123,14 @@ def figure_2_14() -> Exhibit:
     path = mobility.transition(black, helped, nation=_nation())
     share = (path[1] - path[0]) / (ours[before] - ours[after])
     rows = [*beside(paper, ours), Row("share of the gain in one generation", ours=share)]
-    return _rank_figure("Figure 2.14. Counterfactual 2: equal costs of planning", 3, rows)
+    return _rank_figure(3, rows)
 
 
+@builds("Welfare")
 def welfare() -> Exhibit:
     before, after = (s.params for s in state(_nation()).values())
     frame = pd.DataFrame({
         "invented state": mobility.consumption_equivalent(before, after, nation=_nation()),
         "Black families": racial_welfare(_nation()),
     })  # fmt: skip
-    rows = alone(frame.T)
-    note = "Ours, in percent of consumption in both periods. Nobody pays for the lower costs."
-    return Exhibit("What each counterfactual is worth to parents", table(frame, 1), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Figure 2.10": figure_2_10,
-    "Figure 2.11": partial(state_change, "Figure 2.11", "upward_mobility", "state_upward_sd"),
-    "Figure 2.12": partial(state_change, "Figure 2.12", "rank_slope", "state_slope_sd"),
-    "Figure 2.13": figure_2_13,
-    "Figure 2.14": figure_2_14,
-    "Welfare": welfare,
-}
+    return Exhibit(table(frame, 1), alone(frame.T))

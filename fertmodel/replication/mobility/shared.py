@@ -7,5 +7,4 @@ from fertmodel.replication.exhibits import solution_at
 
 SETS = ("reconstructed", "preferred")
 ONE_YEAR_SETS = ("published", "reestimated", "amplified")
-LEGEND = "reconstructed: the paper's Table 2.6, over four years of delay. preferred: our fit."
 solved = partial(solution_at, mobility)

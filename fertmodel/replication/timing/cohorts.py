@@ -6,8 +6,8 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import Exhibit, Exhibits, beside, printed
-from fertmodel.replication.searches import equally_good
+from fertmodel.replication.certainty import equally_good
+from fertmodel.replication.exhibits import Exhibit, beside, builds, printed
 from fertmodel.replication.timing.searches import params_of, searches
 from fertmodel.replication.timing.shared import EXTENDED, THEIRS, solved
 
@@ -15,11 +15,6 @@ OUTCOMES = ["births_by_18", "attendance"]
 _ASSET_TOP = 800.0  # some mixes of two cohorts save more than either does
 PAIRS = {name: (name, f"{name}_nlsy97") for name in (THEIRS, "published")}
 PAIRS["ours"] = EXTENDED, "nlsy97"
-_NOTE = (
-    "reconstructed: both columns of Table A6 under six readings. published: the same, read "
-    "literally. ours: from the extended estimate to our NLSY97 estimate. The paper does not list "
-    "the parameters in each block."
-)
 
 
 @cache
@@ -37,51 +32,35 @@ def _parts() -> pd.DataFrame:
     return frame.rename_axis(["outcome", "block"])
 
 
+@builds("Table 13")
 def table_13() -> Exhibit:
-    title = "Table 13. Each block's part in the change between cohorts, in percentage points"
     frame = _parts()
-    return Exhibit(title, table(frame, 1), beside(frame["paper"], frame[[THEIRS, "ours"]]), _NOTE)
+    return Exhibit(table(frame, 1), beside(frame["paper"], frame[[THEIRS, "ours"]]))
 
 
+@builds("Table 13 shares")
 def table_13_shares() -> Exhibit:
     parts = _parts().drop("total", level="block").drop(columns="published")
     frame = 100 * parts / parts.groupby("outcome").transform("sum")
     frame["paper"] = printed("timing", "Table 13 shares").unstack()
-    title = "Table 13. Each block's share of the change between cohorts, in percent"
-    note = "The parts of Table 13, each divided by its column's total."
-    return Exhibit(title, table(frame, 0), beside(frame["paper"], frame[[THEIRS, "ours"]]), note)
+    return Exhibit(table(frame, 0), beside(frame["paper"], frame[[THEIRS, "ours"]]))
 
 
+@builds("Table 13 range")
 def table_13_range() -> Exhibit:
     ends, before = equally_good(searches("nlsy97")), timing.Params.load(EXTENDED)
     columns = {}
     for _, row in ends.iterrows():
         parts = contributions(before, params_of(row))["births_by_18"]
         columns[f"start {row['start']}"] = pd.concat([parts, pd.Series({"loss": row["loss"]})])
-    title = "The parts of the fall in births by 18, at each NLSY97 optimum"
-    content = table(
-        pd.DataFrame(columns).rename_axis("block"), {"loss": 3} | dict.fromkeys(parts.index, 1)
-    )
-    return Exhibit(title, content, note="Percentage points. The last row is that start's loss.")
+    digits = {"loss": 3} | dict.fromkeys(parts.index, 1)
+    return Exhibit(table(pd.DataFrame(columns).rename_axis("block"), digits))
 
 
+@builds("NLSY97 fit")
 def nlsy97_fit() -> Exhibit:
     fit = timing.estimate(timing.Params.load("nlsy97"), targets="nlsy97", starts=0).fit
     frame = fit[["data", "model"]].rename(columns={"model": "nlsy97"})
     for name in ("published", THEIRS):
         frame.insert(1, name, solved(f"{name}_nlsy97").moments())
-    note = (
-        "The targets are those of Table 12, and survey moments where it prints none. "
-        "reconstructed: Table A6's NLSY97 column under six readings. published: the same, read "
-        "literally. nlsy97: our estimate."
-    )
-    rows = beside(frame["data"], frame["nlsy97"])
-    return Exhibit("The fit to NLSY97", table(frame), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "NLSY97 fit": nlsy97_fit,
-    "Table 13": table_13,
-    "Table 13 shares": table_13_shares,
-    "Table 13 range": table_13_range,
-}
+    return Exhibit(table(frame), beside(frame["data"], frame["nlsy97"]))

@@ -9,7 +9,7 @@ from fertmodel.display import style, table
 from fertmodel.display.charts import Chart, Sketch
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import AGES, YEARS
-from fertmodel.replication.exhibits import Exhibit, Exhibits
+from fertmodel.replication.exhibits import Exhibit, builds
 
 # Each step of a period: who faces it, and whether she chooses or chance does.
 _STEPS = (
@@ -25,6 +25,7 @@ _STEPS = (
 _FILLS = {"She chooses": "#dcecf6", "Chance": "#fbefd5"}
 
 
+@builds("Figure 1")
 def figure_1() -> Exhibit:
     p, end = timing.Params.load(), AGES[-1] + YEARS
     fertile, retired = p.last_fertile_age + YEARS, p.last_work_age + YEARS
@@ -41,21 +42,19 @@ def figure_1() -> Exhibit:
 
     def painter(figure: FigureBase, width: float) -> None:
         ax = figure.subplots()
-        ax.barh(
-            frame.index, frame["until"] - frame["from"], 0.6, frame["from"], color=style.COLOURS[0]
-        )
+        years = frame["until"] - frame["from"]
+        ax.barh(frame.index, years, 0.6, frame["from"], color=style.COLOURS[0])
         ax.set_xticks(range(14, end + 1, YEARS if width > 5 else 2 * YEARS))
-        ax.set(
-            xlabel="Age. A period is four years", xlim=(13, end + 1), ylim=(len(frame) - 0.5, -0.5)
-        )
+        ax.set(xlim=(13, end + 1), ylim=(len(frame) - 0.5, -0.5))
+        ax.set_xlabel("Age. A period is four years")
         ax.grid(axis="x")
         ax.grid(axis="y", visible=False)
 
-    alt = "School ends by 22, first births and weddings by 42, and work at 66"
-    picture = Chart([Sketch("", painter, [])], alt, {}, lambda _: 2.8)
-    return Exhibit("Figure 1. What is open at each age", table(frame), picture=picture)
+    picture = Chart([Sketch("", painter, [])], "", {}, lambda _: 2.8)
+    return Exhibit(table(frame), picture=picture)
 
 
+@builds("Figure 2")
 def figure_2() -> Exhibit:
     frame = pd.DataFrame(_STEPS, range(1, len(_STEPS) + 1), ["what", "who", "decided by"])
 
@@ -72,10 +71,5 @@ def figure_2() -> Exhibit:
                 arrow = {"arrowstyle": "-|>", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
                 ax.annotate("", (0.25, step - 0.34), (0.25, step - 0.66), arrowprops=arrow)
 
-    alt = f"The order within a period: {'; '.join(frame['what'])}"
-    picture = Chart([Sketch("", painter, [])], alt, {}, lambda width: 3.6 if width > 5 else 4.2)
-    title = "Figure 2. The order of choices within a period"
-    return Exhibit(title, table(frame.rename_axis("step")), picture=picture)
-
-
-EXHIBITS: Exhibits = {"Figure 1": figure_1, "Figure 2": figure_2}
+    picture = Chart([Sketch("", painter, [])], "", {}, lambda width: 3.6 if width > 5 else 4.2)
+    return Exhibit(table(frame.rename_axis("step")), picture=picture)

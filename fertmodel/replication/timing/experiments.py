@@ -7,8 +7,8 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.replication.exhibits import Exhibit, Exhibits, beside, printed
-from fertmodel.replication.timing.shared import LEGEND, OURS, SETS, THEIRS
+from fertmodel.replication.exhibits import Exhibit, beside, builds, printed
+from fertmodel.replication.timing.shared import OURS, SETS, THEIRS
 
 OUTCOMES = ["attendance", "births_by_18", "births_by_22"]
 _WELFARE_TITLES = {
@@ -66,24 +66,21 @@ def paper_headline(exhibit: str) -> pd.Series:
 
 @cache
 def _beside_paper(exhibit: str, consumption_only: bool = False) -> pd.DataFrame:
-    compute = (
-        changes if exhibit == "Table 11" else partial(gains, consumption_only=consumption_only)
-    )
+    welfare = partial(gains, consumption_only=consumption_only)
+    compute = changes if exhibit == "Table 11" else welfare
     frame = pd.DataFrame({name: compute(timing.Params.load(name)) for name in (*SETS, OURS)})
     frame.insert(0, "paper", paper_headline(exhibit))
     return frame
 
 
+@builds("Table 11")
 def table_11() -> Exhibit:
-    note = (
-        "Every woman gets the top quartile's control of fertility, its schooling tastes and "
-        f"earnings (opportunity), or both. {LEGEND}"
-    )
     frame = _beside_paper("Table 11")
     content, rows = table(frame, 1), beside(frame["paper"], frame[[THEIRS, OURS]])
-    return Exhibit("Table 11. Percent changes from the baseline", content, rows, note)
+    return Exhibit(content, rows)
 
 
+@builds("Figure 7")
 def figure_7() -> Exhibit:
     narrow, whole = _beside_paper("Figure 7", True), _beside_paper("Figure 7")
     panels, y = {}, {}
@@ -92,30 +89,14 @@ def figure_7() -> Exhibit:
             columns = frame.loc[name, ["paper", THEIRS, OURS]].rename(columns={OURS: "ours"})
             panels[title + suffix] = columns
             y[title + suffix] = f"{'Rise in' if suffix else 'Whole gain, as'} consumption, %"
-    chart = plot(
-        panels, kind="bar", x="Ability quartile", y=y,
-        alt="Consumption equivalents by ability quartile, the paper's beside ours",
-    )  # fmt: skip
-    note = (
-        "Paper: the numbers in its text. Reconstructed: its Table A6 under six readings. Ours: the "
-        "preferred estimate. The first two panels count only the utility of consumption, and the "
-        "last two all utility. The scales differ."
-    )
+    chart = plot(panels, kind="bar", x="Ability quartile", y=y)
     rows = beside(whole["paper"], whole[[THEIRS, OURS]])
     rows += beside(narrow["paper"], narrow[THEIRS], f"{{}}, {THEIRS}, consumption only")
-    return Exhibit("Figure 7. What better fertility control is worth", chart, rows, note)
+    return Exhibit(chart, rows)
 
 
+@builds("Figure 7 numbers")
 def welfare_table() -> Exhibit:
     frame = _beside_paper("Figure 7").drop(columns="published")
     frame.insert(1, "consumption only", _beside_paper("Figure 7", True)[THEIRS])
-    note = (
-        "Every woman gets college graduates' conception odds, or the top quartile's control. "
-        "consumption only: reconstructed, counting no other utility. A blank is a gain that a "
-        "hundredfold rise in consumption would not match."
-    )
-    title = "Figure 7's numbers. Gains in percent of lifetime consumption"
-    return Exhibit(title, table(frame, 1), note=f"{note} {LEGEND}")
-
-
-EXHIBITS: Exhibits = {"Table 11": table_11, "Figure 7": figure_7, "Figure 7 numbers": welfare_table}
+    return Exhibit(table(frame, 1))

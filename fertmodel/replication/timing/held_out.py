@@ -12,7 +12,7 @@ from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import EDUCATIONS, YEARS
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone
+from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
 from fertmodel.replication.timing.shared import OURS, outside, solved
 from fertmodel.survey.measures import NO_BIRTH
 from fertmodel.survey.sample import prices
@@ -26,12 +26,11 @@ def _lives() -> pd.DataFrame:
 
 
 def _rows(frame: pd.DataFrame) -> list[Row]:
-    return [
-        row._replace(note=f"The data: {data:.3g}")
-        for row, data in zip(alone(frame["ours"]), frame["data"], strict=True)
-    ]
+    pairs = zip(alone(frame["ours"]), frame["data"], strict=True)
+    return [row._replace(note=f"The data: {data:.3g}") for row, data in pairs]
 
 
+@builds("Held-out facts")
 def facts() -> Exhibit:
     sample, lives, known = survey.load(), _lives(), outside()
     births = lives[lives["birth"]]
@@ -55,14 +54,11 @@ def facts() -> Exhibit:
         },
     }
     frame = pd.DataFrame(cells, ["data", "ours"]).T.rename_axis(["fact", "group"])
-    note = (
-        "Childless and single: our NLSY79 sample. Unintended: all US births in 1988, at 15 to 17, "
-        "18 to 19 and 20 to 24 (Kost and Darroch, 1995); ours are first births. Investment: the "
-        f"paper's two ratios. Ours are mostly from {WOMEN:,} simulated lives."
-    )
-    return Exhibit("Facts that were not targets", table(frame, 2), _rows(frame), note)
+    note = f"Ours are mostly from {WOMEN:,} simulated lives."
+    return Exhibit(table(frame, 2), _rows(frame), note)
 
 
+@builds("Held-out money")
 def money() -> Exhibit:
     sample, lives, known = survey.load(), _lives(), outside()
     wealth = pd.read_csv(DATA / "timing" / "wealth.csv").set_axis(pd.RangeIndex(1, 5))
@@ -76,15 +72,11 @@ def money() -> Exhibit:
     taxed = np.maximum(older["income"] / YEARS - transfer, 0) / p.tax_level
     older = older.assign(before_tax=taxed ** (1 / (1 - p.tax_progressivity)) + transfer)
     medians = older.groupby("quartile")[["before_tax", "assets"]].median()
+    earned = [sums["total"].sum() / sums["weight"].sum() / 1000 for sums in reported]
+    worth = [known[f"net_worth_{band}"] for band in bands]
     pairs: dict[str, tuple[Iterable[float], pd.Series]] = {
-        "Earnings of working women": (
-            [sums["total"].sum() / sums["weight"].sum() / 1000 for sums in reported],
-            pay,
-        ),
-        "Median assets": (
-            [known[f"net_worth_{band}"] for band in bands],
-            pd.Series(saved, [30, 40, 50, 60]),
-        ),
+        "Earnings of working women": (earned, pay),
+        "Median assets": (worth, pd.Series(saved, [30, 40, 50, 60])),
         "Median family income at 54": (wealth["income_median"], medians["before_tax"]),
         "Median assets at 54": (wealth["wealth_median"], medians["assets"]),
     }
@@ -96,29 +88,20 @@ def money() -> Exhibit:
         panels,
         x={title: "Ability quartile" if "54" in title else "Age" for title in panels},
         y={title: "$1,000" + " a year" * ("assets" not in title) for title in panels},
-        alt="Earnings, income and assets in the model and the data, by age and by quartile",
     )
-    note = (
-        "Assets by age: families' net worth in the 2016 Survey of Consumer Finances, in four age "
-        "bands, as reported in the press. The rest: our NLSY79 sample, which was 51 to 59 in 2016. "
-        "Her earnings equation is an input, but her experience is the model's."
-    )
-    return Exhibit(
-        "Income and assets, which were not targets", chart, _rows(pd.concat(panels)), note
-    )
+    return Exhibit(chart, _rows(pd.concat(panels)))
 
 
 def _on_impact(changed: timing.Params, ages: range) -> float:
     """The percent change in first births at some ages, among the baseline's childless women."""
     before, after = solved(OURS).women.facing, timing.solve(changed).solved.chance
     keys = [("birth", (age - 14) // YEARS) for age in ages]
-    births = [
-        sum((before[key] * chance[key]).sum() for key in keys)
-        for chance in (solved(OURS).solved.chance, after)
-    ]
+    chances = solved(OURS).solved.chance, after
+    births = [sum((before[key] * chance[key]).sum() for key in keys) for chance in chances]
     return 100 * (births[1] / births[0] - 1)
 
 
+@builds("Held-out responses")
 def responses() -> Exhibit:
     p, known, teens = solved(OURS).params, outside(), range(14, 15)
     cpi = prices()
@@ -133,31 +116,15 @@ def responses() -> Exhibit:
     births = _on_impact(bonus, range(14, 39, YEARS))
     dropout = timing.compare(p, clinics(known["colorado_teen_births"], 21))["percent_change"]
     adults = _on_impact(clinics(known["medicaid_teen_births"], 41), range(22, 39, YEARS))
-    stay = solved(OURS).outcomes() - timing.solve(p.replace(pupil_grant=1)).outcomes()
+    granted = solved(OURS).outcomes() - timing.solve(p.replace(pupil_grant=1)).outcomes()
+    england, stay = "England's pupil grant: stay on, points", 100 * granted["q1"]["dropout"]
     cells = {
         ("Spain's bonus: births, %", "as it began"): (known["bonus_births_introduced"], births),
         ("Spain's bonus: births, %", "as it ended"): (known["bonus_births_cancelled"], births),
         ("Clinics", "Colorado: dropout, %"): (-known["colorado_dropout"], dropout["dropout"]),
         ("Clinics", "Medicaid: adult births, %"): (-known["medicaid_adult_births"], adults),
-        **{
-            ("England's pupil grant: stay on, points", form): (
-                known[f"pupil_grant_{form}"],
-                100 * stay["q1"]["dropout"],
-            )
-            for form in ("national", "pilot")
-        },
+        (england, "national"): (known["pupil_grant_national"], stay),
+        (england, "pilot"): (known["pupil_grant_pilot"], stay),
     }
     frame = pd.DataFrame(cells, ["data", "ours"]).T.rename_axis(["programme", "study"])
-    note = (
-        "Births are first births in the period after a surprise. Each clinic programme is a gain "
-        "in control that gives its published fall in teenage births. The pupil grant is $1,000 a "
-        "year for four years, about England's total, and ours is the lowest quartile's response."
-    )
-    return Exhibit("Responses to programmes", table(frame, 1), _rows(frame), note)
-
-
-EXHIBITS: Exhibits = {
-    "Held-out facts": facts,
-    "Held-out money": money,
-    "Held-out responses": responses,
-}
+    return Exhibit(table(frame, 1), _rows(frame))

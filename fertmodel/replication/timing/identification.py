@@ -8,7 +8,7 @@ from fertmodel.display import plot, table
 from fertmodel.display.charts import heatmap
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import EXPERIMENT, FURTHER, PAPER, block_of
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
+from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 from fertmodel.replication.timing.searches import ESTIMATED, at, on_bounds, searches
 from fertmodel.replication.timing.shared import ESTIMATES, OURS, SETS, THEIRS
 
@@ -27,27 +27,21 @@ GROUPS = {
 
 
 def group_of(name: str) -> str:
-    return next(
-        g for g, (patterns, _) in GROUPS.items() if any(fnmatchcase(name, p) for p in patterns)
-    )
+    return next(g for g, (each, _) in GROUPS.items() if any(fnmatchcase(name, p) for p in each))
 
 
+@builds("Table A6")
 def table_a6() -> Exhibit:
     names = (*SETS, f"{THEIRS}_nlsy97", "published_nlsy97", "nlsy97", OURS)
     listed = [*ESTIMATED, *FURTHER, "effort_factor_14"]
     frame = pd.DataFrame({name: dict(timing.Params.load(name)) for name in names}).loc[listed]
     rows = beside(frame[THEIRS][list(PAPER)], frame["reestimated"])
-    note = (
-        "The reconstructed and published columns hold the paper's values, and differ in where two "
-        "pairs of them go. The parameters that it lacks are zero. The last column names our "
-        "estimates in which the parameter lies on a bound."
-    )
     ours = (*ESTIMATES, "nlsy97", OURS)
     frame["on a bound"] = [", ".join(s for s in ours if n in on_bounds(s)) for n in listed]
-    content = table(frame.rename_axis("name"), ".4g")
-    return Exhibit("Table A6. Estimated parameters", content, rows, note)
+    return Exhibit(table(frame.rename_axis("name"), ".4g"), rows)
 
 
+@builds("Standard errors")
 def standard_errors() -> Exhibit:
     found = {name: at(name).standard_errors() for name in (OURS, *ESTIMATES)}
     frame = pd.concat(found, names=["set"])
@@ -56,10 +50,7 @@ def standard_errors() -> Exhibit:
         for name, errors in found.items()
         for flag, count in errors["flag"].value_counts().sort_index().items()
     ]
-    note = (
-        "Sandwich errors for sampling in the targets only; the earnings equations are held fixed."
-    )
-    return Exhibit("Estimates and standard errors", table(frame, ".3g"), rows, note)
+    return Exhibit(table(frame, ".3g"), rows)
 
 
 def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
@@ -71,6 +62,7 @@ def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
     return shares.groupby(group_of).mean().reindex(list(GROUPS)).dropna()
 
 
+@builds("Table 8")
 def table_8() -> Exhibit:
     shares = _shares_by_block(at(OURS).jacobian(scaled=True))
     counts = timing.solve(timing.Params.load()).moments().groupby(block_of).size()
@@ -81,66 +73,35 @@ def table_8() -> Exhibit:
         if (block := GROUPS[group][1]) in shares
     ]
     claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
-    chart = heatmap(
-        claimed,
-        label="Share of a parameter's effect on the residuals",
-        alt="The share of each group's effect that falls in each block of moments",
-    )
-    note = "At the preferred estimate. In brackets, the block that the paper's Table 8 names."
-    return Exhibit("Table 8. Which moments each group of parameters moves", chart, rows, note)
+    return Exhibit(heatmap(claimed, label="Share of a parameter's effect on the residuals"), rows)
 
 
+@builds("Sensitivity")
 def sensitivity() -> Exhibit:
     errors = at(OURS).misses()["se"][at(OURS).fit.index]
     identified = at(OURS).standard_errors()["flag"] == ""
     shares = _shares_by_block((at(OURS).sensitivity()[identified] * errors).T)
-    chart = heatmap(
-        shares,
-        label="Share of an estimate's sensitivity to the targets",
-        alt="For each group of parameters, the share of its sensitivity that comes from each block",
-    )
-    note = "Squared response to one standard error in each target, for unflagged parameters."
-    return Exhibit("Which targets each group of estimates responds to", chart, note=note)
+    return Exhibit(heatmap(shares, label="Share of an estimate's sensitivity to the targets"))
 
 
+@builds("Weak directions")
 def weak_directions() -> Exhibit:
     directions = at(OURS).directions()
     loadings = directions.drop(columns="strength")
 
     def leading(row: pd.Series) -> str:
-        return ", ".join(
-            f"{row[name]:+.1f} {name}"
-            for name in row.abs().nlargest(2).loc[lambda size: size > 0.05].index
-        )
+        largest = row.abs().nlargest(2)
+        return ", ".join(f"{row[name]:+.1f} {name}" for name in largest.index[largest > 0.05])
 
     frame = directions[["strength"]].assign(**{"mostly along": loadings.apply(leading, axis=1)})
     ratio = directions["strength"].iloc[0] / directions["strength"].iloc[-1]
-    rows = [Row("weakest over strongest", ours=ratio)]
-    note = "One unit of the search along a direction raises the loss by about its strength squared."
-    return Exhibit("Directions, from the weakest", table(frame, ".2g"), rows, note)
+    return Exhibit(table(frame, ".2g"), [Row("weakest over strongest", ours=ratio)])
 
 
+@builds("Profile losses")
 def profiles() -> Exhibit:
     panels = {
         held: pd.Series(part["loss"].to_numpy(), part[held]).to_frame("loss")
         for held, part in searches("profiles").groupby("held", sort=False)
     }
-    chart = plot(
-        panels,
-        x="Value at which it is held",
-        y="Loss",
-        log="x",
-        alt="The least loss with one parameter held at each value",
-    )
-    note = "All other parameters are re-estimated at each value, from the preferred estimate."
-    return Exhibit("Profile losses", chart, note=note)
-
-
-EXHIBITS: Exhibits = {
-    "Table A6": table_a6,
-    "Standard errors": standard_errors,
-    "Table 8": table_8,
-    "Sensitivity": sensitivity,
-    "Weak directions": weak_directions,
-    "Profile losses": profiles,
-}
+    return Exhibit(plot(panels, x="Value at which it is held", y="Loss", log="x"))

@@ -1,6 +1,6 @@
 """Table 10: three nested models of fertility control, and what each layer does for the fit."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import PAPER_LOSS, block_of
-from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, beside, printed
+from fertmodel.replication.exhibits import Exhibit, alone, beside, builds, printed
 from fertmodel.replication.timing.searches import FREE, NESTED, NESTED_STARTS, params_of, searches
 from fertmodel.replication.timing.shared import ESTIMATES, THEIRS
 
@@ -54,6 +54,7 @@ def _fits() -> dict[str, pd.DataFrame]:
     }
 
 
+@builds("Table 10")
 def table_10() -> Exhibit:
     found = _fits()
     paper, ours = found["paper"], found[THEIRS][_FULL]
@@ -61,15 +62,11 @@ def table_10() -> Exhibit:
     for model in NESTED:
         fits = pd.DataFrame({name: found[name][model] for name in ESTIMATES})
         rows += beside(paper[model], fits, f"{{}}, {model}")
-    note = (
-        "reconstructed: Table A6 under six readings; the smaller models' values are not printed. "
-        f"Each of our estimates is the best of the same {NESTED_STARTS} starts. "
-        "SSE is the loss that is minimised, by block."
-    )
     content = table(pd.concat(found, names=["estimate", "measure"]), 2)
-    return Exhibit("Table 10. Three nested models of fertility control", content, rows, note)
+    return Exhibit(content, rows, f"Each estimate is the best of the same {NESTED_STARTS} starts.")
 
 
+@builds("Table 10 improvements")
 def improvements() -> Exhibit:
     found = {"paper": printed("timing", "Table 10 improvements")}
     for name in ESTIMATES:
@@ -78,9 +75,7 @@ def improvements() -> Exhibit:
     frame = pd.DataFrame({name: falls.unstack() for name, falls in found.items()})
     frame = frame.loc[found["paper"].unstack().index].rename_axis(["model", "measure"])
     rows = beside(frame["paper"].swaplevel(), frame[list(ESTIMATES)].swaplevel())
-    note = "A negative number is a worse fit. Our columns are the estimates of Table 10."
-    title = "Table 10. The fall in SSE from the model with age only, in percent"
-    return Exhibit(title, table(frame, 0), rows, note)
+    return Exhibit(table(frame, 0), rows)
 
 
 def _unconverged() -> str:
@@ -89,28 +84,13 @@ def _unconverged() -> str:
     return f"Not converged: {'; '.join(short)}." if short else "Every fit converged."
 
 
+@builds("Nested tests")
 def nested_tests() -> Exhibit:
     found = {}
     for name in ESTIMATES:
-        fits = {
-            model: timing.estimate(
-                params_of(_nested_best(name, model)), free=FREE[name], fixed=off, starts=0
-            )
-            for model, off in NESTED.items()
-        }
+        at = partial(timing.estimate, free=FREE[name], starts=0)
+        fits = {m: at(params_of(_nested_best(name, m)), fixed=off) for m, off in NESTED.items()}
         for smaller, larger in pairwise(NESTED):
             found[name, larger] = fits[larger].nested_test(fits[smaller])
     frame = pd.DataFrame(found).T.rename_axis(["estimate", "step"])
-    rows = alone(frame)
-    note = (
-        "The fall is in the loss, from the next smaller model. Chance would exceed the critical "
-        "value one time in twenty, if the smaller model were true. " + _unconverged()
-    )
-    return Exhibit("Does each step improve the fit?", table(frame), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Table 10": table_10,
-    "Table 10 improvements": improvements,
-    "Nested tests": nested_tests,
-}
+    return Exhibit(table(frame), alone(frame), _unconverged())

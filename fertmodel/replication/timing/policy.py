@@ -6,10 +6,10 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from fertmodel.display import table
-from fertmodel.estimation.intervals import percentiles
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import solve_like
-from fertmodel.replication.exhibits import Exhibit, Exhibits, alone
+from fertmodel.replication.certainty import middle_95
+from fertmodel.replication.exhibits import Exhibit, alone, builds
 from fertmodel.replication.timing.searches import searches
 from fertmodel.replication.timing.shared import OURS, outside
 
@@ -55,25 +55,17 @@ def results(params: timing.Params) -> pd.Series:
     return pd.concat(found.values())
 
 
+@builds("Policies")
 def side_by_side() -> Exhibit:
     ours, draws = results(timing.Params.load(OURS)), searches("policies")
-    frame = draws[ours.index].apply(percentiles, tail=0.025).set_axis(["low", "high"]).T
-    frame.insert(0, "estimate", ours)
-    rows = alone(ours)
-    frame.index = pd.MultiIndex.from_tuples(
-        [tuple(name.split(": ", 1)) for name in ours.index], names=["policy", "result"]
-    )
+    frame = ours.to_frame("estimate").join(middle_95(draws[ours.index]))
+    frame.index = ours.index.str.split(": ", n=1, expand=True).set_names(["policy", "result"])
     # Not `unstack(sort=False)`, which scrambles the rows in pandas 2.2.
     each = {policy: frame.loc[policy] for policy in frame.index.unique("policy")}
     wide = pd.concat(each, axis=1, names=["policy", None])
     note = (
-        f"Each spends ${1000 * OUTLAY:.0f} for every woman of the cohort, and a flat tax on "
-        "earnings balances the budget. Outcomes are changes per 1,000 women, and gains are in "
-        f"percent of lifetime consumption. The brackets hold 95% of {len(draws)} bootstrap draws. "
-        "The clinics' price, and so their effect on births by 22 before the tax, is assumed."
+        f"Each spends ${1000 * OUTLAY:.0f} for every woman of the cohort. The brackets hold 95% "
+        f"of {len(draws)} bootstrap draws."
     )
     digits = {result: 3 if "%" in result else 1 for result in wide.index}
-    return Exhibit("Three policies at equal cost", table(wide, digits), rows, note)
-
-
-EXHIBITS: Exhibits = {"Policies": side_by_side}
+    return Exhibit(table(wide, digits), alone(ours), note)

@@ -5,7 +5,7 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import READINGS, block_of
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone
+from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
 
 BLOCKS = ["schooling", "fertility", "marriage", "work", "contraception"]
 
@@ -16,6 +16,7 @@ def mean_gaps(params: timing.Params) -> pd.Series:
     return gaps.drop(["graduate_no_birth", "graduate_birth"]).groupby(block_of).mean()[BLOCKS]
 
 
+@builds("Readings")
 def readings() -> Exhibit:
     sets = {"all six": timing.reconstruct()}
     sets |= {f"without {name}": timing.reconstruct(name) for name in READINGS}
@@ -24,11 +25,4 @@ def readings() -> Exhibit:
     p = sets["all six"]
     rows = [Row("cost of effort at 14", p.effort_cost, p.effort_cost * p.effort_factor_14)]
     rows += alone(frame.loc["all six"], "mean gap, {}")
-    note = (
-        "Mean absolute gaps in shares, from the model columns of Tables A1 to A5. Schooling is "
-        "dropout and attendance. Every row has Table A6's 50 values, and reported earnings."
-    )
-    return Exhibit("What each reading does for the fit", table(frame), rows, note)
-
-
-EXHIBITS: Exhibits = {"Readings": readings}
+    return Exhibit(table(frame), rows)

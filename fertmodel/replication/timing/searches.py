@@ -9,7 +9,7 @@ from fertmodel._files import DATA
 from fertmodel.estimation import Estimate
 from fertmodel.models import timing
 from fertmodel.models.timing.workings import ADDED, PAPER
-from fertmodel.replication.searches import stored
+from fertmodel.replication.certainty import stored
 
 ESTIMATED = [*PAPER, *ADDED]
 FREE = {"reestimated": "paper", "extended": None}

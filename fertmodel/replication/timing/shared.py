@@ -12,13 +12,8 @@ THEIRS, OURS = "reconstructed", "preferred"
 EXTENDED = "extended"
 ESTIMATES = ("reestimated", EXTENDED)  # on the paper's targets
 SETS = (THEIRS, "published", *ESTIMATES)
-# What each set's name means, for the notes under tables.
-LEGEND = (
-    "paper: as printed. reconstructed: our solver at the paper's Table A6, under six readings. "
-    "published: the same, read literally. reestimated: our fit of its 50 parameters, under the "
-    "readings. extended: our fit of the literal model, with added parameters. preferred, if shown: "
-    "our fit to targets of our own and one experiment."
-)
+BY_AGE = "Age at the start of the period"
+GROUPS = {"dropout": "Dropouts", "hs": "High school", "college": "College"}
 solved = partial(solution_at, timing)
 
 
@@ -26,3 +21,10 @@ solved = partial(solution_at, timing)
 def outside() -> pd.Series:
     """Other studies' numbers. Their file gives each one's source."""
     return pd.read_csv(DATA / "timing" / "outside.csv", index_col="name")["value"]
+
+
+def by_group_and_age(moments: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    """The rows named PREFIX_GROUP_AGE, indexed by group and age."""
+    cells = moments.filter(regex=rf"^{prefix}_[a-z0-9]+_\d+$", axis=0)
+    keys = [(group, int(age)) for _, group, age in cells.index.str.split("_")]
+    return cells.set_axis(pd.MultiIndex.from_tuples(keys, names=["group", "age"]))

@@ -10,10 +10,8 @@ from fertmodel.display import plot, table
 from fertmodel.models import transfers
 from fertmodel.models.transfers import Params
 from fertmodel.models.transfers.workings import MONTHS, birth_spacing
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
+from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
 from fertmodel.replication.transfers.shared import (
-    AT_MAIN,
-    LEGEND,
     MAIN,
     SETS,
     cohort,
@@ -31,7 +29,6 @@ _EFFECTS = {
     "participation": ("participation_baby", "points"),
     "part_time": ("part_time_baby", "points"),
 }
-_POOLED = "The paper does not print its pooled pay equation; ours averages the two that it prints"
 
 
 def with_cheque(p: Params) -> Params:
@@ -86,24 +83,23 @@ def cheque_rows(frame: pd.DataFrame) -> list[Row]:
     return beside(judged["paper"], judged.drop(columns="paper"))
 
 
+@builds("Short and long run")
 def short_and_long_run() -> Exhibit:
     frame = cheque_effects(SETS)
-    title = "Section 5.1. The baby cheque in the short and the long run"
-    return Exhibit(title, table(frame, 2), cheque_rows(frame), LEGEND)
+    return Exhibit(table(frame, 2), cheque_rows(frame))
 
 
+@builds("Welfare")
 def welfare() -> Exhibit:
     pairs = reforms(Params.load(MAIN))
     frame = pd.DataFrame({
         name: transfers.consumption_equivalent(*pairs[name], shock_points=5)
         for name in ("cheque", "subsidy")
     }).rename(lambda group: group.replace("wish", "wants"))  # fmt: skip
-    rows = alone(frame.loc["all"])
-    note = f"{AT_MAIN} By the number of children wanted, on the 5 × 5 grid. Nobody pays for either."
-    title = "What each transfer is worth at 25, in percent of lifetime consumption"
-    return Exhibit(title, table(frame, 2), rows, note)
+    return Exhibit(table(frame, 2), alone(frame.loc["all"]))
 
 
+@builds("Experiments")
 def experiments() -> Exhibit:
     paper, found, rows = printed("transfers", "Section 5"), {}, []
     for reform in reforms(Params.load()):
@@ -121,24 +117,20 @@ def experiments() -> Exhibit:
     share = printed("transfers", "Section 5.2")["share"]["subsidy"]
     rows.append(Row("subsidy, share of cost", share, equivalent_subsidy(Params.load())))
     frame = pd.DataFrame(found).T.rename_axis(["reform", "effect"])
-    note = (
-        "Work is among mothers of a child under 3. The paper gives its effects on work, and some "
-        f"on age, only roughly and in words. {LEGEND}"
-    )
-    return Exhibit("Section 5. Long-run effects of each reform", table(frame, 2), rows, note)
+    return Exhibit(table(frame, 2), rows)
 
 
+@builds("Single contract")
 def pooling() -> Exhibit:
     def gain(p: Params, weight: float) -> float:
         return effect("fertility", p, p.replace(single_contract=1, pooling_weight=weight))
 
     weights = pd.Index(POOLING_WEIGHTS, name="weight on the permanent contract")
     frame = pd.DataFrame({s: [gain(Params.load(s), w) for w in weights] for s in SETS}, weights)
-    rows = alone(frame, "weight {}")
-    title = "Section 5.3. Percent change in children per woman under a single contract"
-    return Exhibit(title, table(frame, 1), rows, f"{_POOLED}.")
+    return Exhibit(table(frame, 1), alone(frame, "weight {}"))
 
 
+@builds("Spacing")
 def spacing() -> Exhibit:
     @cache
     def months(p: Params) -> pd.Series:
@@ -148,10 +140,7 @@ def spacing() -> Exhibit:
 
     pairs = list(reforms(Params.load(MAIN)).items())[:4]
     frame = pd.DataFrame({name: months(new) - months(old) for name, (old, new) in pairs}).T
-    rows = alone(frame)
-    note = f"{AT_MAIN} Among women who have both births, on the 5 × 5 grid."
-    content = table(frame.rename_axis("reform"), 1)
-    return Exhibit("Section 5. Change in the months between births", content, rows, note)
+    return Exhibit(table(frame.rename_axis("reform"), 1), alone(frame))
 
 
 @cache
@@ -159,58 +148,38 @@ def _path() -> pd.DataFrame:
     return transfers.transition(*reforms(Params.load(MAIN))["cheque"])
 
 
+@builds("Figure 8")
 def figure_8() -> Exhibit:
     change = 100 * (_path() / _path().iloc[0] - 1)
     runs = {"short run": change.iloc[1], "long run": change.iloc[-1]}
-    chart = plot(
-        runs, x="Mother's age", y="Change in births, percent",
-        alt="The cheque's effect on births at each age, in the short and the long run",
-    )  # fmt: skip
-    rows = [Row(f"{run} at 40", ours=by_age[40]) for run, by_age in runs.items()]
-    return Exhibit("Figure 8. The cheque's effect on births, by age", chart, rows, AT_MAIN)
+    chart = plot(runs, x="Mother's age", y="Change in births, percent")
+    return Exhibit(chart, alone(pd.DataFrame(runs).loc[40], "{} at 40"))
 
 
+@builds("Figure 9")
 def figure_9() -> Exhibit:
     births = _path().sum(axis=1)
     change = 100 * (births / births[0] - 1)
     chart = plot(
-        change.rename("ours"), x="Years since the announcement", y="Change in births, percent",
-        alt="The cheque's effect on all births, year by year",
-    )  # fmt: skip
-    rows = alone(change[[1, 5, 15]], "year {}")
-    note = f"{AT_MAIN} It is exact, so has no confidence band. Our year 1 is the paper's year 0."
-    return Exhibit("Figure 9. Births along the transition", chart, rows, note)
+        change.rename("ours"), x="Years since the announcement", y="Change in births, percent"
+    )
+    return Exhibit(chart, alone(change[[1, 5, 15]], "year {}"))
 
 
+@builds("Figure 10")
 def figure_10() -> Exhibit:
     before, after = map(first_births, reforms(Params.load(MAIN))["cheque"])
     chart = plot(
-        {"baseline": before, "cheque": after}, x="Age at first birth", y="Percent of mothers",
-        alt="Mothers by age at first birth, with and without the cheque",
-    )  # fmt: skip
-    return Exhibit("Figure 10. Age at first birth with the cheque", chart, note=AT_MAIN)
+        {"baseline": before, "cheque": after}, x="Age at first birth", y="Percent of mothers"
+    )
+    return Exhibit(chart)
 
 
+@builds("Figure 11")
 def figure_11() -> Exhibit:
     before, after = map(profiles, reforms(Params.load(MAIN))["single contract"])
     panels = {
         title: pd.DataFrame({"baseline": before[name, "all"], "one contract": after[name, "all"]})
         for name, title in (("participation", "Any work"), ("full_time", "Full-time work"))
     }
-    chart = plot(
-        panels, x="Age", y="Share of women", alt="Work by age, with two contracts and with one"
-    )
-    return Exhibit("Figure 11. Work under a single contract", chart, note=f"{AT_MAIN} {_POOLED}.")
-
-
-EXHIBITS: Exhibits = {
-    "Short and long run": short_and_long_run,
-    "Figure 8": figure_8,
-    "Figure 9": figure_9,
-    "Figure 10": figure_10,
-    "Experiments": experiments,
-    "Single contract": pooling,
-    "Figure 11": figure_11,
-    "Spacing": spacing,
-    "Welfare": welfare,
-}
+    return Exhibit(plot(panels, x="Age", y="Share of women"))

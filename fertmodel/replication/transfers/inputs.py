@@ -12,9 +12,10 @@ from fertmodel.models.transfers.workings import (
     binomial,
     pregnancy_success,
 )
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, beside, printed
+from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 
 
+@builds("Table 2")
 def table_2() -> Exhibit:
     p, paper = transfers.Params.load(), printed("transfers", "Table 2")["value"]
     ours = dict(p) | {
@@ -22,19 +23,17 @@ def table_2() -> Exhibit:
         for term in ("level", "slope", "curve")
     }
     frame = pd.DataFrame({"paper": paper, "ours": paper.index.map(ours)}).rename_axis("name")
-    rows = beside(paper, frame["ours"])
-    note = "A step is the permanent contract's term less the temporary one's."
-    return Exhibit("Table 2. The income process", table(frame, 5), rows, note)
+    return Exhibit(table(frame, 5), beside(paper, frame["ours"]))
 
 
+@builds("Table B.3")
 def table_b3() -> Exhibit:
     p, paper = transfers.Params.load(), printed("transfers", "Table B.3")["variance"]
     frame = pd.DataFrame({"paper": paper, "ours": [p[name] ** 2 for name in paper.index]})
-    rows = beside(paper, frame["ours"], "{} squared")
-    content = table(frame.rename_axis("name"), 4)
-    return Exhibit("Table B.3. Variance of the earnings shocks", content, rows)
+    return Exhibit(table(frame.rename_axis("name"), 4), beside(paper, frame["ours"], "{} squared"))
 
 
+@builds("Table D.1")
 def table_d1() -> Exhibit:
     chance = transfers.Params.load().baby_exit
     frame = pd.DataFrame(
@@ -42,10 +41,10 @@ def table_d1() -> Exhibit:
         pd.Index(SIZES, name="babies"),
         [f"{k} move on" for k in SIZES],
     )
-    note = "Ours are binomial. The paper's rows for two and three children do not add up to one"
-    return Exhibit("Table D.1. How children age", table(frame), note=f"{note}.")
+    return Exhibit(table(frame))
 
 
+@builds("Figure E.1")
 def figure_e1() -> Exhibit:
     p, paper = transfers.Params.load(), printed("transfers", "Section 4.1")["success"]
     ours = pd.Series(pregnancy_success(p), AGES[:FERTILE])
@@ -54,16 +53,6 @@ def figure_e1() -> Exhibit:
         {"data": points, "paper": paper.rename(int), "ours": ours},
         x="Age",
         y="Chance that a year of trying brings a birth",
-        alt="The chance of a birth falls with age",
     )
-    note = "A cubic through Appendix E's four points"
     rows = [Row(f"age {age}", chance, ours[int(age)]) for age, chance in paper.items()]
-    return Exhibit("Figure E.1. Pregnancy success", chart, rows, f"{note}.")
-
-
-EXHIBITS: Exhibits = {
-    "Table 2": table_2,
-    "Table B.3": table_b3,
-    "Table D.1": table_d1,
-    "Figure E.1": figure_e1,
-}
+    return Exhibit(chart, rows)

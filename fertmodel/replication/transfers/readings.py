@@ -16,8 +16,8 @@ from fertmodel.models.transfers.workings import (
     UNITS,
     work_shares,
 )
-from fertmodel.replication.exhibits import Exhibit, Exhibits, Row, alone, beside, printed
-from fertmodel.replication.searches import stored
+from fertmodel.replication.certainty import stored
+from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
 from fertmodel.replication.transfers.experiments import cheque_effects, cheque_rows, with_cheque
 from fertmodel.replication.transfers.inference import headlines, printed_headlines
 from fertmodel.replication.transfers.shared import MAIN, moments
@@ -28,16 +28,16 @@ def distance(model: pd.Series, target: pd.Series) -> float:
     return float((((model - target) / pd.Series(UNITS)) ** 2).mean() ** 0.5)
 
 
+@builds("Printed pay")
 def printed_pay() -> Exhibit:
     frame = transfers.paper_moments()[["paper"]].assign(printed_pay=moments("printed_pay"))
     rows = beside(frame["paper"], frame[["printed_pay"]])
     effects = cheque_effects(["printed_pay"])
     frame = pd.concat([frame, effects.drop("short run, %")])
-    note = "printed_pay: its Table 3, with no shifts in pay and an assumed taste-shock scale."
-    title = "Table 4 and section 5.1, with pay as printed"
-    return Exhibit(title, table(frame), rows + cheque_rows(effects), note)
+    return Exhibit(table(frame), rows + cheque_rows(effects))
 
 
+@builds("Readings")
 def readings() -> Exhibit:
     best, paper = stored("transfers", "readings").set_index("family"), printed_headlines()
     paper = paper.drop("single contract")
@@ -45,14 +45,8 @@ def readings() -> Exhibit:
     frame.loc["the paper", paper.index] = paper
     frame.loc["the paper", "childless"] = transfers.paper_moments()["paper"]["children_0"]
     rows = alone(best["distance"], "distance, {}")
-    note = (
-        "Each row is the best of its family at Table 3's values, with the taste-shock scale "
-        "refitted. distance: the weighted root-mean-square gap from Table 4's model column, in "
-        "points. The last five columns are percent changes in births; only the short run helped "
-        "to choose. Chosen on a 3 × 3 grid, and shown on the 5 × 5 one."
-    )
     digits = dict.fromkeys(frame, 1) | {"tried": 0, "shock_scale": 2, "childless": 2}
-    return Exhibit("Other readings of the printed values", table(frame, digits), rows, note)
+    return Exhibit(table(frame, digits), rows)
 
 
 def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
@@ -77,15 +71,17 @@ def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
     return {(name, "ours"): ours[name] for name, _ in found} | found
 
 
+@builds("Definitions")
 def definitions() -> Exhibit:
     found = {n: _definitions(transfers.Params.load(n)) for n in ("printed_pay", "published")}
     paper = transfers.paper_moments()["paper"]
     frame = pd.DataFrame(found).rename_axis(["moment", "definition"])
     frame = frame.loc[frame.index.unique("moment")]
     frame.insert(0, "paper", frame.index.get_level_values("moment").map(paper))
-    return Exhibit("Other definitions of Table 4", table(frame), note="On the 5 × 5 grid.")
+    return Exhibit(table(frame))
 
 
+@builds("Conception")
 def conception() -> Exhibit:
     end, ours = stored("transfers", "conception").iloc[0], transfers.Params.load(MAIN)
     loss = transfers.estimate(ours, starts=0, shock_points=5).loss
@@ -94,13 +90,10 @@ def conception() -> Exhibit:
         MAIN: {**ours, **headlines(ours), "loss": loss},
         "at conception": end,
     }).loc[["loss", *PAPER, *printed_headlines().index]]  # fmt: skip
-    rows = [Row("loss", ours=end["loss"])]
-    note = "Both fits start from Table 3. The last six rows are percent changes in births."
-    return Exhibit(
-        "If a birth is dated by its conception", table(frame.astype(float), 2), rows, note
-    )
+    return Exhibit(table(frame.astype(float), 2), [Row("loss", ours=end["loss"])])
 
 
+@builds("Levels of pay")
 def levels_of_pay() -> Exhibit:
     paper, found = transfers.paper_moments(), {}
     for name in ("printed_pay", "one_shift", "published", "plausible_pay", MAIN):
@@ -121,15 +114,10 @@ def levels_of_pay() -> Exhibit:
     frame = pd.DataFrame(found).rename_axis("")
     rows = alone(frame.loc[["his earnings at 25", "long / short"]])
     digits = dict.fromkeys(frame.index, 1) | dict.fromkeys(frame.index[2:5], 0)
-    note = (
-        "Distances are weighted root-mean-square gaps from Table 4, in percentage points. Earnings "
-        "are gross means in euros a month. The last three rows are the cheque's effects on births. "
-        "All on the 5 × 5 grid."
-    )
-    content = table(frame, digits | {"long / short": 2})
-    return Exhibit("Five readings of the level of pay", content, rows, note)
+    return Exhibit(table(frame, digits | {"long / short": 2}), rows)
 
 
+@builds("Other readings")
 def other_readings() -> Exhibit:
     base, paper = transfers.Params.load("published"), transfers.paper_moments()["paper"]
     curve = printed("transfers", "Table 2")["value"]
@@ -158,16 +146,4 @@ def other_readings() -> Exhibit:
             "short run, %": 100 * solution.moments()["cheque_births"],
         }
     frame = pd.DataFrame(found).T.rename_axis("reading")
-    rows = alone(frame["distance to paper"], "distance, {}")
-    note = "Each row changes one thing in the published set, on the 5 × 5 grid, with no refit."
-    return Exhibit("Other readings of the paper", table(frame, 2), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Printed pay": printed_pay,
-    "Readings": readings,
-    "Definitions": definitions,
-    "Conception": conception,
-    "Levels of pay": levels_of_pay,
-    "Other readings": other_readings,
-}
+    return Exhibit(table(frame, 2), alone(frame["distance to paper"], "distance, {}"))

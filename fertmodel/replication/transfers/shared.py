@@ -9,11 +9,6 @@ from fertmodel.models import transfers
 
 MAIN = "reestimated"
 SETS = ("published", MAIN)
-LEGEND = (
-    "paper: as printed. published: our solver at its Table 3, with a taste-shock scale and two "
-    "shifts in pay that we fitted. reestimated: our fit of its 12 parameters, with the same three."
-)
-AT_MAIN = "Ours is at our re-estimate."
 
 
 class Cohort(NamedTuple):

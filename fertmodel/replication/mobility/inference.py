@@ -7,19 +7,16 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import Exhibit, Exhibits, alone, printed
+from fertmodel.replication import certainty
+from fertmodel.replication.certainty import ranges, stored
+from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
 from fertmodel.replication.mobility.facts import birth_shares
 from fertmodel.replication.mobility.fit import added_by_planning
 from fertmodel.replication.mobility.illustrations import printed_gaps, racial_gaps, racial_welfare
 from fertmodel.replication.mobility.shared import solved
-from fertmodel.replication.searches import ranges, stored
 
 AS_SHIPPED, ON_THE_SURVEY = "as shipped", "survey's shares, costs free"
 SLACK = 2.0  # the loss from missing two more shares of births by three points each
-_ERRORS = (
-    "The errors are approximate, as the paper prints none: our survey's for the shares of births, "
-    "and assumed for the median, the Gini and the slope. What is not fitted counts as known."
-)
 
 
 def _of_the_slope(slope: pd.Series) -> pd.Series:
@@ -45,37 +42,29 @@ def survey_targets() -> pd.Series:
 
 
 @cache
-def _estimate() -> Estimate:
+def _at() -> Estimate:
     return mobility.estimate(solved("preferred").params, starts=0)
 
 
+@builds("Standard errors")
 def standard_errors() -> Exhibit:
-    both = _estimate().standard_errors(), _estimate().interval(mechanism)
-    frame = pd.concat(both)[["estimate", "se"]].rename_axis("name")
-    rows = alone(frame["se"], "{}, standard error")
-    return Exhibit("Our estimates, with standard errors", table(frame, 4), rows, _ERRORS)
+    both = pd.concat([_at().standard_errors(), _at().interval(mechanism)])
+    return certainty.standard_errors(both[["estimate", "se"]].rename_axis("name"), digits=4)
 
 
+@builds("Sensitivity")
 def sensitivity() -> Exhibit:
-    found = _estimate()
-    moves = found.sensitivity() * found.misses()["se"]
-    frame = moves.T.loc[found.fit.index] / found.standard_errors()["se"]
-    note = "How far each estimate moves when a target rises by its error, in its own errors."
-    content = table(frame.rename_axis(index="target", columns=None), 2)
-    return Exhibit("What moves each estimate", content, note=note)
+    return certainty.sensitivity(_at())
 
 
-def equally_good_fits() -> Exhibit:
-    paper = pd.concat(
-        [_of_the_slope(printed("mobility", "Table 2.7")["rank_slope"]), printed_gaps()]
-    )
-    note = "Ours is preferred. The others start elsewhere, or change what it holds fixed."
-    return ranges(
-        headlines(solved("preferred").params), paper, stored("mobility", "refits"), note,
-        digits=3, slack=SLACK,
-    )  # fmt: skip
+@builds("Equally good fits")
+def equal_fits() -> Exhibit:
+    slope = _of_the_slope(printed("mobility", "Table 2.7")["rank_slope"])
+    ours, paper = headlines(solved("preferred").params), pd.concat([slope, printed_gaps()])
+    return ranges(ours, paper, stored("mobility", "refits"), digits=3, slack=SLACK)
 
 
+@builds("Refits")
 def refits() -> Exhibit:
     ends = stored("mobility", "refits")
     best = ends.loc[ends.groupby("variant", sort=False)["loss"].idxmin()].set_index("variant")
@@ -86,13 +75,4 @@ def refits() -> Exhibit:
     }
     frame = best[["loss", *columns]].rename(columns=columns)
     rows = alone(frame.iloc[:, 1], "added by planning, {}")
-    note = "Each row changes one thing and refits. Every loss is on the seven targets of preferred."
-    return Exhibit("The refits", table(frame, {"loss": 1, "ranks gained": 1}), rows, note)
-
-
-EXHIBITS: Exhibits = {
-    "Standard errors": standard_errors,
-    "Sensitivity": sensitivity,
-    "Equally good fits": equally_good_fits,
-    "Refits": refits,
-}
+    return Exhibit(table(frame, {"loss": 1, "ranks gained": 1}), rows)
