@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import re
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,9 @@ _QUIET = ContextVar("quiet", default=False)
 
 class InputError(ValueError):
     """A value, name or file that cannot be used. The message is one line and names the cause."""
+
+    def __init__(self, message: object = "", *more: object) -> None:
+        super().__init__(re.sub(r"\s*\n\s*", " ", str(message)), *more)  # it may quote a table
 
 
 class ModelWarning(UserWarning):
@@ -77,6 +81,17 @@ def real_number(name: str, value: object, low: float, high: float) -> float:
     if (found := within(value, low, high)) is None:
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r:.60}")
     return found
+
+
+def random_seed(value: object) -> int:
+    return whole_number("seed", value, 0, 2**63)
+
+
+def switch(name: str, value: object) -> bool:
+    """True or False. Text is refused, since "no" would count as true."""
+    if not isinstance(value, Hashable) or value not in (True, False, None):
+        raise InputError(f"{name} must be True or False, not {value!r:.40}")
+    return bool(value)
 
 
 @contextmanager

@@ -67,6 +67,11 @@ def write_run(folder: Path, details: Mapping[str, Any]) -> None:
     write_json(folder / "run.json", {"format_version": 1, "versions": versions(), **details})
 
 
+def refuse_file(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write to {folder}: it is a file, not a folder")
+
+
 @contextmanager
 def claimed_folder(path: StrPath) -> Iterator[Path]:
     """Make the folder for a run's results, and keep other runs out of it meanwhile.
@@ -74,8 +79,7 @@ def claimed_folder(path: StrPath) -> Iterator[Path]:
     A bad path then fails before the work does. The system releases the lock if the run is killed.
     """
     folder = as_path(path)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"cannot write to {folder}: it is a file, not a folder")
+    refuse_file(folder)
     lock = filelock.FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,17 +1,15 @@
 """Read `name,value` sheets as people save them from Excel, Numbers or Notepad."""
 
-import codecs
 import csv
 import io
-import math
 import re
-import unicodedata
 import zipfile
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
+from fertmodel._cells import Row, clean, decimal_mark_of, decode, parse_number, split_rows
 from fertmodel._errors import InputError, unknown
 from fertmodel._files import StrPath, as_path, write_atomically
 
@@ -19,27 +17,8 @@ FORMAT_VERSION = 1
 VERSION_ROW = "format_version"
 MAX_BYTES = 5_000_000  # a real sheet is about a thousand times smaller
 
-_OTHER_FORMATS = (
-    ".xls",
-    ".ods",
-    ".json",
-    ".yaml",
-    ".yml",
-    ".pkl",
-    ".npy",
-    ".mat",
-    ".dta",
-    ".gz",
-    ".zip",
-)
+_OTHER_FORMATS = re.compile(r"\.(xls|ods|json|ya?ml|pkl|npy|mat|dta|gz|zip)")
 _NAME_HEADERS = ("name", "parameter", "moment")
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")  # as 1,250.5
-
-Row = tuple[int, list[str]]  # line number, cells
 
 
 class Entry(NamedTuple):
@@ -58,7 +37,7 @@ def sheet_text(values: Mapping[str, float]) -> str:
 def write_sheet(path: StrPath, values: Mapping[str, float]) -> None:
     """Write `sheet_text` in the format that the file's name says."""
     text, suffix = sheet_text(values), as_path(path).suffix.lower()
-    if suffix in _OTHER_FORMATS:
+    if _OTHER_FORMATS.fullmatch(suffix):
         raise InputError(f"cannot save values as {path}; end its name in .csv or .xlsx")
     if suffix != ".xlsx":
         return write_atomically(path, text.replace(",", "\t") if suffix == ".tsv" else text)
@@ -89,7 +68,7 @@ def read_sheet(
     if optional and not any(cell.lower() in columns for _, row in rows for cell in row):
         return {}
     cells = [c for c in _named_cells(rows, known, columns, str(path)) if c[2] or not optional]
-    mark = _decimal_mark([text for _, _, text in cells], delimiter)
+    mark = decimal_mark_of([text for _, _, text in cells], delimiter)
     entries: dict[str, Entry] = {}
     lines: dict[str, int] = {}
     for line, name, text in cells:
@@ -120,7 +99,7 @@ def read_square(path: StrPath) -> dict[str, dict[str, float]]:
     if len(rows) < 2:
         raise InputError(f"{path} has no matrix in it; expected names along the top and the side")
     names, found = [name.lower() for name in rows[0][1][1:]], {}
-    mark = _decimal_mark([cell for _, cells in rows[1:] for cell in cells[1:]], delimiter)
+    mark = decimal_mark_of([cell for _, cells in rows[1:] for cell in cells[1:]], delimiter)
     for line, (name, *cells) in rows[1:]:
         place = f"{path}, line {line}: {name}"
         if len(cells) != len(names) or name.lower() in found:
@@ -165,7 +144,7 @@ def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[floa
         raise InputError(f"{path} needs one column named {odd[0]}")
     _pad(rows[1:], len(header), path)
     columns = {name: [cells[i] for _, cells in rows[1:]] for i, name in enumerate(header)}
-    mark = _decimal_mark([text for name in numbers for text in columns[name]], delimiter)
+    mark = decimal_mark_of([text for name in numbers for text in columns[name]], delimiter)
     return columns | {
         name: [
             parse_number(text, f"{path}, line {line}: {name}", mark)
@@ -173,42 +152,6 @@ def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[floa
         ]
         for name in numbers
     }
-
-
-def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float:
-    """Read one finite number. `decimal_mark` is the one that the rest of its file uses."""
-    text = _clean(text).translate(_MINUS_SIGNS)
-    if not text:
-        raise InputError(f"{what} has no value")
-    digits = _ungrouped(re.sub(r"^([+-])\s+", r"\1", text.removesuffix("%").strip()))
-    if _MAYBE_THOUSANDS.fullmatch(digits) and (decimal_mark or ".") not in digits:
-        whole, decimal = re.sub("[.,]", "", digits), digits.replace(",", decimal_mark or ".")
-        decimal = decimal.replace(".", decimal_mark or ".")
-        raise InputError(f"{what} is {text!r}, which is ambiguous; write {decimal} or {whole}")
-    digits = digits.replace(",", ".")
-    if not _NUMBER.fullmatch(digits) or not math.isfinite(float(digits)):
-        raise InputError(f"{what} must be a finite number, not {text!r:.60}")
-    return float(digits) / 100 if text.endswith("%") else float(digits)
-
-
-def _ungrouped(digits: str) -> str:
-    """Drop the marks between thousands, where a different decimal mark shows what they are."""
-    grouped = _GROUPED.fullmatch(digits)
-    return digits.replace(grouped[1], "") if grouped else digits
-
-
-def _clean(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).translate(_INVISIBLE).strip().strip("'\"").strip()
-
-
-def _decimal_mark(texts: list[str], delimiter: str) -> str | None:
-    """The decimal mark that the sheet's unambiguous numbers use, if they agree."""
-    texts = [_ungrouped(text) for text in texts]
-    clear = "".join(t for t in texts if not _MAYBE_THOUSANDS.fullmatch(t.translate(_MINUS_SIGNS)))
-    marks = [mark for mark in ".," if mark in clear]
-    if not marks and delimiter == ";" and not any("." in text for text in texts):
-        return ","
-    return marks[0] if len(marks) == 1 else None
 
 
 def _named_cells(
@@ -258,8 +201,8 @@ def _rows(path: Path, known: Collection[str]) -> tuple[list[Row], str]:
         raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a list of values")
     if raw.startswith(b"PK\x03\x04"):
         return _tidy(_workbook_rows(raw, path)), ","
-    text = _decode(raw, path)
-    readings = {mark: _tidy(_text_rows(text, mark, path)) for mark in ",;\t|"}
+    lines = io.StringIO(decode(raw, path), newline=None).readlines()
+    readings = {mark: _tidy(split_rows(lines, mark, path)) for mark in ",;\t|"}
 
     def hits(mark: str) -> int:
         cells = (c.lower() for _, row in readings[mark] if len(row) > 1 for c in row)
@@ -269,41 +212,15 @@ def _rows(path: Path, known: Collection[str]) -> tuple[list[Row], str]:
     return readings[delimiter], delimiter
 
 
-def _tidy(rows: list[Row]) -> list[Row]:
+def _tidy(rows: Iterable[Row]) -> list[Row]:
     kept = []
     for line, raw in rows:
-        cells = [_clean(cell) for cell in raw]
+        cells = [clean(cell) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells and not cells[0].startswith(("#", "sep=")):
             kept.append((line, cells))
     return kept
-
-
-def _decode(raw: bytes, path: Path) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = raw.decode("utf-32", errors="replace")
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16", errors="replace")
-    elif raw.count(0) > len(raw) / 3:  # UTF-16 with no mark: every other byte is zero
-        order = "le" if raw[1::2].count(0) > raw[::2].count(0) else "be"
-        text = raw.decode(f"utf-16-{order}", errors="replace")
-    else:
-        try:
-            text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:  # names and digits are the same in every legacy code page
-            text = raw.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file; save it as .csv or .xlsx")
-    return text
-
-
-def _text_rows(text: str, delimiter: str, path: Path) -> list[Row]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [(reader.line_num, cells) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: not a CSV file ({error})") from None
 
 
 def _workbook_rows(raw: bytes, path: Path) -> list[Row]:

@@ -194,7 +194,7 @@ def _mark(options: argparse.Namespace) -> None:
 
 
 def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> Any:
-    from fertmodel._sheets import parse_number
+    from fertmodel._cells import parse_number
     from fertmodel.models.common.params import start_for, values_in
 
     usual = start_for(model.Params, getattr(options, "targets", None))

@@ -10,8 +10,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fertmodel import InputError, ModelWarning
+from fertmodel import InputError, ModelWarning, survey
+from fertmodel.assignments import Assignment
 from fertmodel.cli import main
+from fertmodel.display import Slider, plot
+from fertmodel.estimation import Problem
 from fertmodel.models import (
     careers,
     family_policy,
@@ -22,6 +25,7 @@ from fertmodel.models import (
     transfers,
 )
 from fertmodel.numerics.egm import NEAR_LOG, empty_envelope, upper_envelope
+from fertmodel.replication import replicate
 
 COARSE = {
     retirement: {"asset_points": 30},
@@ -162,7 +166,7 @@ def test_what_is_printed_as_data_reads_back(model, tmp_path, capsys):
 
 
 WRONG = [None, "x", -1, np.nan, [1, "a"], {"a": 1}, pd.Series([1.0, 2.0]), 10**400, marriage.Params]
-P = mobility.Params.load()
+P, LINE = mobility.Params.load(), pd.Series([1.0, 2.0])
 CALLS = {
     "load": lambda x: mobility.Params.load(x),
     "base": lambda x: mobility.Params.load({"luck_sd": 0.5}, base=x),
@@ -172,6 +176,11 @@ CALLS = {
     "fixed": lambda x: mobility.estimate(P, fixed=x, starts=0),
     "tied": lambda x: mobility.estimate(P, tied=x, starts=0),
     "method": lambda x: mobility.estimate(P, method=x, starts=0),
+    "year": marriage.paper_moments,
+    "inference_step": lambda x: Problem(dict, {"a": 1}, {"a": (0, 2)}, {"a": 1}, inference_step=x),
+    "kind": lambda x: plot(LINE, kind=x),
+    "log": lambda x: plot(LINE, log=x),
+    "opens": lambda x: Slider([1, 2], opens=x),
     "top_control": timing.top_control,
     "targets": timing.targets,
     "panel": timing.panel_moments,
@@ -216,3 +225,34 @@ def test_searches_in_threads_agree_and_leave_warnings_on():
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(fit, range(8)))) == 1
     assert warnings.filters == before
+
+
+@pytest.mark.parametrize("wrong", ["no", "False", 2, np.array([True, False]), LINE])
+def test_a_switch_is_true_or_false_and_its_refusal_is_one_line(wrong, tmp_path):
+    p = timing.Params.load()
+    calls = {
+        "neutral": lambda: mobility.estimate(P, starts=0, neutral=wrong),
+        "scaled": lambda: mobility.estimate(P, starts=0).jacobian(scaled=wrong),
+        "consumption_only": lambda: timing.consumption_equivalent(p, p, consumption_only=wrong),
+        "weights": lambda: survey.build(tmp_path / "women.csv", weights=wrong),
+        "progress": lambda: replicate("mobility", out=tmp_path, progress=wrong),
+    }
+    for name, call in calls.items():
+        with pytest.raises(InputError, match=f"^{name} must be True or False, not [^\\n]*$"):
+            call()
+
+
+@pytest.mark.parametrize("name", ["husband_growth", "husband_manual_job", "pay_shock_seen"])
+def test_a_term_that_the_simpler_careers_model_lacks_says_so(name):
+    simpler = careers.Params.load("reestimated")
+    with pytest.warns(ModelWarning, match=f"{name} has no effect"):
+        changed = simpler.replace(**{name: 1})
+    before, after = (careers.solve(p, capital_points=4).moments() for p in (simpler, changed))
+    np.testing.assert_allclose(after, before, rtol=1e-7, atol=1e-9)
+
+
+def test_a_label_is_text_or_a_number_and_not_a_list():
+    assert "<img" in plot(LINE, x=1, y=2.5)._repr_html_()
+    for call in (lambda: plot(LINE, y=LINE), lambda: Assignment("solver", 1, course=LINE)):
+        with pytest.raises(InputError, match="must be"):
+            call()

@@ -74,10 +74,7 @@ def judge(question: Question, answer: list[float] | str, earlier: Mapping[str, s
         return Verdict(True, "correct.")
     slips = [
         ("check the sign", near(-truth)),
-        *(
-            ("check whether a share or a percentage is wanted", near(truth, scale))
-            for scale in (100, 0.01)
-        ),
+        *(("check whether a share or a percentage is wanted", near(truth, x)) for x in (100, 0.01)),
         *((hint, near(wrong())) for hint, wrong in question.traps),
     ]
     if slip := next((hint for hint, made in slips if made.all()), None):

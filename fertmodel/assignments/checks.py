@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Hashable
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import one_of
+from fertmodel._errors import InputError, one_of
 from fertmodel.assignments import first_edition, questions, solver
 from fertmodel.assignments.answers import Verdict, judge, read_answer
 from fertmodel.assignments.roster import plain_id
@@ -25,6 +26,8 @@ class Copy:
 
     def __init__(self, name: str, seed: int | str, course: str | None) -> None:
         one_of("assignment", name, ASSIGNMENTS)
+        if not isinstance(course, Hashable):
+            raise InputError(f"course must be the code in your handout, not {course!r:.40}")
         if course is None and name in first_edition.ASSIGNMENTS:
             make, words = first_edition.ASSIGNMENTS[name], str(seed).strip().lower()
         else:

@@ -77,17 +77,10 @@ def breaking(rng: np.random.Generator) -> Paper:
         return float((strength < 1e-3 * strength.median()).sum())
 
     unmarried = data[~data.index.str.startswith("married")]
+    trap = "a higher cost needs more effective effort, not less", lambda: p.control_q1_14 / factor
+    hint = "Write the objective in terms of η times effort."
     return {"factor": factor, "rate": rate, "shift": shift}, {
-        "control": Question(
-            lambda: factor * p.control_q1_14,
-            "Write the objective in terms of η times effort.",
-            (
-                (
-                    "a higher cost needs more effective effort, not less",
-                    lambda: p.control_q1_14 / factor,
-                ),
-            ),
-        ),
+        "control": Question(lambda: factor * p.control_q1_14, hint, (trap,)),
         "flat": Question(flat_directions, "How many ways are there to rescale effort?"),
         "error_ratio": Question(
             lambda: error(unmarried) / error(data),

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from fertmodel._cells import parse_number
 from fertmodel._errors import InputError
 from fertmodel._files import write_atomically
-from fertmodel._sheets import parse_number, read_rows
+from fertmodel._sheets import read_rows
 from fertmodel.assignments.answers import NOT_ANSWERED, Question, Verdict
 from fertmodel.assignments.roster import Student, plain_id
 from fertmodel.assignments.submissions import Submission

@@ -101,12 +101,17 @@ def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int 
         )  # fmt: skip
         ax.set(xlabel="", ylabel="")
         ax.tick_params(length=0)
-        ax.set_xticklabels(columns, rotation=40, ha="right", rotation_mode="anchor")
+        ax.set_xticklabels(columns, **style.SLANTED)
         ax.set_yticklabels(rows, rotation=0)
         figure.suptitle(label, x=0.01, ha="left", fontsize=10, fontweight="bold", wrap=True)
 
-    series = {("", str(name)): column for name, column in frame.items()}
-    return Chart([Sketch("", painter, [])], alt, series, lambda _: 1.8 + 0.3 * len(frame), WIDE)
+    height = 1.8 + 0.3 * len(frame)
+    return Chart([Sketch("", painter, [])], alt, series_of(frame), lambda _: height, WIDE)
+
+
+def series_of(frame: pd.DataFrame) -> dict[tuple[str, str], pd.Series]:
+    """The columns of a figure with one untitled panel, as `Chart` keeps them."""
+    return {("", str(name)): column for name, column in frame.items()}
 
 
 class Chart:
@@ -149,13 +154,11 @@ class Chart:
         rows, panels = _rows(len(own)), iter(zip(self._sketches, own, strict=True))
         extra = 0.2 * max(legends.rows(entries, WIDE / max(rows)) for entries in own)
         height = sum(self._height(WIDE / count) + extra for count in rows)
+        height += 0.22 * legends.rows(shared, WIDE)
         with style.styled():
-            figure = Figure(
-                (WIDE, height + 0.22 * legends.rows(shared, WIDE)), layout="constrained"
-            )
-            for count, row in zip(
-                rows, figure.subfigures(len(rows), squeeze=False)[:, 0], strict=True
-            ):
+            figure = Figure((WIDE, height), layout="constrained")
+            bands = figure.subfigures(len(rows), squeeze=False)[:, 0]
+            for count, row in zip(rows, bands, strict=True):
                 for part in row.subfigures(1, count, squeeze=False)[0]:
                     sketch, entries = next(panels)
                     sketch.painter(part, WIDE / count)

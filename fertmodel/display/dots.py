@@ -11,11 +11,10 @@ from matplotlib.ticker import MaxNLocator
 
 from fertmodel._errors import InputError
 from fertmodel.display import style
-from fertmodel.display.charts import Chart, Sketch
+from fertmodel.display.charts import Chart, Sketch, series_of
 from fertmodel.display.labels import in_words
+from fertmodel.display.layout import ENDS, with_minus
 from fertmodel.display.tables import rounded
-
-_ENDS = {"low": ("high", "interval"), "least": ("most", "range")}
 
 
 def plot_dots(
@@ -28,7 +27,7 @@ def plot_dots(
     without it each has its own. "data" and "paper" are marked as in `plot`.
     """
     numbers = _numbers(frame, "plot_dots").drop(columns="se", errors="ignore")
-    ends = next(([a, b] for a, (b, _) in _ENDS.items() if {a, b} <= set(numbers)), [])
+    ends = next(([a, b] for a, b in ENDS if {a, b} <= set(numbers)), [])
     dots, marks = numbers.drop(columns=ends), _marks(numbers.columns.drop(ends))
     main = next((name for name in ("estimate", "ours") if name in dots), None)
     names = [in_words(": ".join(map(str, k)) if isinstance(k, tuple) else k) for k in numbers.index]
@@ -49,9 +48,7 @@ def plot_dots(
             ax.tick_params(left=False, bottom=not x or ax is axes[-1], labelsize=8.5)
             if ends and main and width > 5:
                 said = "  {} [{}, {}]".format(*(rounded(row[c], digits) for c in (main, *ends)))
-                ax.text(
-                    1, 0.5, said.replace("-", "−"), transform=ax.transAxes, va="center", size=8.5
-                )
+                ax.text(1, 0.5, with_minus(said), transform=ax.transAxes, va="center", size=8.5)
         axes[-1].set_xlabel(textwrap.fill(x, int(7 * width)))
 
     def height(width: float) -> float:
@@ -60,9 +57,8 @@ def plot_dots(
 
     legend = [(Line2D([], [], **mark), in_words(name, brief=True)) for name, mark in marks.items()]
     if ends:
-        legend.append((Line2D([], [], **bar), whiskers or in_words(_ENDS[ends[0]][1])))
-    series = {("", str(name)): column for name, column in numbers.items()}
-    return Chart([Sketch("", painter, legend)], alt, series, height)
+        legend.append((Line2D([], [], **bar), whiskers or in_words(ENDS[ends[0], ends[1]])))
+    return Chart([Sketch("", painter, legend)], alt, series_of(numbers), height)
 
 
 def plot_fit(frame: pd.DataFrame, *, alt: str = "") -> Chart:
@@ -82,8 +78,9 @@ def plot_fit(frame: pd.DataFrame, *, alt: str = "") -> Chart:
 
         return Sketch(name, painter, [])
 
-    series = {("", str(name)): column for name, column in numbers.items()}
-    return Chart([sketch(in_words(n, brief=True), m) for n, m in models.items()], alt, series)
+    return Chart(
+        [sketch(in_words(n, brief=True), m) for n, m in models.items()], alt, series_of(numbers)
+    )
 
 
 def _numbers(frame: Any, who: str) -> pd.DataFrame:

@@ -1,8 +1,4 @@
-"""Sliders over a function: live in JupyterLab, and precomputed in a page with no kernel.
-
-matplotlib draws the axes, the baseline and any data once. The series that move are SVG paths
-laid on top, so a move costs one call of the function, or in a static page one look-up.
-"""
+"""Sliders over a function: live in JupyterLab, and precomputed in a page with no kernel."""
 
 import html
 import itertools
@@ -15,17 +11,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
+import pandas as pd
 
 from fertmodel._errors import InputError
-from fertmodel.display import style
-from fertmodel.display.charts import NARROW, arranged, picture, sketch_of, usual_height, widths
-from fertmodel.display.panels import Labels, Line, Panel, read_panels
+from fertmodel.display.charts import arranged, widths
+from fertmodel.display.panels import Labels, Panel, read_panels
+from fertmodel.display.stage import Stage
 from fertmodel.display.tables import rounded
 
 MAX_POSITIONS = 2_000
 _SCRIPT = Path(__file__).with_name("explorer.js")
-_VIEW = 2_000  # the overlay's coordinates run from 0 to this
 _BOX = "border:1px solid #ccc;border-radius:6px;padding:8px;background:#fff;color:#222"
 
 
@@ -44,6 +39,8 @@ class Slider:
         except TypeError:
             raise InputError(f"a slider needs a list of values, not {values!r:.60}") from None
         listed = [v.item() if isinstance(v, np.generic) else v for v in listed]
+        if any(isinstance(one, np.ndarray | pd.Series | pd.DataFrame) for one in (start, opens)):
+            raise InputError("a slider starts and opens at one of its values, not at several")
         self.start = listed[0] if start is None and listed else start
         self.label = label
         if all(isinstance(value, Real) for value in (*listed, self.start)):
@@ -77,9 +74,8 @@ def explore(
     """
     if not callable(function):
         raise InputError(f"explore needs a function first, not {function!r:.40}")
-    if not isinstance(sliders, Mapping) or {isinstance(s, Slider) for s in sliders.values()} != {
-        True
-    }:
+    given = sliders.values() if isinstance(sliders, Mapping) else ()
+    if not given or not all(isinstance(slider, Slider) for slider in given):
         raise InputError('explore needs a dict of sliders, such as {"tuition": Slider([0, 5, 10])}')
     if math.prod(len(slider.values) for slider in sliders.values()) > MAX_POSITIONS:
         raise InputError(f"the sliders have over {MAX_POSITIONS:,} combinations; use fewer values")
@@ -104,67 +100,6 @@ class View(NamedTuple):
     def layout(self) -> list[Any]:
         lines = [(p.title, line.source, line.group) for p in self.panels for line in p.lines]
         return [*lines, *self.numbers]
-
-
-class Stage:
-    """One panel's fixed background, with axes wide enough for every position of the sliders."""
-
-    def __init__(self, base: Panel, others: list[Panel], width: float, alt: str) -> None:
-        self.base, self.sketch = base, sketch_of(base, as_baseline=True)
-        figures, place = [], None
-        with style.styled():
-            for each in sorted({width, min(width, NARROW)}):
-                figures.append(Figure((each, usual_height(each)), layout="constrained"))
-                ax = self.sketch.painter(figures[-1], each)
-                for line in (line for panel in others for line in panel.lines):
-                    ax.update_datalim(np.column_stack([base.positions(line), line.values]))
-                ax.use_sticky_edges = False
-                ax.autoscale_view()
-                if (
-                    place is None
-                ):  # the wide figure copies the narrow one's, so one overlay fits both
-                    figures[-1].draw_without_rendering()
-                    place = ax.get_position()
-                figures[-1].set_layout_engine("none")
-                ax.set_position(place)
-            self.background = picture(figures, f"{base.title}. {alt}".lstrip(". "))
-        self._transform = (ax.transData + figures[-1].transFigure.inverted()).frozen()
-
-    def paths(self, panel: Panel) -> list[str]:
-        """The SVG outline of each series that moves."""
-        return [self._path(n, line) for n, line in enumerate(panel.lines) if line.kind == "ours"]
-
-    def _path(self, number: int, line: Line) -> str:
-        def trace(x: Any, y: Any) -> str:
-            places = _VIEW * self._transform.transform(np.column_stack([x, y]))
-            return "M" + " ".join(f"{a:.0f},{_VIEW - b:.0f}" for a, b in places) if len(x) else ""
-
-        known = np.isfinite(line.values.to_numpy())
-        x, y = self.base.positions(line)[known], line.values.to_numpy()[known]
-        if self.base.kind == "line":
-            return trace(x, y)
-        offset, width = self.base.slot(number)
-        edges = offset + 0.36 * width * np.array([-1, -1, 1, 1])
-        return "".join(trace(a + edges, [0, b, b, 0]) + "Z" for a, b in zip(x, y, strict=True))
-
-    def html(self, panel: Panel) -> str:
-        """The background, with this panel's series on top."""
-        moving, shapes = [line for line in self.base.lines if line.kind == "ours"], ""
-        for line, path in zip(moving, self.paths(panel), strict=True):
-            colour, stroke = self.base.colour(line), self.base.stroke(line)
-            pen = stroke["linewidth"] * 1.4  # in the page's pixels
-            dashes = " ".join(f"{pen * dash:.0f}" for dash in style.dashes(stroke)) or "none"
-            look = (
-                f'fill="none" stroke="{colour}" stroke-width="{pen:.1f}" stroke-linejoin="round" '
-                f'stroke-dasharray="{dashes}" vector-effect="non-scaling-stroke"'
-            )
-            look = f'fill="{colour}"' if self.base.kind == "bar" else look
-            shapes += f'<path class="fm-moves" d="{path}" {look}/>'
-        return (
-            f'{self.background}<svg viewBox="0 0 {_VIEW} {_VIEW}" preserveAspectRatio="none" '
-            'aria-hidden="true" style="position:absolute;left:0;top:0;width:100%;height:100%">'
-            f"{shapes}</svg>"
-        )
 
 
 class Explorer:

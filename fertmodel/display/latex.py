@@ -68,10 +68,8 @@ def _tabular(columns: list[Column], widest: int, rows: range, points: float) -> 
             made.append(text)
         return " & ".join(made) + r" \\"
 
-    lines = [
-        rf"\begin{{tabular}}{{{''.join('r' if c.kind == 'number' else 'l' for c in columns)}}}"
-    ]
-    lines.append(r"\toprule")
+    alignment = "".join("r" if column.kind == "number" else "l" for column in columns)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
     for level in range(len(columns[0].heads) - 1):
         heads, rules, first = [], "", 1
         for text, count in spans(columns, level):

@@ -12,7 +12,7 @@ from fertmodel.display.labels import Glossary
 
 MISSING = "–"
 _ESTIMATES = ("estimate", "ours", "coefficient")
-_ENDS = {("low", "high"): "interval", ("least", "most"): "range"}
+ENDS = {("low", "high"): "interval", ("least", "most"): "range"}
 _GAP, _LEAST_WRAP = 2, 18  # characters between two columns, and in a line of a label
 
 
@@ -61,22 +61,16 @@ def columns_of(text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None
 
     found = []
     for level, title in enumerate(text.index.names):
-        heads = ("",) * (text.columns.nlevels - 1) + (
-            "" if title is None else worded([title])[0].text,
-        )
-        keys = [
-            _levels(key)[: level + 1] if text.index.nlevels > 1 else (key,) for key in text.index
-        ]
-        repeats = [
-            level < text.index.nlevels - 1 and a == b
-            for a, b in zip(keys, [(), *keys], strict=False)
-        ]
-        words = worded(key[-1] for key in keys)
-        cells = [Cell("") if same else cell for cell, same in zip(words, repeats, strict=True)]
-        found.append(Column(heads, cells, "label"))
+        keys = [levels(key, text.index)[: level + 1] for key in text.index]
+        cells = worded(key[-1] for key in keys)
+        for row in range(1, len(keys)) if level < text.index.nlevels - 1 else ():
+            if keys[row] == keys[row - 1]:  # a group is named once
+                cells[row] = Cell("")
+        head = "" if title is None else worded([title])[0].text
+        found.append(Column((*[""] * (text.columns.nlevels - 1), head), cells, "label"))
     body = [
         Column(
-            tuple(map(_text, _levels(key, text.columns))),
+            tuple(map(_text, levels(key, text.columns))),
             [Cell(entry) for entry in entries] if number else worded(entries),
             "number" if number else "text",
         )
@@ -97,17 +91,15 @@ def _bracketed(columns: list[Column]) -> list[Column]:
     several = max(names.count("se"), names.count("low")) > 1
     for column in columns:
         last, name = found[-1] if found else None, column.heads[-1]
-        if last and (joint := _ENDS.get((last.heads[-1], name))):
+        if last and (joint := ENDS.get((last.heads[-1], name))):
             pairs = zip(found.pop().cells, column.cells, strict=True)
             cells = [
                 Cell(MISSING if a.text == MISSING else f"[{a.text}, {b.text}]") for a, b in pairs
             ]
             column, name = Column((*column.heads[:-1], joint), cells, "number"), joint
             last = found[-1] if found else None
-        follows = (
-            last and last.heads[-1].startswith(_ESTIMATES) and last.heads[:-1] == column.heads[:-1]
-        )
-        if last and follows and (name == "se" or (name == "interval" and several)):
+        belongs = name == "se" or (name == "interval" and several)
+        if last and belongs and _is_estimate_of(last, column):
             form = "({})" if name == "se" else "{}"
             notes = [form.format(c.text) * (c.text != MISSING) for c in column.cells]
             if several and not any(cell.under for cell in last.cells):
@@ -117,6 +109,10 @@ def _bracketed(columns: list[Column]) -> list[Column]:
             column = Column(column.heads, [Cell(note) for note in notes], "number")
         found.append(column)
     return found
+
+
+def _is_estimate_of(before: Column, column: Column) -> bool:
+    return before.heads[-1].startswith(_ESTIMATES) and before.heads[:-1] == column.heads[:-1]
 
 
 def width_of(columns: list[Column], widest: int) -> int:
@@ -163,6 +159,6 @@ def _text(label: Any) -> str:
     return f"{label:g}" if isinstance(label, float) else str(label)
 
 
-def _levels(label: Any, index: pd.Index | None = None) -> tuple[Any, ...]:
+def levels(label: Any, index: pd.Index | None = None) -> tuple[Any, ...]:
     several = isinstance(label, tuple) and (index is None or index.nlevels > 1)
     return label if several else (label,)

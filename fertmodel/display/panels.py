@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, listed, one_of
 from fertmodel.display import style
 from fertmodel.display.labels import in_words
 
@@ -85,11 +85,8 @@ class Panel(NamedTuple):
         if line.kind == "ours":
             return style.OURS[rank % len(style.OURS)]
         if line.kind == "data" and rank:
-            marker = {
-                "marker": style.MARKERS[rank % len(style.MARKERS)],
-                "markerfacecolor": "white",
-            }
-            return style.STROKES["data"] | marker
+            marker = style.MARKERS[rank % len(style.MARKERS)]
+            return style.STROKES["data"] | {"marker": marker, "markerfacecolor": "white"}
         return style.STROKES[line.kind]
 
 
@@ -97,16 +94,21 @@ def read_panels(
     data: Plottable, x: Labels | None, y: Labels, kind: Labels, log: str
 ) -> list[Panel]:
     """The panels of `plot`'s first argument."""
+    for name, given in {"x": x, "y": y, "kind": kind}.items():
+        if pd.api.types.is_list_like(given) and not isinstance(given, Mapping):
+            raise InputError(f"{name} must be text, or a dict of texts by panel, not {given!r:.40}")
+    log = "".join(map(str, listed("log", log)))
+    one_of("log scale", log, ("", "x", "y", "xy", "yx"))
     several = isinstance(data, Mapping) and not all(isinstance(v, pd.Series) for v in data.values())
     panels = []
     for title, content in data.items() if several else [("", data)]:
         lines = _lines(content)
 
         def choose(labels: Labels | None, default: str, title: Any = title) -> str:
-            return labels.get(title, default) if isinstance(labels, Mapping) else labels or default
+            label = labels.get(title, default) if isinstance(labels, Mapping) else labels or default
+            return str(label)
 
-        if (chosen := choose(kind, "line")) not in KINDS:
-            raise InputError(unknown("kind of plot", chosen, KINDS))
+        one_of("kind of plot", chosen := choose(kind, "line"), KINDS)
         named = str(lines[0].values.index.name or "").replace("_", " ")
         along = choose(x, named[:1].upper() + named[1:])
         panels.append(Panel(str(title), lines, along, choose(y, ""), chosen, log))
@@ -179,9 +181,7 @@ def _scales(ax: Axes, panel: Panel, width: float) -> None:
         if all(len(word) <= room for label in labels for word in label.split()):
             ax.set_xticks(range(len(labels)), [textwrap.fill(label, room) for label in labels])
         else:
-            ax.set_xticks(
-                range(len(labels)), labels, rotation=40, ha="right", rotation_mode="anchor"
-            )
+            ax.set_xticks(range(len(labels)), labels, **style.SLANTED)
     elif "x" not in panel.log:
         points = np.unique(np.concatenate([panel.positions(line) for line in panel.lines]))
         whole = bool(np.all(points % 1 == 0))

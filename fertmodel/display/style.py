@@ -11,6 +11,7 @@ import seaborn as sns
 COLOURS = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 4, 3, 9, 5, 7, 6, 8)]
 INK, GREY = "#222222", "#666666"
 DPI = 160
+SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}  # for labels
 
 # A series whose name starts with one of these is drawn that way. All others are ours.
 STROKES: dict[str, dict[str, Any]] = {

@@ -12,7 +12,16 @@ import pandas as pd
 from fertmodel._errors import InputError
 from fertmodel.display import labels
 from fertmodel.display.latex import tabulars
-from fertmodel.display.layout import MISSING, Cell, Column, columns_of, fitted, spans, with_minus
+from fertmodel.display.layout import (
+    MISSING,
+    Cell,
+    Column,
+    columns_of,
+    fitted,
+    levels,
+    spans,
+    with_minus,
+)
 
 Digits = int | str | Mapping[Any, int | str]
 
@@ -55,11 +64,8 @@ class Table:
 
     def csv(self) -> str:
         """The numbers to ten significant digits, under one header row."""
-        flat = self.frame.set_axis(
-            [" ".join(map(str, c)).strip() if isinstance(c, tuple) else c for c in self.frame],
-            axis=1,
-        )
-        return csv_text(flat.reset_index(allow_duplicates=True))
+        heads = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else c for c in self.frame]
+        return csv_text(self.frame.set_axis(heads, axis=1).reset_index(allow_duplicates=True))
 
     def _columns(self) -> list[Column]:
         numeric = [all(isinstance(x, Real) for x in c.dropna()) for _, c in self.frame.items()]
@@ -71,16 +77,13 @@ class Table:
         def digits(*keys: Any) -> int | str:
             if not isinstance(self._digits, Mapping) and self._digits != 3:
                 return self._digits
-            parts = [p for key in keys for p in (key, *_levels(key))]
+            parts = [p for key in keys for p in (key, *levels(key))]
             suited = map(self._glossary.digits, parts) if self._glossary else ()
             choices = (*(given.get(part) for part in parts), *suited)
             return next((choice for choice in choices if choice is not None), 3)
 
         cells = [
-            [
-                rounded(cell, digits(column, label))
-                for column, cell in zip(self.frame, row, strict=True)
-            ]
+            [rounded(x, digits(head, label)) for head, x in zip(self.frame, row, strict=True)]
             for label, *row in self.frame.itertuples(name=None)
         ]
         return pd.DataFrame(cells, self.frame.index, self.frame.columns)
@@ -141,7 +144,3 @@ def csv_text(frame: pd.DataFrame) -> str:
 
     guarded = frame.map(safe).rename(columns=safe)
     return guarded.to_csv(index=False, float_format="%.10g", lineterminator="\n")
-
-
-def _levels(label: Any) -> tuple[Any, ...]:
-    return label if isinstance(label, tuple) else (label,)

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -83,14 +83,14 @@ def fit_of(problem: Problem) -> dict[str, Any]:
     return _as_stored({"targets": problem.targets.to_dict(), "loss": loss})
 
 
-def begun(out: StrPath | None, before: int = FORMAT_VERSION + 1) -> dict[str, Any] | None:
-    """The description in a folder's checkpoint, if a format `before` this one began it."""
-    try:
-        stored = json.loads((as_path(out) / NAME).read_bytes()) if out else {}
-        earlier = stored.get("begun_with", stored["format_version"]) < before
-        return stored["problem"] if earlier else None
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None  # `opened` says what is wrong with a damaged one
+def of_format_1(out: StrPath | None, model: str) -> dict[str, Any] | None:
+    """The description in a folder's checkpoint, if it is this model's and was begun in format 1."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):  # see `opened`
+        stored = json.loads((as_path(out) / NAME).read_bytes())
+        problem, version = stored["problem"], stored.get("begun_with", stored["format_version"])
+        if version == 1 and problem["settings"]["model"] == model:
+            return problem | {"parameter values": dict(problem["parameter values"])}
+    return None
 
 
 def _load(saved: Checkpoint, path: Path, problem_of: ProblemOf, plan: Plan) -> None:
@@ -145,9 +145,8 @@ def _from_version_1(
 def _still_scores(problem: Problem, record: Record) -> bool:
     """The description cannot show an edit to the model's code, but a stored loss does."""
     loss = Surface(problem).loss(np.array(record.points[0]))
-    return record.fault == "noisy" or math.isclose(
-        loss, record.loss or 0.0, rel_tol=1e-6, abs_tol=1e-10
-    )
+    same = math.isclose(loss, record.loss or 0.0, rel_tol=1e-6, abs_tol=1e-10)
+    return same or record.fault == "noisy"
 
 
 def _as_stored(description: dict[str, Any]) -> dict[str, Any]:

@@ -69,7 +69,7 @@ def promised(surface: Surface, here: Place, jacobian: Floats, stake: float = 0.0
     Δ moves each parameter by at most one unit, inside the box. The measure is zero exactly where
     the first-order conditions hold, and it sees a valley that no single parameter follows.
     """
-    move = _best_move(surface, here.point, here.residuals, jacobian, 0.0, reach=1.0)
+    move = _best_move(surface, here._replace(damping=0.0), jacobian, reach=1.0)
     stake, change = stake or _at_stake(here, jacobian), jacobian @ move
     if stake == 0 or np.abs(move).max() < 1e-8:  # an exact fit, up to rounding
         return 0.0
@@ -154,16 +154,16 @@ def _step(surface: Surface, here: Place, sides: Sequence[Floats]) -> Place:
 def _bent_step(surface: Surface, here: Place, jacobian: Floats, damping: float) -> Place:
     """Step, and then correct towards the residuals that the step was meant to reach."""
 
-    def towards(start: Floats, excess: Floats) -> Floats:
-        move = _best_move(surface, start, excess, jacobian, damping)
-        return np.clip(start + move, *surface.problem.bounds)
+    def moved(start: Place, excess: Floats) -> Place:
+        move = _best_move(surface, start._replace(residuals=excess, damping=damping), jacobian)
+        return place_at(surface, np.clip(start.point + move, *surface.problem.bounds), damping)
 
-    there = place_at(surface, towards(here.point, here.residuals), damping)
+    there = moved(here, here.residuals)
     meant = here.residuals + jacobian @ (there.point - here.point)
     for _ in range(_BENDS if np.isfinite(there.residuals).all() else 0):
         if here.loss - there.loss > 0.9 * (here.loss - squares(meant)):
             break
-        bent = place_at(surface, towards(there.point, there.residuals - meant), damping)
+        bent = moved(there, there.residuals - meant)
         if bent.loss >= there.loss:
             break
         there = bent
@@ -172,7 +172,7 @@ def _bent_step(surface: Surface, here: Place, jacobian: Floats, damping: float) 
 
 def _both_sides(surface: Surface, here: Place, jacobian: Floats) -> list[Floats]:
     """The slopes just uphill and just downhill. They differ if a kink lies between."""
-    move = _best_move(surface, here.point, here.residuals, jacobian, here.loss)
+    move = _best_move(surface, here._replace(damping=here.loss), jacobian)
     askew = np.cos(np.arange(move.size)) / 10  # or a move along a kink would never cross it
     offset = _ACROSS * (move / (np.abs(move).max() or 1.0) + askew)
     sides = np.clip([here.point - offset, here.point + offset], *surface.problem.bounds)
@@ -192,20 +192,17 @@ def _mixed(surface: Surface, here: Place, sides: Sequence[Floats], damping: floa
         return sides[0] + share * (sides[-1] - sides[0])
 
     def reached(share: float) -> float:
-        move = _best_move(surface, here.point, here.residuals, mix(share), damping)
+        move = _best_move(surface, here._replace(damping=damping), mix(share))
         return squares(here.residuals + mix(share) @ move) + damping * squares(move)
 
     return mix(minimize_scalar(lambda share: -reached(share), bounds=(0, 1)).x)
 
 
-def _best_move(
-    surface: Surface, point: Floats, residuals: Floats, jacobian: Floats, damping: float,
-    reach: float = np.inf,
-) -> Floats:  # fmt: skip
-    """The Δ inside the box and within `reach` that minimises |r + J Δ|² + λ |Δ|²."""
-    (low, high), size = surface.problem.bounds, np.linalg.norm(residuals) or 1.0
-    rows = np.vstack([jacobian, np.sqrt(damping) * np.eye(point.size)]) / size
-    wanted = np.append(-residuals / size, np.zeros(point.size))
-    box = np.maximum(low - point, -reach), np.minimum(high - point, reach)
+def _best_move(surface: Surface, at: Place, jacobian: Floats, reach: float = np.inf) -> Floats:
+    """The Δ inside the box and within `reach` that minimises |r + J Δ|² + λ |Δ|² at a place."""
+    (low, high), size = surface.problem.bounds, np.linalg.norm(at.residuals) or 1.0
+    rows = np.vstack([jacobian, np.sqrt(at.damping) * np.eye(at.point.size)]) / size
+    wanted = np.append(-at.residuals / size, np.zeros(at.point.size))
+    box = np.maximum(low - at.point, -reach), np.minimum(high - at.point, reach)
     with np.errstate(all="ignore"):
         return np.nan_to_num(lsq_linear(rows, wanted, box, method="bvls").x)

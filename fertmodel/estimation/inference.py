@@ -47,7 +47,7 @@ def linearise(problem: Problem, point: Floats) -> Linearised:
     which matter only as far as the model misses its targets.
     """
     model = Surface(problem).around(point)
-    moments = differences(model, point, problem, central=True, step=inference_step(problem))
+    moments = differences(model, point, problem, central=inference_step(problem))
     by_model, by_data = slopes(problem.loss, model(point), problem.targets)
     jacobian = by_model @ moments
     _, singular, directions = np.linalg.svd(jacobian)
@@ -62,7 +62,7 @@ def doubtful(problem: Problem, point: Floats, near: Linearised) -> NDArray[np.bo
     A longer step shows the size of that error.
     """
     model, step = Surface(problem).around(point), 2 * inference_step(problem)
-    error = differences(model, point, problem, central=True, step=step) - near.moments
+    error = differences(model, point, problem, central=step) - near.moments
     noise = np.linalg.norm(near.by_model @ error @ near.directions.T, axis=0)
     return near.strengths < _MARGIN * noise
 

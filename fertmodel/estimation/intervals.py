@@ -18,7 +18,7 @@ from fertmodel.estimation import checkpoint
 from fertmodel.estimation.descent import place_at, promised
 from fertmodel.estimation.inference import Linearised, inference_step, spread, unidentified
 from fertmodel.estimation.losses import Floats, Loss
-from fertmodel.estimation.problem import Problem, on_bounds
+from fertmodel.estimation.problem import Problem, covariance_of, on_bounds
 from fertmodel.estimation.steps import Plan, Record, finish
 from fertmodel.estimation.surface import Surface, differences
 from fertmodel.estimation.targets import named_numbers, square_root
@@ -58,14 +58,13 @@ class Results:
 
 
 def redraw(
-    problem: Problem, plan: Plan, covariance: Floats, draws: int, out: StrPath | None,
-    where: Workers,
-) -> pd.DataFrame:  # fmt: skip
+    problem: Problem, plan: Plan, draws: int, out: StrPath | None, where: Workers
+) -> pd.DataFrame:
     """Re-estimate on targets drawn around the data: each draw's status, loss and parameters.
 
     Draw n is the same however many are asked for, so a later call can add to a folder.
     """
-    root, rng = square_root(covariance), np.random.default_rng(plan.seed)
+    root, rng = square_root(covariance_of(problem)), np.random.default_rng(plan.seed)
     bare = replace(problem, covariance=None)
 
     def problem_of(number: int) -> Problem:
@@ -93,9 +92,8 @@ def read_draws(given: pd.DataFrame | StrPath, problem: Problem) -> pd.DataFrame:
     """Earlier draws, from a table, a bootstrap's folder or its file."""
     if not isinstance(given, pd.DataFrame):
         path = as_path(given)
-        given = pd.DataFrame(
-            read_columns(path / "draws.csv" if path.is_dir() else path, problem.free)
-        )
+        path = path / "draws.csv" if path.is_dir() else path
+        given = pd.DataFrame(read_columns(path, problem.free))
     if lacking := [name for name in problem.free if name not in given]:
         raise InputError(f"the draws have no column for the free parameter {lacking[0]}")
     held = [n for n in given if n in problem.params and n not in problem.free]
@@ -134,16 +132,15 @@ def by_percentiles(results: Results, draws: pd.DataFrame, tail: float) -> Column
 
 
 def by_slopes(
-    results: Results, near: Linearised, suspect: NDArray[np.bool_], covariance: Floats, tail: float
+    results: Results, near: Linearised, suspect: NDArray[np.bool_], tail: float
 ) -> Columns:
     """The delta method: the estimate, plus or minus a normal quantile of √(A Λ Σ Λ' A')."""
     problem, point = results.problem, results.point
     centre = results(point)
     valued = np.isfinite(centre)
     gradients = np.zeros((centre.size, point.size))
-    gradients[valued] = differences(
-        lambda at: results(at)[valued], point, problem, central=True, step=inference_step(problem)
-    )
+    step, covariance = inference_step(problem), covariance_of(problem)
+    gradients[valued] = differences(lambda at: results(at)[valued], point, problem, central=step)
     errors, lost = spread(near, covariance, gradients), unidentified(near, suspect, gradients)
     response = np.abs(gradients[:, np.isin(list(problem.free), on_bounds(problem, point))])
     bounded = (response > 1e-3 * np.abs(gradients).max(axis=1, keepdims=True)).any(axis=1)

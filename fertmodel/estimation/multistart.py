@@ -2,7 +2,15 @@
 
 from collections.abc import Mapping
 
-from fertmodel._errors import InputError, one_of, real_number, warn, whole_number
+from fertmodel._errors import (
+    InputError,
+    one_of,
+    random_seed,
+    real_number,
+    switch,
+    warn,
+    whole_number,
+)
 from fertmodel._files import StrPath, as_path
 from fertmodel.estimation import checkpoint
 from fertmodel.estimation.losses import Loss
@@ -67,12 +75,12 @@ def search(
         raise InputError(f"warm_up must be a Loss, not {type(warm_up).__name__}")
     plan = Plan(
         method,
-        whole_number("seed", seed, 0, 2**63 - 1),
+        random_seed(seed),
         whole_number("rounds", rounds, 1, 100_000),
         real_number("spread", spread, 0, 100),
         real_number("tolerance", tolerance, 0, 1),
         warm_up,
-        bool(neutral),
+        switch("neutral", neutral),
     )
     starts = whole_number("starts", starts, 0, 10_000)
     if starts and not problem.free:

@@ -17,6 +17,7 @@ from fertmodel.estimation.targets import (
     Targets,
     is_path,
     named_numbers,
+    over,
     read_covariance,
     read_targets,
     respelt,
@@ -119,11 +120,11 @@ class Problem:
         wanted, errors = read_targets(targets, known)
         if wanted.empty:
             raise InputError("there are no targets to fit")
-        errors = (
-            errors if covariance is None else respelt(read_covariance(covariance), wanted.index)
-        )
-        for name, size in {"step": step, "inference_step": inference_step or step}.items():
-            real_number(name, size, 1e-14, 1e6)
+        if covariance is not None:
+            errors = respelt(read_covariance(covariance), wanted.index)
+        real_number("step", step, 1e-14, 1e6)
+        if inference_step is not None:
+            real_number("inference_step", inference_step, 0, 1e6)
         vars(self).update(
             moments=moments, params=params, targets=wanted, tied=tied, covariance=errors,
             free={name: read_bounds(name, given, params[name]) for name, given in free.items()},
@@ -134,10 +135,8 @@ class Problem:
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         """The box, in the search's coordinates."""
-        low, high = np.array(
-            [(f.coordinate(f.low), f.coordinate(f.high)) for f in self.free.values()]
-        ).reshape(-1, 2).T  # fmt: skip
-        return low, high
+        low = self.point({name: free.low for name, free in self.free.items()})
+        return low, self.point({name: free.high for name, free in self.free.items()})
 
     def point(self, params: Mapping[str, float]) -> Floats:
         """The free parameters in the search's coordinates."""
@@ -175,6 +174,13 @@ def on_bounds(problem: Problem, point: Floats) -> list[str]:
     low, high = problem.bounds
     close = np.minimum(point - low, high - point) < np.minimum(0.01, (high - low) / 1000)
     return [name for name, touches in zip(problem.free, close, strict=True) if touches]
+
+
+def covariance_of(problem: Problem) -> Floats:
+    """The sampling covariance of the targets, in their order."""
+    if problem.covariance is None:
+        raise InputError("the targets' sampling errors are unknown; estimate with covariance=")
+    return over(problem.covariance, problem.targets.index, "the covariance")
 
 
 def _named(moments: Any) -> pd.Series:

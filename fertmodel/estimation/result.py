@@ -10,16 +10,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fertmodel._errors import InputError, listed, one_of, real_number, warn, whole_number
+from fertmodel._errors import (
+    InputError,
+    listed,
+    one_of,
+    random_seed,
+    real_number,
+    switch,
+    warn,
+    whole_number,
+)
 from fertmodel._files import StrPath, write_atomically, write_run
 from fertmodel._sheets import sheet_text
 from fertmodel.estimation import inference, intervals
 from fertmodel.estimation.checkpoint import fit_of
 from fertmodel.estimation.intervals import Results, read_draws
 from fertmodel.estimation.losses import Floats, slopes
-from fertmodel.estimation.problem import Problem, on_bounds
+from fertmodel.estimation.problem import Problem, covariance_of, on_bounds
 from fertmodel.estimation.steps import Plan, Record, finish
-from fertmodel.estimation.targets import is_path, over
+from fertmodel.estimation.targets import is_path
 from fertmodel.estimation.workers import Workers
 
 _METHODS = ("delta", "bootstrap", "profile")
@@ -90,7 +99,9 @@ class Estimate:
         If `scaled`, it is the slope of each residual per unit of the search, so that rows and
         columns can be compared.
         """
-        slopes = self._near.residuals if scaled else self._near.moments / self._units
+        slopes = (
+            self._near.residuals if switch("scaled", scaled) else self._near.moments / self._units
+        )
         return pd.DataFrame(slopes, self.fit.index, self._names)
 
     def sensitivity(self) -> pd.DataFrame:
@@ -193,9 +204,7 @@ class Estimate:
                 draws = self._redraw(200 if draws is None else draws, seed, rounds, out, where)
             columns = intervals.by_percentiles(results, read_draws(draws, self.problem_here), tail)
         else:
-            columns = intervals.by_slopes(
-                results, self._near, self._suspect, self._covariance, tail
-            )
+            columns = intervals.by_slopes(results, self._near, self._suspect, tail)
         if method == "profile":
             plan = self._onward(rounds)
             columns = intervals.by_profile(results, self._near, columns, plan, where)
@@ -207,9 +216,8 @@ class Estimate:
         free = {other: box for other, box in self._problem.free.items() if other != name}
         tied = {other: leader for other, leader in self._problem.tied.items() if other != name}
         plan, found = self._onward(rounds), {}
-        for value in (
-            real_number(name, value, -np.inf, np.inf) for value in listed("values", values)
-        ):
+        for given in listed("values", values):
+            value = real_number(name, given, -np.inf, np.inf)
             held = replace(self._problem, params={**self.params, name: value}, free=free, tied=tied)
             records = [finish(held, plan, Record(0))] if free else []
             if records and records[0].status == "failed":
@@ -245,8 +253,8 @@ class Estimate:
         self, draws: Any, seed: int, rounds: int, out: StrPath | None, where: Workers
     ) -> pd.DataFrame:
         draws = whole_number("draws", draws, 1, 10_000)
-        plan = self._onward(rounds)._replace(seed=whole_number("seed", seed, 0, 2**63 - 1))
-        return intervals.redraw(self.problem_here, plan, self._covariance, draws, out, where)
+        plan = self._onward(rounds)._replace(seed=random_seed(seed))
+        return intervals.redraw(self.problem_here, plan, draws, out, where)
 
     def _onward(self, rounds: int) -> Plan:
         return self._plan.onward(whole_number("rounds", rounds, 1, 100_000))
@@ -298,10 +306,7 @@ class Estimate:
 
     @cached_property
     def _covariance(self) -> Floats:
-        given, names = self._problem.covariance, self._problem.targets.index
-        if given is None:
-            raise InputError("the targets' sampling errors are unknown; estimate with covariance=")
-        return over(given, names, "the covariance")
+        return covariance_of(self._problem)
 
     @property
     def record(self) -> dict[str, Any]:

@@ -58,8 +58,8 @@ class Surface:
 
     def jacobian(self, point: Floats, *, central: bool = False) -> Floats:
         """The slopes of the residuals, [residual, parameter]."""
-        model = self.around(point)
-        return differences(lambda at: self.gaps(model(at)), point, self.problem, central=central)
+        model, step = self.around(point), central * self.problem.step
+        return differences(lambda at: self.gaps(model(at)), point, self.problem, step)
 
 
 def squares(residuals: Floats) -> float:
@@ -70,17 +70,17 @@ def squares(residuals: Floats) -> float:
 
 
 def differences(
-    function: Callable[[Floats], Floats], point: Floats, problem: Problem, *,
-    central: bool = False, step: float | None = None,
-) -> Floats:  # fmt: skip
+    function: Callable[[Floats], Floats], point: Floats, problem: Problem, central: float = 0.0
+) -> Floats:
     """The Jacobian [output, parameter], by steps that stay inside the box.
 
-    Where the model fails on one side, it uses the other. If it fails on both, the column is zero.
+    They go forward by the problem's step, or both ways by `central`. Where the model fails on one
+    side, it uses the other. If it fails on both, the column is zero.
     """
     here, (low, high) = function(point), problem.bounds
     jacobian = np.zeros((here.size, point.size))
     for i in range(point.size):
-        size = min(step or problem.step, (high[i] - low[i]) / 2)
+        size = min(central or problem.step, (high[i] - low[i]) / 2)
         slopes: list[Floats] = []
         for signed in (size, -size):
             moved = point.copy()

@@ -15,7 +15,7 @@ import loky
 import numpy as np
 from tqdm import tqdm
 
-from fertmodel._errors import InputError, warn, whole_number
+from fertmodel._errors import InputError, switch, warn, whole_number
 from fertmodel.estimation.checkpoint import Checkpoint
 from fertmodel.estimation.problem import Problem
 from fertmodel.estimation.steps import Plan, Record, advance
@@ -54,7 +54,7 @@ def run_rounds(
         pool(where, len(waiting), problems[0]) as (executor, slots, alive),
         tqdm(
             total=len(records), initial=len(records) - len(waiting), unit=unit,
-            disable=not where.progress, smoothing=0,
+            disable=not switch("progress", where.progress), smoothing=0,
         ) as bar,
     ):  # fmt: skip
         while waiting or running:
@@ -169,10 +169,8 @@ def _cluster(address: str, tasks: int) -> Iterator[Pool]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
             yield Pool(_There(client), tasks, lambda: client.status == "running")
         except Exception as error:
-            if (
-                isinstance(error, CancelledError | ConnectionError | CommClosedError)
-                or client.status != "running"
-            ):
+            cut_off = isinstance(error, CancelledError | ConnectionError | CommClosedError)
+            if cut_off or client.status != "running":
                 cause = f"lost the Dask scheduler at {address!r}"
             elif isinstance(error, TimeoutError):
                 raise InputError(f"the Dask scheduler at {address!r} has no workers") from None

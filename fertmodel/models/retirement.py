@@ -16,7 +16,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, ndtri
 
-from fertmodel._errors import InputError, real_number, warn, whole_number
+from fertmodel._errors import InputError, random_seed, real_number, warn, whole_number
 from fertmodel.models.common.params import Parameter, ParameterSet, Range, required
 from fertmodel.models.common.results import CROWDED
 from fertmodel.numerics.choice import log_sum
@@ -28,7 +28,7 @@ from fertmodel.numerics.egm import (
     nearly_log,
     upper_envelope,
 )
-from fertmodel.numerics.grids import Value, linear
+from fertmodel.numerics.grids import Value, linear, unit_quadrature
 from fertmodel.numerics.jit import Floats, kernel
 from fertmodel.numerics.simd import exp, log
 
@@ -135,9 +135,8 @@ def egm_step(savings: Floats, marginal: Floats, h: Tastes, out: Points) -> None:
 def wage(p: Params, period: int, shock: Floats) -> Floats:
     """The wage that arrives in `period`, for standard normal shocks."""
     age = FIRST_AGE + period
-    return np.exp(
-        p.wage_level + p.wage_age * age + p.wage_age_squared * age**2 + p.shock_wage * shock
-    )
+    usual = p.wage_level + p.wage_age * age + p.wage_age_squared * age**2
+    return np.exp(usual + p.shock_wage * shock)
 
 
 def solve(
@@ -145,12 +144,9 @@ def solve(
 ) -> "Solution":
     """Solve by DC-EGM on an even grid of savings, with quadrature over the wage shock."""
     p = required(params, Params)
-    savings = np.linspace(
-        0,
-        real_number("asset_top", asset_top, 0.01, 1e6),
-        whole_number("asset_points", asset_points, 5, 50_000),
-    )
-    nodes, weights = np.polynomial.legendre.leggauss(whole_number("wage_nodes", wage_nodes, 1, 100))
+    top = real_number("asset_top", asset_top, 0.01, 1e6)
+    savings = np.linspace(0, top, whole_number("asset_points", asset_points, 5, 50_000))
+    nodes, weights = unit_quadrature(whole_number("wage_nodes", wage_nodes, 1, 100))
     h = Tastes(p.discount, 1 + p.interest, p.risk_aversion, p.work_cost, p.shock_work, p.cash_floor)
     found = np.zeros((int(p.periods), len(CHOICES), len(Points._fields), savings.size))
     points = [[Points(*arrays) for arrays in period] for period in found]
@@ -158,16 +154,10 @@ def solve(
     points[-1][RETIRE].cash[:] = points[-1][WORK].cash[:] = np.inf
     points[-1][WORK].future[:] = -h.work_cost
 
-    best, (retire, work) = (
-        empty_envelope(savings.size),
-        (Choice(*a) for a in np.ones((2, 2, savings.size))),
-    )
-    shocks = ndtri((nodes + 1) / 2)
+    retire, work = (Choice(*arrays) for arrays in np.ones((2, 2, savings.size)))
+    best, shocks = empty_envelope(savings.size), ndtri(nodes)
     for t in reversed(range(int(p.periods) - 1)):
-        draws = {
-            RETIRE: [(0.0, 1.0)],
-            WORK: list(zip(wage(p, t + 1, shocks), weights / 2, strict=True)),
-        }
+        draws = {RETIRE: [(0.0, 1.0)], WORK: [*zip(wage(p, t + 1, shocks), weights, strict=True)]}
         for d in (RETIRE, WORK):
             value, marginal = expected = Value(*np.zeros((2, savings.size)))
             for income, weight in draws[d]:
@@ -225,14 +215,9 @@ class Solution:
         ascending, back = np.unique(levels, return_inverse=True)
         columns: dict[str, Floats] = {}
         for name, points in zip(CHOICES, self._points[period], strict=True):
-            best = Choice(*np.empty((2, ascending.size)))
-            consume(
-                points, ascending, self.params.risk_aversion, empty_envelope(ascending.size), best
-            )
-            columns |= {
-                f"consumption_{name}": best.consumption[back],
-                f"value_{name}": best.value[back],
-            }
+            best, room = Choice(*np.empty((2, ascending.size))), empty_envelope(ascending.size)
+            consume(points, ascending, self.params.risk_aversion, room, best)
+            columns |= {f"{field}_{name}": found[back] for field, found in best._asdict().items()}
         gain, scale = columns["value_work"] - columns["value_retire"], self.params.shock_work
         columns["work"] = expit(gain / scale) if scale > 0 else (gain > 0).astype(float)
         return pd.DataFrame(columns, pd.Index(levels, name="cash"))
@@ -246,18 +231,15 @@ class Solution:
     def simulate(self, n: int = 10_000, seed: int = 4546, *, cash: float = 2.0) -> pd.DataFrame:
         """A synthetic panel of people who start as workers with this much cash."""
         n, p = whole_number("n", n, 1, 1_000_000), self.params
-        rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
+        rng = np.random.default_rng(random_seed(seed))
         held, works = np.full(n, real_number("cash", cash, 1e-8, 1e9)), np.ones(n, bool)
         periods, beyond = [], np.zeros(n, bool)
         for t in range(len(self._points)):
             policy = self._policy(t, held)
             works = works & (rng.random(n) < policy["work"].to_numpy())
             spent = np.where(works, policy["consumption_work"], policy["consumption_retire"])
-            periods.append(
-                pd.DataFrame(
-                    {"id": range(n), "period": t, "cash": held, "work": works, "consumption": spent}
-                )
-            )
+            row = {"id": range(n), "period": t, "cash": held, "work": works, "consumption": spent}
+            periods.append(pd.DataFrame(row))
             beyond |= held - spent > self._savings[-1]
             income = works * wage(p, t + 1, rng.standard_normal(n))
             held = np.maximum((1 + p.interest) * (held - spent) + income, p.cash_floor)

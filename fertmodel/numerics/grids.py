@@ -40,6 +40,12 @@ def widening_grid(top: float, points: int) -> Floats:
     return top * x / (12 - 11 * x)
 
 
+def unit_quadrature(points: int) -> tuple[Floats, Floats]:
+    """Gauss-Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
 def zeros_together(*shapes: tuple[int, ...]) -> list[Floats]:
     """Arrays of zeros, cut from one block of memory.
 
@@ -51,10 +57,15 @@ def zeros_together(*shapes: tuple[int, ...]) -> list[Floats]:
     return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
 
 
+def bracket(grid: Floats, x: Floats) -> tuple[Ints, Floats]:
+    """For each x, the j and w with x = (1 - w) grid[j] + w grid[j + 1]."""
+    j = np.clip(np.searchsorted(grid, x, side="right") - 1, 0, grid.size - 2)
+    return j, (x - grid[j]) / (grid[j + 1] - grid[j])
+
+
 def interpolate_rows(grid: Floats, table: Floats, rows: Ints, x: Floats) -> Floats:
     """Read each x off its own row of a table [row, point], linearly. Flat outside the grid."""
-    j = np.clip(np.searchsorted(grid, x, side="right") - 1, 0, grid.size - 2)
-    w = np.clip((x - grid[j]) / (grid[j + 1] - grid[j]), 0, 1)
+    j, w = bracket(grid, np.clip(x, grid[0], grid[-1]))
     return (1 - w) * table[rows, j] + w * table[rows, j + 1]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from fertmodel import models as _models
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import InputError, switch, unknown
 from fertmodel._files import DATA, StrPath, claimed_folder, write_atomically, write_run
 from fertmodel.display.labels import labelled
 from fertmodel.display.tables import csv_text
@@ -42,11 +42,11 @@ def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame
     run of another model adds to it.
     """
     chosen = {model: _exhibits(model) for model in models or _models.PAPERS}
-    found = []
+    found, silent = [], not switch("progress", progress)
     with claimed_folder(out) as folder:
         for model, exhibits in chosen.items():
             rows = []
-            for name, build in tqdm(exhibits.items(), model, unit="exhibit", disable=not progress):
+            for name, build in tqdm(exhibits.items(), model, unit="exhibit", disable=silent):
                 built = build()
                 write(built, folder / model / _stem(name))
                 rows.append(_rows(model, name, built))

@@ -14,11 +14,12 @@ from fertmodel._errors import InputError, one_of, unknown
 from fertmodel._files import DATA, StrPath, as_path
 from fertmodel.survey import earnings
 from fertmodel.survey.measures import GRADES, MEASURES
-from fertmodel.survey.sums import Sums
+from fertmodel.survey.sums import SUMS, Sums
 from fertmodel.survey.tables import TABLES, moment_tables, printed
 
 FORMAT_VERSION = 1
 SHIPPED = ("nlsy79", "nlsy79_weighted", "nlsy97")
+_CELL = ["row", "column"]
 _GROUPINGS = ("quartile", "education", "grade", "at")
 
 
@@ -50,7 +51,7 @@ class Aggregates:
         one_of("measure", measure, MEASURES)
         cells = self.cells[self.cells["measure"] == measure]
         if cells.empty:
-            raise InputError(f"these {self.about['cohort']} files do not give {measure}")
+            raise self._lacking(measure)
         order = list(dict.fromkeys(GRADES.values()))
         cells = cells.assign(education=pd.Categorical(cells["grade"].map(GRADES), order))
         for key in (keys := [by] if isinstance(by, str) else list(by)):
@@ -72,9 +73,7 @@ class Aggregates:
             raise InputError(f"unknown table {name!r:.60}; choose from {', '.join(TABLES)}")
         name = known[wanted]
         lines = [(r, c, s.draws[0], s.n) for r, c, s in TABLES[name][1](self._sums)]
-        found = pd.DataFrame(lines, columns=["row", "column", "ours", "n"]).set_index(
-            ["row", "column"]
-        )
+        found = pd.DataFrame(lines, columns=[*_CELL, "ours", "n"]).set_index(_CELL)
         paper = printed(name, self.about["cohort"])
         found = found.reindex(found.index.append(paper.index).unique())
         found = found.assign(se=self._se(name), paper=paper, n=found["n"].fillna(0).astype(int))
@@ -107,9 +106,7 @@ class Aggregates:
         """
         one_of("equation", equation, earnings.EQUATIONS)
         if equation not in self._products:
-            raise InputError(
-                f"these {self.about['cohort']} files do not give the {equation} equation"
-            )
+            raise self._lacking(f"the {equation} equation")
         products = self._products[equation]
         terms = products.index[:-1]
         names = pd.Series(terms, terms)
@@ -118,29 +115,26 @@ class Aggregates:
                 raise InputError(unknown("term", pattern, terms))
             names[matched] = name
         sums = pd.get_dummies(names, dtype=float)[names[names != ""].unique()]
-        xx, xy = (
-            sums.T @ products.loc[terms, terms] @ sums,
-            sums.T @ products.loc[terms, earnings.OUTCOME],
-        )
+        xx = sums.T @ products.loc[terms, terms] @ sums
+        xy = sums.T @ products.loc[terms, earnings.OUTCOME]
         return pd.Series(np.linalg.solve(xx, xy), xx.index.rename("term"), name="coefficient")
 
     def earnings(self) -> pd.Series:
         """The regressions as the model's parameters: `params.replace(**facts.earnings())`."""
-        women, levels = (
-            self.regression(name)["coefficient"]
-            if name in self._products
-            else pd.Series(dtype=float)
-            for name in ("women", "husband_levels")
-        )
-        return earnings.parameters(women, levels)
+        fits = {name: self.regression(name)["coefficient"] for name in self._products}
+        none = pd.Series(dtype=float)
+        return earnings.parameters(fits.get("women", none), fits.get("husband_levels", none))
+
+    def _lacking(self, what: str) -> InputError:
+        return InputError(f"these {self.about['cohort']} files do not give {what}")
 
     @cached_property
     def _sums(self) -> Sums:
-        sums = (self.cells[[name]].to_numpy(float) for name in ("weight", "total", "squares"))
+        sums = (self.cells[[name]].to_numpy(float) for name in SUMS)
         return Sums(self.cells, *sums)
 
     def _se(self, table: str) -> pd.Series:
-        return self._errors[self._errors["table"] == table].set_index(["row", "column"])["se"]
+        return self._errors[self._errors["table"] == table].set_index(_CELL)["se"]
 
     @property
     def files(self) -> dict[str, str]:
@@ -176,8 +170,7 @@ def load(source: StrPath = "nlsy79") -> Aggregates:
             name: pd.read_csv(folder / f"products_{name}.csv", index_col="term")
             for name in about["regressions"]
         }
-        cells = pd.read_csv(folder / "cells.csv")
-        cells = cells.astype(dict.fromkeys(("weight", "total", "squares"), float))
+        cells = pd.read_csv(folder / "cells.csv").astype(dict.fromkeys(SUMS, float))
     except (OSError, ValueError, KeyError):
         raise InputError(f"the aggregates in {folder} are damaged; build them again") from None
     if version != FORMAT_VERSION:

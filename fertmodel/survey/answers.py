@@ -23,10 +23,9 @@ class Answers:
     """The merged downloads, read by our name for a variable."""
 
     def __init__(self, cohort: str, people: pd.DataFrame) -> None:
-        self.cohort, self.people, listed = cohort, people, catalogue(cohort)
-        self.listed = listed[listed.index.isin(people.columns)].drop_duplicates(
-            ["variable", "year"]
-        )
+        self.cohort, self.people = cohort, people
+        given = catalogue(cohort).loc[lambda rows: rows.index.isin(people.columns)]
+        self.listed = given.drop_duplicates(["variable", "year"])
 
     def __contains__(self, variable: str) -> bool:
         return variable in self.listed["variable"].to_numpy()

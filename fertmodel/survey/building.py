@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, whole_number
+from fertmodel._errors import InputError, listed, random_seed, switch, whole_number
 from fertmodel._files import StrPath
 from fertmodel.survey import earnings, output
 from fertmodel.survey.aggregates import Aggregates, load
@@ -18,7 +18,7 @@ from fertmodel.survey.parsing import parse
 from fertmodel.survey.results import Survey, files_of
 from fertmodel.survey.sample import Report, Sample
 from fertmodel.survey.sources import read_all
-from fertmodel.survey.sums import Sums, cell_sums
+from fertmodel.survey.sums import SUMS, Sums, cell_sums
 from fertmodel.survey.tables import TABLES, moment_tables
 from fertmodel.survey.targets import estimation_targets, own_age_targets
 from fertmodel.survey.tidy import from_tidy
@@ -53,18 +53,15 @@ def build(
     `draws` times. With `out`, everything is written to that folder, or else nothing is.
     """
     moment_tables(employment, marriage)
-    draws, seed = whole_number("draws", draws, 2, MAX_DRAWS), whole_number("seed", seed, 0, 2**63)
+    draws, seed = whole_number("draws", draws, 2, MAX_DRAWS), random_seed(seed)
     paths = _paths(files)
     if out is not None:
         output.check_folder(out, paths)
-    settings = Settings(bool(weights), draws, seed, employment, marriage)
+    settings = Settings(switch("weights", weights), draws, seed, employment, marriage)
     survey = summarise(read(paths), settings)
     if out is not None:
-        output.write(
-            dict(files_of(survey)),
-            out,
-            {"inputs": [os.fspath(p) for p in paths], **settings._asdict()},
-        )
+        details = {"inputs": [os.fspath(path) for path in paths], **settings._asdict()}
+        output.write(dict(files_of(survey)), out, details)
     return survey
 
 
@@ -87,9 +84,7 @@ def summarise(sample: Sample, settings: Settings, earlier: Aggregates | None = N
 
 
 def _paths(files: Iterable[Any]) -> list[StrPath]:
-    paths = [
-        p for f in files for p in (f if isinstance(f, Iterable) and not isinstance(f, str) else [f])
-    ]
+    paths = [p for f in files for p in (listed("files", f) if isinstance(f, Iterable) else [f])]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("give the paths of one or more NLS downloads or tidy files")
     return paths
@@ -155,20 +150,12 @@ def aggregate(
         "draws": settings.draws,
         "seed": settings.seed,
         "earnings_imputed": bool((sample.years["imputed"] * sample.years["observed"]).any()),
-        "regressions": {
-            name: {"woman_years": f.years, "women": f.women} for name, f in fits.items()
-        },
+        "regressions": {n: {"woman_years": f.years, "women": f.women} for n, f in fits.items()},
         "imposed": {} if imposed is None else imposed.to_dict(),
     }
-    cells = sums.keys.assign(
-        weight=sums.weight[:, 0], total=sums.total[:, 0], squares=sums.squares[:, 0]
-    )
-    return Aggregates(
-        about,
-        cells,
-        pd.DataFrame(errors, columns=["table", "row", "column", "se"]),
-        {name: fit.products for name, fit in fits.items()},
-    )
+    cells = sums.keys.assign(**{name: getattr(sums, name)[:, 0] for name in SUMS})
+    se = pd.DataFrame(errors, columns=["table", "row", "column", "se"])
+    return Aggregates(about, cells, se, {name: fit.products for name, fit in fits.items()})
 
 
 def _limits(sample: Sample, aggregates: Aggregates) -> list[str]:

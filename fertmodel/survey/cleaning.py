@@ -92,10 +92,8 @@ def _schooling(answers: Answers, born: pd.Series) -> dict[str, pd.Series]:
     if answers.cohort == "NLSY79" or "grade_ever" not in answers:
         ever = pd.concat([grades, ever], axis=1).max(axis=1)
     youngest, oldest = COLLEGE_AGES
-    young = (
-        np.abs(grades.columns.to_numpy() - born.to_numpy()[:, None] - 20) <= (oldest - youngest) / 2
-    )
-    attended = ((grades > 12) & young).any(axis=1).astype(float)
+    age = grades.columns.to_numpy() - born.to_numpy()[:, None]
+    attended = ((grades > 12) & (age >= youngest) & (age <= oldest)).any(axis=1).astype(float)
     # A no means little unless the files have the round in which she turned 22.
     return {"grade": ever, "attended": attended.where((born + oldest).isin(grades.columns))}
 
@@ -118,10 +116,8 @@ def _births(answers: Answers, born: pd.Series, report: Report) -> dict[str, pd.S
             "Age at first birth is NLS's own, in completed years. The paper's is a difference of "
             "calendar years, and gives more births at 14-17."
         )
-        return {
-            "mother": (code != NO_CHILD).astype(float).where(code.notna()),
-            "first_birth_age": age,
-        }
+        mother = (code != NO_CHILD).astype(float).where(code.notna())
+        return {"mother": mother, "first_birth_age": age}
     return {}
 
 
@@ -140,17 +136,14 @@ def _marriage(
     order = answers.code("married_first")
     order = order.mask((order == EMPTY) & single & (mother == 1), NEVER_MARRIED_MOTHER)
     before = order.map({1: 1.0, 0: 0.0, NEVER_MARRIED_MOTHER: 0.0})
-    months = answers.once("months_married")
+    known = wed | single | status[unbroken].notna().any(axis=1)
+    at_conception = sample.married_at_conception(before, answers.once("months_married"))
     return {
         "first_marriage_age": age,
-        "ever_married": wed.astype(float).where(
-            wed | single | status[unbroken].notna().any(axis=1)
-        ),
+        "ever_married": wed.astype(float).where(known),
         "marriages_until": np.nan if dated else max(unbroken, default=np.nan),
         "married_before_birth": before,
-        "married_at_conception": (
-            sample.married_at_conception(before, months) if "months_married" in answers else np.nan
-        ),
+        "married_at_conception": at_conception if "months_married" in answers else np.nan,
     }
 
 
@@ -177,9 +170,8 @@ def _years(answers: Answers, born: pd.Series, report: Report) -> pd.DataFrame:
     his = _credible(his.where(his >= 0) * deflator, "husband_earnings", answers, report)
     worked = hours.fillna(weeks)
     if answers.cohort == "NLSY79":  # the paper's two checks of earnings against hours
-        earnings = earnings.mask((worked > 0) & (earnings == 0)).mask(
-            (worked == 0) & earnings.notna(), 0
-        )
+        earnings = earnings.mask((worked > 0) & (earnings == 0))
+        earnings = earnings.mask((worked == 0) & earnings.notna(), 0)
     observed = earnings.notna() if "earnings" in answers else weeks.notna()
     answered = weeks.notna() | earnings.notna() | status.notna()
     earnings = earnings.mask(earnings.isna() & (worked == 0), 0)

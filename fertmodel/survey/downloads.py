@@ -48,9 +48,8 @@ def merge(files: list[Parsed], report: Report) -> tuple[str, pd.DataFrame]:
     agreed = {r: _agreed(r, pd.DataFrame(each), cohort, report) for r, each in versions.items()}
     people = pd.DataFrame(agreed, everyone)
     for frame in frames.values():
-        people.loc[frame.index, frame.columns] = people.loc[frame.index, frame.columns].fillna(
-            EMPTY
-        )
+        cells = frame.index, frame.columns
+        people.loc[cells] = people.loc[cells].fillna(EMPTY)
     return cohort, people
 
 
@@ -88,10 +87,8 @@ def _agreed(reference: str, versions: pd.DataFrame, cohort: str, report: Report)
     if variable in _GROWING:
         kept, agreed = "the higher value is used", highest
     else:
-        two_answers = versions[versions >= 0].min(axis=1) < highest
-        kept = (
-            f"an answer beats a missing code, and two answers ({two_answers.sum():,}) count as none"
-        )
-        agreed = highest.mask(two_answers, INVALID)
+        two = versions[versions >= 0].min(axis=1) < highest
+        kept = f"an answer beats a missing code, and two answers ({two.sum():,}) count as none"
+        agreed = highest.mask(two, INVALID)
     report.notes.append(f"{reference} differs between files in {differ.sum():,} rows: {kept}.")
     return agreed

@@ -40,9 +40,8 @@ def regressions(
     sample: Sample, weights: pd.Series, age_profile: pd.Series | None
 ) -> dict[str, Fitted]:
     """Each regression that the sample allows. `age_profile` is NLSY79's, to impose on NLSY97."""
-    years = sample.years.join(
-        sample.women[["quartile", "education", "married_before_birth"]], on="id"
-    )
+    traits = sample.women[["quartile", "education", "married_before_birth"]]
+    years = sample.years.join(traits, on="id")
     years = years[years["id"].map(weights) > 0].dropna(subset=["age", "education"])
     jobs = years[(years["employed"] == 1) & (years["observed"] == 1)]
     jobs = jobs.dropna(subset=["quartile", "experience", "earnings"])

@@ -66,16 +66,13 @@ def observations(sample: Sample) -> pd.DataFrame:
     """A row for each observation: its cell's KEYS, its `value`, and the `woman`'s position."""
     women = sample.women
     quartile = women["quartile"].fillna(ALL).to_numpy(int)
-    level = pd.cut(women["grade"], [*GRADES, np.inf], right=False, labels=list(GRADES)).astype(
-        float
-    )
+    level = _start_of_band(women["grade"], [*GRADES, np.inf])
     stated = women["education"].map({"dropout": 0, "hs": 12, "college": 16}).astype(float)
     grade = level.where(level.map(GRADES) == women["education"], stated).fillna(ALL).to_numpy(int)
 
     parts = []
-    for measure, rows in chain(
-        _lives(women), _family(women), _work(sample), panel.measured(sample), _pay(sample)
-    ):
+    kinds = _lives(women), _family(women), _work(sample), panel.measured(sample), _pay(sample)
+    for measure, rows in chain(*kinds):
         rows = rows.dropna()
         woman = women.index.get_indexer(rows["id"])
         part = pd.DataFrame({
@@ -94,6 +91,10 @@ def single_at_conception(women: pd.DataFrame) -> pd.Series:
     """One for a single mother and zero for a married one. Lacking months, we go by the birth."""
     months_known = women["married_at_conception"].notna().any()
     return 1 - women["married_at_conception" if months_known else "married_before_birth"]
+
+
+def _start_of_band(values: pd.Series, edges: list[float]) -> pd.Series:
+    return pd.cut(values, edges, right=False, labels=edges[:-1]).astype(float)
 
 
 def _rows(ids: pd.Index | pd.Series, at: pd.Series | int, value: pd.Series | float) -> pd.DataFrame:
@@ -183,20 +184,10 @@ def _pay(sample: Sample) -> Iterator[Measured]:
     yield "gap_growth", _rows(ids, gap, steps["log"].where((gap > 0) & (steps["experience"] <= 2)))
 
     wives = husband_years(years)
-    group = pd.cut(
-        women["first_birth_age"], [14, 18, 22, 30, NO_BIRTH], right=False, labels=[14, 18, 22, 30]
-    )
-    at, single = (
-        wives["id"].map(each) for each in (group.astype(float), single_at_conception(women))
-    )
-    yield (
-        "single_mother_husband",
-        _rows(wives["id"], at, wives["husband_earnings"].where(single == 1)),
-    )
-    yield (
-        "married_mother_husband",
-        _rows(wives["id"], at, wives["husband_earnings"].where(single == 0)),
-    )
+    at = wives["id"].map(_start_of_band(women["first_birth_age"], [14, 18, 22, 30, NO_BIRTH]))
+    single, his = wives["id"].map(single_at_conception(women)), wives["husband_earnings"]
+    yield "single_mother_husband", _rows(wives["id"], at, his.where(single == 1))
+    yield "married_mother_husband", _rows(wives["id"], at, his.where(single == 0))
 
 
 def husband_years(years: pd.DataFrame) -> pd.DataFrame:

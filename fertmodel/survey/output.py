@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from fertmodel._errors import InputError
-from fertmodel._files import StrPath, as_path, claimed_folder, write_atomically, write_run
+from fertmodel._files import (
+    StrPath,
+    as_path,
+    claimed_folder,
+    refuse_file,
+    write_atomically,
+    write_run,
+)
 
 COMMAND = "fertmodel survey"
 
@@ -16,8 +23,7 @@ COMMAND = "fertmodel survey"
 def check_folder(out: StrPath, inputs: list[StrPath]) -> None:
     """Refuse, before any work, a folder where writing would destroy something."""
     folder = as_path(out)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"cannot write to {folder}: it is a file, not a folder")
+    refuse_file(folder)
     earlier = {folder.resolve() / name for name in _earlier(folder)}
     for path in inputs:
         place = as_path(path).resolve()

@@ -39,9 +39,8 @@ class Survey:
             *(textwrap.fill(note, 100, break_long_words=False) for note in self.notes),
         ]
         for purpose, wanted in self.missing.items():
-            parts.append(
-                textwrap.fill(f"For {purpose}, add {' '.join(wanted)}", 100, subsequent_indent="  ")
-            )
+            advice = f"For {purpose}, add {' '.join(wanted)}"
+            parts.append(textwrap.fill(advice, 100, subsequent_indent="  "))
         return "\n".join(parts)
 
 
@@ -56,10 +55,7 @@ def files_of(survey: Survey) -> Iterator[tuple[str, str]]:
     for name, frame in (("women", survey.women), ("woman_years", survey.woman_years)):
         yield f"{name}.csv", _records(frame)
     yield from ((f"aggregates/{name}", text) for name, text in aggregates.files.items())
-    for ending, both in {
-        "": (survey.targets, survey.covariance),
-        "_survey": survey.own_ages,
-    }.items():
+    for ending, both in (("", (survey.targets, survey.covariance)), ("_survey", survey.own_ages)):
         if len(both[0]):
             names = f"targets{ending}.csv", f"covariance{ending}.csv"
             yield from zip(names, target_files(*both), strict=True)
@@ -71,9 +67,8 @@ def files_of(survey: Survey) -> Iterator[tuple[str, str]]:
     for name, (title, _) in TABLES.items():
         frame = aggregates.table(name)
         frame["source"] = frame["ours"].isna().map({False: survey.cohort, True: "paper only"})
-        yield from _table(
-            f"table_{name.lower().replace(' ', '_')}", f"Table {name}. {title}", frame
-        )
+        stem = f"table_{name.lower().replace(' ', '_')}"
+        yield from _table(stem, f"Table {name}. {title}", frame)
     for name in aggregates.about["regressions"]:
         title = "Earnings in 2016 dollars, with errors clustered by woman"
         yield from _table(f"regression_{name}", title, aggregates.regression(name))

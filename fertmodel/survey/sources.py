@@ -120,11 +120,8 @@ class _Reader(Generic[T]):
         formats: dict[str, list[_Entry]] = {}
         for entry in (e for kind in _DATA for e in entries if e.kind == kind):
             formats.setdefault(entry.stem, []).append(entry)
-        formats |= {
-            str(e.path): [e]
-            for e in entries
-            if e.path.suffix.lower() == ".zip" and e.kind not in _DATA
-        }
+        zips = (e for e in entries if e.path.suffix.lower() == ".zip" and e.kind not in _DATA)
+        formats |= {str(entry.path): [entry] for entry in zips}
         if not formats:
             raise NotData(f"{name} has no .csv, .dat or .dct file in it")
         found = []

@@ -9,6 +9,8 @@ from scipy import sparse
 
 from fertmodel.survey.measures import GRADES, KEYS
 
+SUMS = ("weight", "total", "squares")
+
 
 class Statistic(NamedTuple):
     """A number's value in the sample and then in each draw, and the observations behind it."""

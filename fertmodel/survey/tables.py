@@ -16,7 +16,6 @@ from fertmodel.survey.measures import NO_BIRTH
 from fertmodel.survey.sample import EDUCATIONS
 from fertmodel.survey.sums import Statistic, Sums
 
-CONVENTIONS = ("paper", "corrected")
 QUARTILES = ("q1", "q2", "q3", "q4")
 BIRTH_AGES = {"14-17": range(14, 18), "18-21": range(18, 22), "22-29": range(22, 30)}
 MOTHER_BY, MARRIED_BY = 4, 1  # inferred: the row for age A counts events up to age A plus this
@@ -25,12 +24,6 @@ _EMPLOYMENT = {"paper": ("employed_in_panel", "employed_with_leavers"), "correct
 _MARRIAGE = {"paper": "married_if_ever", "corrected": "married"}
 
 Cells = Iterator[tuple[str, str, Statistic]]  # row, column, statistic
-
-
-def convention(what: str, name: str) -> str:
-    """Check the name of a convention for employment or marriage."""
-    one_of(f"{what} convention", name, CONVENTIONS)
-    return name
 
 
 def _described(s: Sums, row: str, measure: str, at: Collection[int] | None = None) -> Cells:
@@ -152,9 +145,8 @@ def _cohort_moments(s: Sums) -> Cells:
     lowest, highest = found["mother_q1_14"], found["mother_q4_14"]
     ratio = lowest.draws / np.where(highest.draws > 0, highest.draws, np.nan)
     found["mother_ratio_14"] = Statistic(ratio, lowest.n + highest.n)
-    yield from (
-        (name, "", found[name]) for name, _ in printed("12", "NLSY79").index if name in found
-    )
+    listed = printed("12", "NLSY79").index.unique("row")
+    yield from ((name, "", found[name]) for name in listed if name in found)
 
 
 TABLES: dict[str, tuple[str, Callable[[Sums], Cells]]] = {
@@ -184,8 +176,9 @@ _PREFIXES = {
 def moment_tables(employment: str = "paper", marriage: str = "paper") -> list[str]:
     """The tables that hold the estimator's targets, under these conventions."""
     ending = {"paper": "", "corrected": " corrected"}
-    married, work = convention("marriage", marriage), convention("employment", employment)
-    return ["A1", "A2", "A3" + ending[married], "A4" + ending[work]]
+    one_of("marriage convention", marriage, ending)
+    one_of("employment convention", employment, ending)
+    return ["A1", "A2", "A3" + ending[marriage], "A4" + ending[employment]]
 
 
 def paper_targets() -> pd.Series:

@@ -175,16 +175,13 @@ def _women(given: pd.DataFrame, years: pd.DataFrame, cohort: str) -> pd.DataFram
         before = women["married_before_birth"]
         women["married_at_conception"] = sample.married_at_conception(before, given["mo1m1b"])
     if "last_interview" not in given:
-        answered = (
-            years["married"].notna() if years["married"].notna().any() else years["observed"] == 1
-        )
+        if not (answered := years["married"].notna()).any():
+            answered = years["observed"] == 1
         women["last_interview"] = interview[answered].groupby(years["id"]).max()
     if cohort == "NLSY97":  # still of an age to marry and have children when the files end
         end = women["last_interview"].max()
-        for column, ages in (
-            ("births_until", age),
-            ("marriages_until", women["first_marriage_age"]),
-        ):
+        events = {"births_until": age, "marriages_until": women["first_marriage_age"]}
+        for column, ages in events.items():
             if column not in given:
                 women[column] = (born + ages).max() if np.isnan(end) else end
     return women

@@ -5,20 +5,13 @@ from functools import cache
 
 import pandas as pd
 
-from fertmodel._errors import InputError, unknown
+from fertmodel._errors import one_of
 from fertmodel._files import DATA
 
 COHORTS = ("NLSY79", "NLSY97")
 PEOPLE = {"NLSY79": 12_686, "NLSY97": 8_984}  # respondents of both sexes
 BIRTH_YEARS = {"NLSY79": (1955, 1967), "NLSY97": (1978, 1986)}  # with a margin
 CASE_ID = "R0000100"  # in both cohorts; other reference numbers mean different things in each
-
-
-def cohort_named(name: str) -> str:
-    """A cohort's name as NLS writes it."""
-    if str(name).upper() not in COHORTS:
-        raise InputError(unknown("cohort", name, map(str.lower, COHORTS)))
-    return name.upper()
 
 
 @cache
@@ -52,5 +45,6 @@ def references(cohort: str, variable: str) -> list[str]:
 
 def tagset(cohort: str) -> str:
     """The text of a tagset to upload to NLS Investigator, for "nlsy79" or "nlsy97"."""
-    rows = catalogue(cohort_named(cohort))
+    one_of("cohort", str(cohort).lower(), [name.lower() for name in COHORTS])
+    rows = catalogue(cohort.upper())
     return "".join(f"{reference}\n" for reference in sorted(rows.index[rows["tagset"] == 1]))

@@ -1,4 +1,4 @@
-"""What was released keeps working. Never edit interface.txt or version_1/ to pass these tests."""
+"""What was released keeps working. Never edit interface.txt or version_*/ to pass these tests."""
 
 import json
 import math
@@ -98,11 +98,35 @@ def test_the_default_command_goes_on_with_the_set_and_bounds_that_it_began_on(tm
     assert (tmp_path / "checkpoint.version_1.json").read_bytes() == original
 
 
+def test_a_set_that_has_since_gained_readings_goes_on_without_them(tmp_path):
+    path = shutil.copy(STORED / "checkpoint_timing_reestimated.json", tmp_path / "checkpoint.json")
+    (stored,) = json.loads(path.read_bytes())["starts"]
+    options = {"free": "meet_hs", "starts": 1, "rounds": 1, "progress": False}
+    with pytest.warns(ModelWarning, match="earlier release's"):
+        found = timing.estimate(timing.Params.load("reestimated"), out=tmp_path, **options)
+    assert found.params.rates_per_period == 0
+    assert found.loss == pytest.approx(stored["loss"], rel=1e-3)
+
+
+def test_a_search_and_a_bootstrap_of_format_2_resume(tmp_path):
+    folder = shutil.copytree(STORED.with_name("version_2"), tmp_path / "kept")
+    kept = {f.parent.name: json.loads(f.read_bytes())["starts"] for f in folder.glob("*/*.json")}
+    start, quiet = mobility.Params.load("reconstructed"), {"workers": 1, "progress": False}
+    found = mobility.estimate(start, starts=2, out=folder / "search", **quiet)
+    assert found.starts["seconds"][0] == kept["search"][0]["seconds"]
+    assert found.starts["evaluations"][1] > kept["search"][1]["evaluations"]
+    at = mobility.estimate(start, free="luck_sd", starts=0)
+    before = pd.read_csv(folder / "bootstrap" / "draws.csv")
+    draws = at.bootstrap(3, out=folder / "bootstrap", **quiet)
+    assert list(draws["luck_sd"][:2]) == pytest.approx(list(before["luck_sd"]), rel=1e-12)
+
+
 def test_a_careers_checkpoint_goes_on_in_the_simpler_model(tmp_path):
     path = shutil.copy(STORED / "checkpoint_careers.json", tmp_path / "checkpoint.json")
     (stored,) = json.loads(path.read_bytes())["starts"]
     options = {"free": ["job_loss", "marriage_*"], "capital_points": 4, "progress": False}
-    found = careers.estimate(out=tmp_path, workers=1, **options)
+    with pytest.warns(ModelWarning, match="earlier release's defaults"):
+        found = careers.estimate(out=tmp_path, workers=1, **options)
     assert found.starts["seconds"][0] == stored["seconds"]
     assert found.loss == pytest.approx(stored["loss"], rel=1e-8)
     assert found.params.husband_pay == 0

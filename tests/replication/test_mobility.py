@@ -6,6 +6,7 @@ from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import printed
 from fertmodel.replication.mobility import fit, illustrations, inference
 from fertmodel.replication.mobility.facts import birth_shares, quoted
+from tools.estimates.mobility import ON_THE_SURVEY
 
 TABLE = printed("mobility", "Table 2.7")
 PREFERRED, PRINTED = map(mobility.Params.load, ("preferred", "reconstructed"))
@@ -104,13 +105,13 @@ def test_cheaper_planning_for_the_poor_helps_the_middle_most():
     assert 40 < (after["child_rank"] - before["child_rank"]).idxmax() < 75
     assert after["early"].loc[:25].mean() > 0.9
     # Where tastes are wide enough for the poor to plan, the slope falls, as in the paper.
-    wide = illustrations.state(refit(inference.ON_THE_SURVEY)[1])
+    wide = illustrations.state(refit(ON_THE_SURVEY)[1])
     assert wide["after"].profiles()["early"].loc[:25].mean() < 0.75
     assert wide["after"].moments()["rank_slope"] < wide["before"].moments()["rank_slope"]
 
 
 def test_matching_the_black_rates_does_not_give_the_papers_fall_in_the_gap():
-    rates, (end, nation) = birth_shares("unintended", "black"), refit(inference.ON_THE_SURVEY)
+    rates, (end, nation) = birth_shares("unintended", "black"), refit(ON_THE_SURVEY)
     usual, closer = (illustrations.races(p)["Black"].moments() for p in (PREFERRED, nation))
     assert (closer - rates).abs().max() < 0.02 < 0.1 < (rates - usual)["unintended_high_school"]
     eager = usual["early_high_school"] - usual["unintended_high_school"]
@@ -119,7 +120,7 @@ def test_matching_the_black_rates_does_not_give_the_papers_fall_in_the_gap():
     assert end[closed] < illustrations.printed_gaps()[closed] / 2
 
 
-@pytest.mark.parametrize("variant", ["late_boost 0.025", inference.ON_THE_SURVEY])
+@pytest.mark.parametrize("variant", ["late_boost 0.025", ON_THE_SURVEY])
 def test_stored_refits_are_those_of_todays_model(variant):
     end, params = refit(variant)
     found = inference.headlines(params)

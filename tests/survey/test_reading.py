@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from fertmodel import InputError, survey
-from fertmodel.survey import parsing, sources
+from fertmodel.survey import headers, sources
 from fertmodel.survey.building import read
 from fertmodel.survey.variables import catalogue
 
@@ -272,7 +272,7 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(pack, save, monkeypatch):
 
 def test_too_many_lines_are_refused(save):
     with pytest.raises(InputError, match="limit of 1,000,000 lines"):
-        read([save(WOMEN + "\n" * parsing.MAX_ROWS)])
+        read([save(WOMEN + "\n" * headers.MAX_ROWS)])
 
 
 def test_decimal_commas_in_a_tidy_file(save):

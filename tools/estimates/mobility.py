@@ -1,16 +1,15 @@
 """The mobility model's fits, and the refits that test them. Each step takes seconds."""
 
+import pandas as pd
+
 from fertmodel.models import mobility
 from fertmodel.models.mobility.recipe import BOX
-from fertmodel.replication.mobility.inference import (
-    AS_SHIPPED,
-    ON_THE_SURVEY,
-    headlines,
-    survey_targets,
-)
+from fertmodel.replication.mobility.facts import birth_shares
+from fertmodel.replication.mobility.inference import headlines
 from tools.estimates import ship
 from tools.estimates.searches import Searches
 
+AS_SHIPPED, ON_THE_SURVEY = "as shipped", "survey's shares, costs free"
 load = mobility.Params.load
 KEPT = Searches("mobility", headlines)
 # Values that no target pins down, on either side of the one that `preferred` has.
@@ -22,6 +21,12 @@ HELD = {
     "high_school_share": (0.3, 0.5),
     "college_share": (0.2, 0.4),
 }
+
+
+def survey_targets() -> pd.Series:
+    """The paper's three targets for incomes, and our survey's six shares of births."""
+    incomes = mobility.paper_moments()["data"][["median", "gini", "rank_slope"]]
+    return pd.concat([incomes, birth_shares("unintended"), birth_shares("early")])
 
 
 def preferred() -> None:

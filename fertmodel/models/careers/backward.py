@@ -43,9 +43,7 @@ class Solved(NamedTuple):
     grid: Floats  # years of human capital
     value: Floats  # [period, family, job, cell]
     birth: Floats  # [period, family below TWO_CHILDREN, job, cell]: its chance by next period
-    start: (
-        Floats  # the distribution of the wage shock and human capital at 18, as in a row of cells
-    )
+    start: Floats  # the chances of each wage shock and human capital at 18, as in a row of cells
     entry: Floats  # [occupation, type]: shares of all women at 15
 
 

@@ -128,8 +128,7 @@ def transition(
 
 def birth_response(params: Params, *, capital_points: int | None = None) -> pd.Series:
     """The percent change in births from doubling the child benefit: in year one, and for good."""
-    base = solve(params, capital_points=capital_points)
-    return warn_if_missing(response_to_doubling(base))
+    return warn_if_missing(response_to_doubling(solve(params, capital_points=capital_points)))
 
 
 def response_to_doubling(base: Solution) -> pd.Series:
@@ -154,11 +153,8 @@ def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
 
     population = calendar_path(surprised_at, periods).sum(axis=1)
     annual = population.reshape(years, -1, len(columns)).mean(axis=1)
-    growth = pd.DataFrame(
-        ratio(annual, old.totals[columns].sum().to_numpy()),
-        pd.RangeIndex(1, years + 1, name="year"),
-        columns,
-    )
+    usual, index = old.totals[columns].sum().to_numpy(), pd.RangeIndex(1, years + 1, name="year")
+    growth = pd.DataFrame(ratio(annual, usual), index, columns)
     growth["earnings"] /= growth["working"]
     return 100 * (growth.rename(columns={"earnings": "wage"}) - 1)
 

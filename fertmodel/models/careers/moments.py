@@ -20,6 +20,7 @@ DECILES = tuple(range(10, 100, 10))
 MARRIAGE_AGE = 23
 _PERIODS = s.period_of(TABLE_AGES[-1]) + 1
 _POWERS = 4  # of experience, that a regression on experience and its square needs
+_EACH_OCCUPATION = [slice(o, None, s.PER_STATUS) for o in range(s.PER_STATUS)]  # its jobs
 
 TABLES = {
     "B1": [
@@ -84,10 +85,7 @@ def exact_moments(p: Params, solved: Solved, census: Census) -> Floats:
         by_children[at_ages],
         [_birth_deciles(by_children[:, order:].sum(axis=1)) for order in (1, 2)],
         ratio(np.tensordot(trained_in, pay), trained_in.sum(axis=(2, 3))),
-        [
-            _wage_regression(sample[:, o :: s.PER_STATUS], log_pay[o :: s.PER_STATUS])
-            for o in range(3)
-        ],
+        [_wage_regression(sample[:, jobs], log_pay[jobs]) for jobs in _EACH_OCCUPATION],
         [ratio(by_occupation, by_occupation.sum()), solved.entry.sum(axis=1)],
         [census.wives[s.period_of(MARRIAGE_AGE)].sum()],
     ]
@@ -96,9 +94,7 @@ def exact_moments(p: Params, solved: Solved, census: Census) -> Floats:
 
 def further_moments(census: Census) -> Floats:
     """The moments in the order of `FURTHER`, by her occupation at the time."""
-    by_occupation = (
-        census.women @ np.eye(s.PER_STATUS)[s.OCCUPATION]
-    )  # [period, family, occupation]
+    by_occupation = census.women @ np.eye(s.PER_STATUS)[s.OCCUPATION]  # in place of the job
     births, ages = by_occupation[:, s.FIRST_LEAVE], s.AGES[:_PERIODS]
     delay = ratio(ages @ births, births.sum(axis=0)) - ratio((ages @ births).sum(), births.sum())
     at_40 = np.eye(3)[s.CHILDREN].T @ by_occupation[-1]
@@ -115,11 +111,8 @@ def take_census(p: Params, solved: Solved) -> Census:
     """
     start, kept = at_18(solved, p.infertile_share), s.PER_STATUS + _POWERS
     layers = np.empty((kept + s.JOBS, *start.shape[1:]))
-    women, tagged, scratch = (
-        layers[: s.PER_STATUS],
-        layers[kept:],
-        empty_scratch(solved, len(layers)),
-    )
+    women, tagged = layers[: s.PER_STATUS], layers[kept:]
+    scratch = empty_scratch(solved, len(layers))
     women[:] = start
     for k in range(1, _POWERS + 1):
         layers[s.PER_STATUS + k - 1] = s.TRAINING_YEARS**k * start.sum(axis=0)

@@ -63,10 +63,8 @@ def discounted(p: Params, daily: pd.Series) -> float:
 
 def lifetime(p: Params, sums: pd.DataFrame, entry: Floats) -> pd.Series:
     """Table 8's outcomes, for women with these totals by age and these first occupations."""
-    per_woman = pd.DataFrame(
-        ratio(sums.to_numpy(), sums[["women"]].to_numpy()), sums.index, sums.columns
-    )
-    last = per_woman.iloc[-1]
+    per_woman = sums.mul(ratio(1, sums["women"].to_numpy()), axis=0)
+    last, trained = per_woman.iloc[-1], ratio(entry, entry.sum())
 
     def age_at_birth(reached: str) -> float:
         births = np.diff(per_woman[reached].to_numpy())
@@ -81,6 +79,5 @@ def lifetime(p: Params, sums: pd.DataFrame, entry: Floats) -> pd.Series:
         "years_worked": s.TRAINING_YEARS + s.PERIOD * per_woman["working"].sum(skipna=False),
         "years_part_time": s.PERIOD * per_woman["part_time"].sum(skipna=False),
         "income": discounted(p, per_woman["earnings"] + per_woman["benefits"]) / 1000,
-        **dict(zip((f"{o}_at_entry" for o in s.OCCUPATIONS), ratio(entry, entry.sum()),
-                   strict=True)),
+        **{f"{name}_at_entry": trained[o] for o, name in enumerate(s.OCCUPATIONS)},
     }).clip(lower=0).rename_axis("outcome")  # fmt: skip

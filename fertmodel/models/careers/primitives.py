@@ -121,9 +121,8 @@ def income(p: Params, grid: Floats) -> Floats:
 
 def husband_pay(p: Params) -> Floats:
     """Equation 2's w^H, by her age and occupation, as [period, job]."""
-    return p.husband_pay * np.exp(
-        p.husband_growth * _DECADES[:, None] + _beside_routine(p, "husband")
-    )
+    by_age = p.husband_growth * _DECADES[:, None]
+    return p.husband_pay * np.exp(by_age + _beside_routine(p, "husband"))
 
 
 def leisure(p: Params) -> Floats:
@@ -193,9 +192,7 @@ def _capital_moves(p: Params, grid: Floats) -> tuple[Ints, Floats]:
     points = np.arange(grid.size)
     place = np.interp(grid + s.PERIOD * capital_growth(p, grid), grid, points)
     move = np.round(place - points, 12)  # [job, point]
-    steps = np.column_stack([np.floor(move.min(axis=1)), np.ceil(move.max(axis=1))]).astype(
-        np.int64
-    )
+    steps = np.c_[np.floor(move.min(axis=1)), np.ceil(move.max(axis=1))].astype(np.int64)
     tried = steps[:, :1] + np.arange(np.ptp(steps, axis=1).max() + 1)  # [job, step]
     chance = np.maximum(1 - np.abs(move[:, None] - tried[:, :, None]), 0)
     return steps, chance[:, :, np.searchsorted(grid, cells(p, grid).capital)].copy()

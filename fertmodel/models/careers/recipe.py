@@ -6,16 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fertmodel._files import DATA, StrPath
+from fertmodel._files import DATA
 from fertmodel.estimation import Free, Loss
-from fertmodel.estimation.checkpoint import begun
 from fertmodel.models.careers.moments import FURTHER, TABLES
 from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED, Params
 from fertmodel.models.careers.solution import Solution, solve
 from fertmodel.models.careers.states import BANDS
 from fertmodel.models.common.params import values_in
 from fertmodel.models.common.recipes import Recipe, estimator
-from fertmodel.models.common.resuming import former_default
 from fertmodel.models.common.targets import printed_moments
 
 _TASTE_ROOM = 60.0  # euros a day, about a wage: how far a term may move from Table B11
@@ -136,16 +134,11 @@ _UNRESTRICTED = replace(
 _PREFERRED = replace(_UNRESTRICTED, box=PREFERRED_BOX, held=UNRESTRICTED_BOX, ties=_TIES)
 
 
-def _choose(start: Params, out: StrPath | None) -> tuple[Recipe, Params]:
-    """Parameters are estimated as the shipped set of their kind was.
-
-    A checkpoint of format 1 is older than the whole model, and goes on from `reestimated`.
-    """
+def _choose(start: Params) -> Recipe:
+    """Parameters are estimated as the shipped set of their kind was."""
     if not any(start[name] for name in HUSBAND_AND_SHOCK):
-        return _SIMPLER, start
-    if begun(out, before=2):
-        return _SIMPLER, former_default(start, "reestimated")
-    return _UNRESTRICTED if all(start[name] for name in _PART_TIME) else _PREFERRED, start
+        return _SIMPLER
+    return _UNRESTRICTED if all(start[name] for name in _PART_TIME) else _PREFERRED
 
 
 estimate = estimator(_PREFERRED, _choose)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, warn_if_missing, whole_number
+from fertmodel._errors import random_seed, warn_if_missing, whole_number
 from fertmodel.models.careers import states as s
 from fertmodel.models.careers.backward import Solved
 from fertmodel.models.careers.forward import at_18, empty_scratch
@@ -11,6 +11,7 @@ from fertmodel.models.careers.market import market_moves
 from fertmodel.models.careers.moments import coverage
 from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.primitives import cells, earnings, unseen_variance
+from fertmodel.models.common.panels import require_columns
 from fertmodel.numerics.jit import Floats, Ints
 
 MAX_WOMEN = 100_000
@@ -20,7 +21,7 @@ _COLUMNS = ("id", "age", "occupation", "status", "children", "experience", "wage
 def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame:
     """The panel of `Solution.simulate`."""
     n = whole_number("n", n, 1, MAX_WOMEN)
-    rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
+    rng = np.random.default_rng(random_seed(seed))
     start = at_18(solved, p.infertile_share).sum(axis=0)
     below = np.cumsum(start)
     first = np.searchsorted(below, rng.random(n) * below[-1], side="right")
@@ -100,8 +101,7 @@ def wage_regressions(panel: pd.DataFrame) -> pd.Series:
     "children" (B9) the log wage. Both use ages up to 40. B8 comes from the register, so its
     spells are weighted by that sample's coverage of the age of return.
     """
-    if not isinstance(panel, pd.DataFrame) or not set(_COLUMNS) <= set(panel.columns):
-        raise InputError(f"expected a panel from solution.simulate(), with {', '.join(_COLUMNS)}")
+    require_columns(panel, _COLUMNS)
     work = panel.loc[panel["wage"].notna() & (panel["age"] <= 40), list(_COLUMNS)]
     work = work.sort_values(["id", "age"])
     found = {"interruption": _across_interruptions(work), "children": _by_children(work)}

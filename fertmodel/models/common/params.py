@@ -51,6 +51,8 @@ class ParameterSet(Mapping[str, float]):
     own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {}  # and those of one set alone
     other_start: ClassVar[tuple[str, ...]] = ()  # the default's targets, and the set for others
     only_with: ClassVar[dict[str, str]] = {}  # patterns of names that do nothing while another is 0
+    former_default: ClassVar[str] = ""  # when checkpoints were of format 1, if it was another set
+    revised: ClassVar[tuple[str, ...]] = ()  # the sets that had other values then
     _values: dict[str, float]
 
     def __init__(self, values: Mapping[str, float]) -> None:
@@ -202,10 +204,8 @@ def shipped(kind: type[ParameterSet], name: str) -> dict[str, float]:
 
 def start_for(kind: type[ParameterSet], targets: object) -> str:
     """The shipped set that an estimate on these targets starts from, unless it is given one."""
-    usual, sources = (
-        next(iter(kind.sets)),
-        targets if isinstance(targets, list | tuple) else [targets],
-    )
+    usual = next(iter(kind.sets))
+    sources = targets if isinstance(targets, list | tuple) else [targets]
     own, other = kind.other_start or ("", usual)
     return usual if any(s is None or (isinstance(s, str) and s == own) for s in sources) else other
 
@@ -217,9 +217,8 @@ def _extended(kind: type[Set], name: str, added: Parameter) -> type[Set]:
     def reduce(params: Set) -> tuple[Any, ...]:
         return _rebuilt, (kind.load(), name, added, dict(params))
 
-    return type(
-        "Params", (kind,), {"declared": kind.declared | {name: added}, "__reduce__": reduce}
-    )
+    declared = kind.declared | {name: added}
+    return type("Params", (kind,), {"declared": declared, "__reduce__": reduce})
 
 
 def _rebuilt(like: Set, name: str, added: Parameter, values: dict[str, float]) -> Set:

@@ -1,7 +1,6 @@
 """Turn a model's recipe into its `estimate`, so that every model's has the same arguments."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import partial
@@ -10,15 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from fertmodel._errors import InputError, listed, one_of, quietly, unknown, warn
+from fertmodel._errors import InputError, listed, one_of, quietly, unknown
 from fertmodel._files import StrPath
 from fertmodel.estimation import Estimate, Free, Loss, Problem, search
-from fertmodel.estimation.checkpoint import FORMAT_VERSION, begun, fit_of
 from fertmodel.estimation.losses import AnyLoss, read_loss
 from fertmodel.estimation.problem import read_bounds
 from fertmodel.estimation.targets import Covariance, Targets, named_numbers
 from fertmodel.models.common.params import ParameterSet, checked, required, start_for
-from fertmodel.models.common.resuming import as_begun
+from fertmodel.models.common.resuming import bounds_as_begun, params_as_begun, targets_as_begun
 from fertmodel.models.common.targets import gather_targets
 
 Names = str | Iterable[str]
@@ -40,17 +38,18 @@ class Recipe:
     groups: Mapping[str, Iterable[str]] = field(default_factory=dict)  # names for `free`, `fixed`
     covariance: Callable[[str], pd.DataFrame] | None = None  # of the shipped targets so named
     earlier: Mapping[str, str] = field(default_factory=dict)  # rebuilt targets: their old build
-    revised: tuple[str, ...] = ()  # shipped sets that an earlier release had other values for
     solve_like: Callable[[Any, Any], Any] | None = None  # (solution, params), reusing the first
     step: float = 1e-4
     inference_step: float | None = None
     search: Mapping[str, Any] = field(default_factory=dict)  # defaults for `search`
 
 
-def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callable[..., Estimate]:
+def estimator(
+    usual: Recipe, choose: Callable[[Any], Recipe] | None = None
+) -> Callable[..., Estimate]:
     """The model's public `estimate` function.
 
-    A model with several recipes gives `choose(params, out)`, which returns one and its parameters.
+    A model with several recipes can `choose` one by the parameters.
     """
 
     def estimate(
@@ -92,7 +91,8 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
         """
         kind = usual.params
         start = kind.load(start_for(kind, targets)) if params is None else required(params, kind)
-        recipe, start = choose(start, out) if choose else (usual, start)
+        start = params_as_begun(start, out)
+        recipe = choose(start) if choose else usual
         of_solve, of_search = (list(signature(f).parameters)[1:] for f in (recipe.solve, search))
         for name in options:
             one_of("option", name, of_solve + of_search)
@@ -110,7 +110,7 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
         box, held = _box(recipe, start, free), _matching(recipe, start, fixed)
         if not isinstance(tied, Mapping | None):
             raise InputError("tied must be a dict of names and the names that they copy")
-        tied = _ties(recipe, start, box, held, tied or {})
+        tied = _ties(recipe, start, [*box, *held], tied or {})
         for name in (*held, *tied):
             box.pop(name, None)
 
@@ -123,17 +123,17 @@ def estimator(usual: Recipe, choose: Callable[..., Any] | None = None) -> Callab
             chosen = next(iter(recipe.losses), "sse") if loss is None else loss
             chosen = recipe.losses.get(chosen, chosen) if isinstance(chosen, str) else chosen
             chosen = chosen(wanted, errors) if isfunction(chosen) else chosen
-            needed = (
-                replace(moments, more=recipe.more) if wanted.index.isin(more).any() else moments
-            )
+            needed = replace(moments, more=recipe.more if wanted.index.isin(more).any() else None)
             return Problem(
                 needed, start, box, wanted, read_loss(chosen, wanted, errors, (*recipe.losses,)),
                 tied, errors, recipe.step if step is None else step,
                 {"model": kind.model, **_described(settings)},
-                None if step else recipe.inference_step,
+                recipe.inference_step if step is None else None,
             )  # fmt: skip
 
-        problem = _resumed(recipe, posed, start, targets, out)
+        wanted = next(iter(recipe.targets)) if targets is None else targets
+        earlier = recipe.earlier.get(wanted) if isinstance(wanted, str) else None
+        problem = bounds_as_begun(targets_as_begun(posed, targets, earlier, out), recipe.box, out)
         return search(problem, out=out, **{**recipe.search, "neutral": params is None, **options})
 
     estimate.__module__ = f"fertmodel.models.{usual.params.model}"
@@ -153,39 +153,15 @@ def _described(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _ties(
-    recipe: Recipe, start: ParameterSet, box: Mapping[str, Free], held: list[str],
-    tied: Mapping[str, str],
-) -> dict[str, str]:  # fmt: skip
+    recipe: Recipe, start: ParameterSet, named: Iterable[str], tied: Mapping[str, str]
+) -> dict[str, str]:
     """The user's ties, and those of the recipe whose follower she has left alone."""
-    hers = {*box, *held, *tied, *tied.values()}
+    hers = {*named, *tied, *tied.values()}
     return {
         follower: tied.get(leader, leader)
         for follower, leader in recipe.ties.items()
         if follower not in hers and start[follower] == start[leader]
     } | dict(tied)
-
-
-def _resumed(
-    recipe: Recipe, posed: Callable[[Any], Problem], start: ParameterSet, targets: Any,
-    out: StrPath | None,
-) -> Problem:  # fmt: skip
-    """The problem for these targets, or its form in an earlier release if that began `out`."""
-    today = problem = posed(targets)
-    if stored := begun(out, before=FORMAT_VERSION):
-        name = next(iter(recipe.targets)) if targets is None else targets
-        earlier, what = recipe.earlier.get(name) if isinstance(name, str) else None, "defaults"
-        with suppress(ValueError, KeyError, TypeError):  # `search` reports a damaged checkpoint
-            if earlier and not _fitted(problem, stored) and _fitted(posed(earlier), stored):
-                problem, what = posed(earlier), f"targets, now called {earlier!r}"
-            problem = as_begun(problem, start, stored, recipe.box, recipe.revised)
-        if (problem.params, problem.free) != (today.params, today.free) or what != "defaults":
-            warn(f"the search in {out} began on an earlier release's {what}, and goes on with them")
-    return problem
-
-
-def _fitted(problem: Problem, stored: Mapping[str, Any]) -> bool:
-    """Whether a checkpoint's description has this problem's targets and loss."""
-    return fit_of(problem).items() <= stored.items()
 
 
 @dataclass(frozen=True)
@@ -252,7 +228,6 @@ def _box(
             if isinstance(free, Mapping):
                 ends = read_bounds(name, free[pattern], value)[:2]
                 low, high = (checked(type(start), name, end) for end in ends)
-                box[name] = Free(
-                    low, high, usual.start, usual.unit or (None if low > 0 else whole.unit)
-                )
+                unit = usual.unit or (None if low > 0 else whole.unit)
+                box[name] = Free(low, high, usual.start, unit)
     return box

@@ -1,32 +1,63 @@
-"""Resume, with the same command, a search that began under an earlier release's defaults."""
+"""Resume, with the same command, a search whose checkpoint is of format 1.
 
-from collections.abc import Collection, Mapping
+Shipped defaults have changed since then, and such a search goes on with those that it began on.
+What the user has set herself stays as it is, so that another command is still refused.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from fertmodel._errors import InputError, warn
+from fertmodel._files import StrPath
 from fertmodel.estimation import Free, Problem
-from fertmodel.models.common.params import ParameterSet, Set
+from fertmodel.estimation.checkpoint import fit_of, of_format_1
+from fertmodel.models.common.params import Set
+
+_WENT_ON = "the search in {} began on an earlier release's {}, and goes on with them"
 
 
-def former_default(start: Set, name: str) -> Set:
-    """The set `name`, with the changes that the user has made to today's default."""
-    return start.load(name).replace(**dict(start.items() - start.load().items()))
+def params_as_begun(given: Set, out: StrPath | None) -> Set:
+    """Her changes to a shipped set, made to that set as it was."""
+    if not (stored := of_format_1(out, given.model)):
+        return given
+    sets, values = {name: given.load(name) for name in given.sets}, stored["parameter values"]
+    source = max(sets, key=lambda name: len(given.items() & sets[name].items()))
+    hers, start = dict(given.items() - sets[source].items()), given
+    inert = {name: p.default for name, p in given.declared.items() if p.default is not None}
+    if given.former_default and source == next(iter(sets)):
+        start = given.load(hers, source := given.former_default)
+    if source in given.revised:
+        start = given.load({**inert, **values, **hers}, source)
+    for name in (name for name in inert if start[name] != inert[name]):
+        raise InputError(f"the search in {out} has a {name} of {inert[name]:g}; use another folder")
+    if start != given and values.items() <= start.items():
+        warn(_WENT_ON.format(out, "defaults"))
+    return start
 
 
-def as_begun(
-    problem: Problem, start: ParameterSet, stored: Mapping[str, Any], box: Mapping[str, Free],
-    revised: Collection[str],
-) -> Problem:  # fmt: skip
-    """The problem with a checkpoint's values and bounds in place of those that we ship today.
+def targets_as_begun(
+    posed: Callable[[Any], Problem], targets: Any, earlier: str | None, out: StrPath | None
+) -> Problem:
+    """The problem for these targets, or for their `earlier` build if the search is on that."""
+    problem = posed(targets)
+    if not earlier or not (stored := of_format_1(out, problem.settings["model"])):
+        return problem
+    today, then = (fit_of(each).items() <= stored.items() for each in (problem, posed(earlier)))
+    if today or not then:
+        return problem
+    warn(_WENT_ON.format(out, f"targets, now called {earlier!r}"))
+    return posed(earlier)
 
-    `revised` names the sets that have changed. What the user has set herself stays as it is, so
-    that another command is still refused.
-    """
-    sets = {name: start.load(name) for name in start.sets}
-    source = max(sets, key=lambda name: sum(sets[name][n] == v for n, v in start.items()))
-    if source in revised:
-        values = stored["parameter values"].items()
-        start = start.replace(**{n: v for n, v in values if start[n] == sets[source][n]})
-    boxes = {name: Free(*rest) for name, *rest in stored["free parameters"]}
-    free = {n: boxes.get(n, f) if f == box.get(n) else f for n, f in problem.free.items()}
-    return replace(problem, params=start, free=free)
+
+def bounds_as_begun(problem: Problem, box: Mapping[str, Free], out: StrPath | None) -> Problem:
+    """The problem with the search's bounds, wherever it has those of today's `box`."""
+    stored = of_format_1(out, problem.settings["model"]) or {}
+    with suppress(KeyError, TypeError, ValueError):  # `search` reports a damaged checkpoint
+        then = {name: Free(*rest) for name, *rest in stored["free parameters"]}
+        free = {n: then.get(n, f) if f == box.get(n) else f for n, f in problem.free.items()}
+        if free != problem.free:
+            problem = replace(problem, free=free)
+            warn(_WENT_ON.format(out, "bounds"))
+    return problem

@@ -23,7 +23,7 @@ from fertmodel.models.family_policy.primitives import (
     Decade,
     needs,
 )
-from fertmodel.numerics.grids import split_mass
+from fertmodel.numerics.grids import bracket, split_mass
 from fertmodel.numerics.jit import Floats, Ints, kernel
 
 
@@ -105,9 +105,8 @@ def at_thirty(plan: Plan, decades: Sequence[Decade]) -> Thirties:
     learned = before.learning[PARENT] * labour**before.params.learning_curve
 
     def between(grid: Floats, x: Floats) -> list[tuple[Ints, Floats]]:
-        j = np.clip(np.searchsorted(grid, x, side="right") - 1, 0, grid.size - 2)
-        w = ((x - grid[j]) / (grid[j + 1] - grid[j]))[:, None]
-        return [(j, 1 - w), (j + 1, w)]
+        j, w = bracket(grid, x)
+        return [(j, 1 - w[:, None]), (j + 1, w[:, None])]
 
     savings = sum(
         v * w * plan.savings[GIVER][k, :, j]
@@ -148,25 +147,21 @@ def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) 
     for age in range(EMPTY_NEST, LAST + 1):
         mass[age] = decades[age - 1].economy.moves[age - 1].T @ saved
         saved = spread(grids.assets, plan.savings[age][0], mass[age])
-    accounts = _accounts(plan, decades, entrants, thirties, mass)
-    return Cohort(plan, entrants, heirs(entrants), thirties, child_odds, gift_odds, mass, accounts)
+    blank = Accounts(*np.zeros((len(Accounts._fields), len(AGES))))
+    cohort = Cohort(plan, entrants, heirs(entrants), thirties, child_odds, gift_odds, mass, blank)
+    _fill_accounts(cohort, decades)
+    return cohort
 
 
-def _accounts(
-    plan: Plan, decades: Sequence[Decade], entrants: Floats, thirties: Thirties,
-    masses: dict[int, Floats],
-) -> Accounts:  # fmt: skip
-    parents, young = plan.parents, decades[PARENT].economy
-    found = Accounts(*np.zeros((len(Accounts._fields), len(AGES))))
+def _fill_accounts(cohort: Cohort, decades: Sequence[Decade]) -> None:
+    plan, entrants, thirties, found = cohort.plan, cohort.entrants, cohort.thirties, cohort.accounts
+    parents, masses, young = plan.parents, cohort.mass, decades[PARENT].economy
     for age, decade in enumerate(decades):
         economy, p, grids = decade.economy, decade.economy.params, decade.economy.grids
         if age == PARENT:
             mass, n, skill, assets = entrants, parents.children, parents.skill, parents.assets
-            labour, savings, consumption = (
-                skill * parents.work,
-                parents.savings,
-                parents.consumption,
-            )
+            labour = skill * parents.work
+            savings, consumption = parents.savings, parents.consumption
         elif age == GIVER:
             mass, n = entrants[:, None] * thirties.odds, parents.children[:, None]
             skill, labour, assets = grids.skill, grids.skill, parents.savings[:, None]
@@ -190,12 +185,10 @@ def _accounts(
         elif age == GIVER:
             quality = economy.utility(young.child_skill(parents.skill, parents.education))[:, None]
             giving = p.transfer_weight * economy.utility(thirties.transfer)
-            amounts["child_utility"] = economy.child_weight(n) * (
-                p.quality_weight * quality + giving
-            )
+            joy = p.quality_weight * quality + giving
+            amounts["child_utility"] = economy.child_weight(n) * joy
             amounts["transfers"] = n * thirties.transfer
         for name, amount in amounts.items():
             getattr(found, name)[age] = (mass * amount).sum()
         found.capital_tax[age] = p.capital_tax * decade.interest * found.assets[age]
         found.pension[age] = (age >= RETIRED) * p.pension * decade.wage * found.skill[age]
-    return found

@@ -81,13 +81,9 @@ def without_policy(params: Params) -> Params:
 @lru_cache(maxsize=8)
 def reference(params: Params, sizes: Sizes) -> Steady:
     """The steady state without a policy, which sets Ω."""
-    economy, log_price = (
-        Economy(params, make_grids(params, sizes)),
-        np.log1p(params.consumption_tax),
-    )
-    return _search(
-        lambda x: stationary(decade_at(economy, [x[0], log_price]), None), [np.log(_USUAL_CAPITAL)]
-    )
+    economy, start = Economy(params, make_grids(params, sizes)), [np.log(_USUAL_CAPITAL)]
+    log_price = np.log1p(params.consumption_tax)
+    return _search(lambda x: stationary(decade_at(economy, [x[0], log_price]), None), start)
 
 
 @lru_cache(maxsize=8)
@@ -104,10 +100,8 @@ def steady_state(params: Params, baseline: Params, sizes: Sizes) -> Steady:
     make_grids(params, sizes)  # refuses shocks that are too small for the grid
     economy = Economy(params, start.decade.economy.grids)
     held = start.cohort.plan.parents.children if params.fixed_fertility else None
-    return _search(
-        lambda x: stationary(decade_at(economy, x), start.other_spending, held),
-        point_of(start.decade),
-    )
+    other, guess = start.other_spending, point_of(start.decade)
+    return _search(lambda x: stationary(decade_at(economy, x), other, held), guess)
 
 
 def _search(economy_at: Callable[[Floats], Steady], start: Sequence[float] | Floats) -> Steady:

@@ -34,9 +34,7 @@ class Totals(NamedTuple):
 
     def dependency(self) -> dict[str, float]:
         """Retirees, and then retirees and children, for each person of working age."""
-        young, working, old = map(
-            np.sum, np.split(self.households, [CHILDHOOD, CHILDHOOD + RETIRED])
-        )
+        young, working, old = np.add.reduceat(self.households, [0, CHILDHOOD, CHILDHOOD + RETIRED])
         return {"old_age_dependency": old / working, "total_dependency": (young + old) / working}
 
 

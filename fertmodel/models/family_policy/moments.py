@@ -115,15 +115,12 @@ def skill_growth(steady: Steady) -> Floats:
 
 def targets(steady: Steady) -> dict[str, float]:
     """Table 1.2. Of its two rows without a number, one becomes `education_low`."""
-    economy, mass, parents = (
-        steady.decade.economy,
-        steady.cohort.entrants,
-        steady.cohort.plan.parents,
-    )
+    economy, parents = steady.decade.economy, steady.cohort.plan.parents
+    mass, thirties = steady.cohort.entrants, steady.cohort.thirties
     ages, care = earnings_by_age(steady), economy.care_price * parents.market_care
     low, high = at_quantile(steady, parents.children, np.array([LOW, HIGH]))
     slow, fast = at_quantile(steady, skill_growth(steady), np.array([0.1, 0.9]))
-    transfer = (steady.cohort.thirties.odds * steady.cohort.thirties.transfer).sum(axis=1)
+    transfer = (thirties.odds * thirties.transfer).sum(axis=1)
     births = mass * parents.children
     return {
         "fertility_gap": low - high,

@@ -3,11 +3,10 @@
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models.common.params import Parameter, ParameterSet, Range
+from fertmodel.models.common.params import SWITCH, Parameter, ParameterSet, Range
 
 MOST_CHILDREN = 5
 FULL_TIME = 40  # hours of childcare a week
-_SWITCH = Range(0, 1, 1)
 
 # The paper's Table 1.1.
 PAPER = {
@@ -64,20 +63,20 @@ POLICIES = {
     "free_care": Parameter("free childcare, hours a week", r"\mathcal{S}", Range(0, 38)),
     "school_boost": Parameter("added schooling per child, over 20 years", "", Range(0, 300_000)),
     "dividend": Parameter("annual dividend to every adult and child", "", Range(0, 10_000)),
-    "fixed_fertility": Parameter("1 holds each household's births at the baseline's", "", _SWITCH),
+    "fixed_fertility": Parameter("1 holds each household's births at the baseline's", "", SWITCH),
 }
 
 # Ways to keep the government's books. With all at zero, the budget is our closed one.
 CONVENTIONS = {
-    "drop_bequests": Parameter("1 leaves the savings of the dead out of revenue", "", _SWITCH),
-    "drop_retiree_tax": Parameter("1 leaves retirees' capital tax out of revenue", "", _SWITCH),
-    "school_per_pair": Parameter("1 charges schooling once for two children", "", _SWITCH),
-    "no_mortality": Parameter("1 lets everyone live to 90", "", _SWITCH),
-    "fast_growth": Parameter("1 grows cohorts by N/2 a decade, not a generation", "", _SWITCH),
+    "drop_bequests": Parameter("1 leaves the savings of the dead out of revenue", "", SWITCH),
+    "drop_retiree_tax": Parameter("1 leaves retirees' capital tax out of revenue", "", SWITCH),
+    "school_per_pair": Parameter("1 charges schooling once for two children", "", SWITCH),
+    "no_mortality": Parameter("1 lets everyone live to 90", "", SWITCH),
+    "fast_growth": Parameter("1 grows cohorts by N/2 a decade, not a generation", "", SWITCH),
 }
 # This one matters only where care is free.
 SUBSIDY = {
-    "gross_subsidy": Parameter("1 adds the consumption tax to free hours' cost", "", _SWITCH, 0.0)
+    "gross_subsidy": Parameter("1 adds the consumption tax to free hours' cost", "", SWITCH, 0.0)
 }
 PRINTED_BUDGET = ("drop_bequests", "drop_retiree_tax", "school_per_pair", *SUBSIDY)  # equation 1.4
 
@@ -88,6 +87,7 @@ class Params(ParameterSet):
     model = "family_policy"
     declared = PAPER | TAX_SCHEDULE | LIFE_CYCLE | POLICIES | CONVENTIONS | SUBSIDY
     inputs = ("external",)
+    former_default = "reestimated"
     sets: ClassVar[dict[str, str]] = {
         "printed_budget": "our fit of ψ, θ, ν and Z to four targets, under the paper's budget",
         "reestimated": "the same fit, under our closed budget",

@@ -257,18 +257,17 @@ def solve_parents(decade: Decade, later: Outlook, held: Floats | None = None) ->
     economy, grids, p = decade.economy, decade.economy.grids, decade.economy.params
     free_share = max((economy.free_care / p.care_need) ** p.care_exponent, 1e-12)
     terms = Terms(
-        p.curvature, p.child_satiation,
-        economy.discount * p.quality_weight * p.skill_scale ** (1 - p.curvature), p.spillover,
-        p.education_exponent, p.education_return, economy.schooling**p.education_exponent,
-        p.care_need, p.care_scale, p.care_exponent, economy.care_price, economy.free_care,
-        math.log(1 / free_share - 1), economy.learning[PARENT], p.learning_curve,
-        decade.wage, decade.gross, decade.price, economy.bonus + economy.dividend,
-        COUPLE * economy.dividend,
+        gamma=p.curvature, psi=p.child_satiation, rho=p.spillover, xi=p.education_exponent,
+        quality=economy.discount * p.quality_weight * p.skill_scale ** (1 - p.curvature),
+        kappa=p.education_return, schooling=economy.schooling**p.education_exponent,
+        chi=p.care_need, iota=p.care_scale, upsilon=p.care_exponent, care_price=economy.care_price,
+        free_care=economy.free_care, most_home=math.log(1 / free_share - 1),
+        zeta=economy.learning[PARENT], eta=p.learning_curve,
+        wage=decade.wage, gross=decade.gross, price=decade.price,
+        per_child=economy.bonus + economy.dividend, per_couple=COUPLE * economy.dividend,
     )  # fmt: skip
-    tables = Tables(
-        grids.skill, grids.assets, grids.children, grids.bracket,
-        economy.tax_level, economy.tax_progressivity,
-    )  # fmt: skip
+    schedule = economy.tax_level, economy.tax_progressivity
+    tables = Tables(grids.skill, grids.assets, grids.children, grids.bracket, *schedule)
     young = grids.skill[grids.young]
     out, room = np.zeros((4, young.size, grids.gifts.size)), np.empty((4, grids.children.size))
     out[CHILDREN] = np.nan if held is None else held.reshape(young.size, -1)

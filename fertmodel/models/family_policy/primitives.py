@@ -169,10 +169,8 @@ class Decade:
     def income(self, age: int, skill: Floats, children: Any = 0.0) -> Floats:
         """After-tax earnings or the pension, and dividends, from age 30 on."""
         economy, earnings = self.economy, self.wage * skill
-        retired = age >= RETIRED
-        own = (
-            economy.params.pension * earnings if retired else economy.after_tax(earnings, children)
-        )
+        pension = economy.params.pension * earnings
+        own = pension if age >= RETIRED else economy.after_tax(earnings, children)
         return own + economy.dividend * (COUPLE + children)
 
     def demands(self, children: Any) -> tuple[Any, Any]:

@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fertmodel._files import DATA, StrPath
+from fertmodel._files import DATA
 from fertmodel.estimation import Free
-from fertmodel.estimation.checkpoint import begun
 from fertmodel.models.common.recipes import Recipe, estimator
 from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.family_policy.params import Params
@@ -48,14 +47,8 @@ _RECIPE = Recipe(
     BOX,
     targets={name: partial(_targets, name) for name in _TARGETS},
     covariance=covariance,
-    revised=("printed_budget",),  # the default was `reestimated`, which differs in its budget
     step=1e-3,
 )
 
 
-def _choose(start: Params, out: StrPath | None) -> tuple[Recipe, Params]:
-    """A checkpoint of format 1 is older than `gross_subsidy`, and goes on without it."""
-    return _RECIPE, start.replace(gross_subsidy=0) if begun(out, before=2) else start
-
-
-estimate = estimator(_RECIPE, _choose)
+estimate = estimator(_RECIPE)

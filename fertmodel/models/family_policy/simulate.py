@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import whole_number
+from fertmodel._errors import random_seed, whole_number
 from fertmodel.models.family_policy.equilibrium import Steady
 from fertmodel.models.family_policy.primitives import AGES, DOLLARS, GIVER, LAST, PARENT, RETIRED
 from fertmodel.numerics.draws import draw_column
@@ -16,20 +16,18 @@ _MONEY = ["earnings", "assets", "consumption", "savings", "education", "market_c
 def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
     """A row for each household and decade of its life. Assets are not confined to the grid."""
     n = whole_number("n", n, 1, MOST_HOUSEHOLDS)
-    rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63 - 1))
+    rng = np.random.default_rng(random_seed(seed))
     decade, economy, cohort = steady.decade, steady.decade.economy, steady.cohort
     grids, parents, thirties = economy.grids, cohort.plan.parents, cohort.thirties
 
-    state = draw_column(cohort.entrants[None], np.zeros(n, np.int64), rng.random(n))
+    state = draw_column(cohort.entrants[None], 0, rng.random(n))
     alive, assets, rows = np.ones(n, bool), parents.assets[state], []
     for age, years in enumerate(AGES):
         row = dict.fromkeys(_MONEY, np.zeros(n))
         if age == PARENT:
             skill, work, savings = parents.skill[state], parents.work[state], parents.savings[state]
-            row["consumption"], row["education"] = (
-                parents.consumption[state],
-                parents.education[state],
-            )
+            row["consumption"] = parents.consumption[state]
+            row["education"] = parents.education[state]
             row["market_care"] = economy.care_price * parents.market_care[state]
         elif age == GIVER:
             point = draw_column(thirties.odds, state, rng.random(n))

@@ -109,13 +109,8 @@ class Solution:
             "work": parents.work,
             "skill_growth": 100 * moments.skill_growth(steady),
         }
-        return pd.DataFrame(
-            {
-                name: moments.at_quantile(steady, x, percentiles / 100)
-                for name, x in choices.items()
-            },
-            pd.Index(percentiles, name="percentile"),
-        )
+        means = {n: moments.at_quantile(steady, x, percentiles / 100) for n, x in choices.items()}
+        return pd.DataFrame(means, pd.Index(percentiles, name="percentile"))
 
     def profiles(self) -> pd.DataFrame:
         """By age: its `share` of adult households, and means over those who are alive."""

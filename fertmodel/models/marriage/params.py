@@ -2,12 +2,11 @@
 
 from typing import ClassVar
 
-from fertmodel.models.common.params import SHARE, Parameter, ParameterSet, Range
+from fertmodel.models.common.params import SHARE, SWITCH, Parameter, ParameterSet, Range
 
 FIRST_AGE, YEARS = 18, 27  # a cohort is followed from 18 to 44
 
 _UTILITY = Range(-5, 5)
-_SWITCH = Range(0, 1, 1)
 _YEAR = Range(1, YEARS, 1)
 _CAP = Range(0.001, 1)
 
@@ -45,9 +44,9 @@ READINGS = {
     "single_man_shift": Parameter("added to a single man's utility", "", _UTILITY),
     "target_year": Parameter("year of the cohort that stands for age 25", "", _YEAR),
     "pooled_years": Parameter("years of the cohort that the aggregates pool", "", _YEAR),
-    "shock_in_value": Parameter("1 if a marriage's value counts the passing shock", "", _SWITCH),
-    "father_marginal": Parameter("1 if his intercept and slope give marginal utility", "", _SWITCH),
-    "stepchild_once": Parameter("1 if only the first stepchild counts", "", _SWITCH),
+    "shock_in_value": Parameter("1 if a marriage's value counts the passing shock", "", SWITCH),
+    "father_marginal": Parameter("1 if his intercept and slope give marginal utility", "", SWITCH),
+    "stepchild_once": Parameter("1 if only the first stepchild counts", "", SWITCH),
 }
 
 

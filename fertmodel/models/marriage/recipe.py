@@ -1,6 +1,7 @@
 """How the marriage model is estimated: its targets, and the box that is searched."""
 
 from functools import partial
+from numbers import Real
 
 import pandas as pd
 
@@ -21,7 +22,7 @@ TARGETS_1995 = ("marriage_0", "marriage_1", "divorce")
 
 def paper_moments(year: int = 1973) -> pd.DataFrame:
     """The paper's Table 5 for 1973 or 1995: its `data` column, and its model's as `paper`."""
-    if year not in (1973, 1995):
+    if not isinstance(year, Real) or year not in (1973, 1995):
         raise InputError(f"year must be 1973 or 1995, not {year!r:.40}")
     if year == 1973:
         return printed_moments("marriage")

@@ -2,7 +2,6 @@
 
 from fertmodel.models.marriage.economy import PARITIES, Economy, economy
 from fertmodel.models.marriage.equilibrium import find_equilibrium
-from fertmodel.models.marriage.experiments import sweep
 from fertmodel.models.marriage.households import blank_households, solve_households
 from fertmodel.models.marriage.moments import AGGREGATES, RATES, aggregates, rates
 from fertmodel.models.marriage.params import FREE

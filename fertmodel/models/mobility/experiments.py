@@ -18,6 +18,7 @@ from fertmodel.models.mobility.moments import EDUCATIONS, by_education
 from fertmodel.models.mobility.params import Params
 from fertmodel.models.mobility.parents import PROFILES, expected_utility, profile
 from fertmodel.models.mobility.solution import Nation, solve
+from fertmodel.numerics.jit import Floats
 
 MAX_GENERATIONS = 1_000
 
@@ -102,10 +103,11 @@ def consumption_equivalent(
     )
     if baseline.altruism != changed.altruism:
         raise InputError("welfare cannot be compared across two values of altruism")
-    first = by_education(
-        lambda income: expected_utility(changed, income) - expected_utility(baseline, income),
-        baseline, before.society, before.nation,
-    )  # fmt: skip
+
+    def gain(income: Floats) -> Floats:
+        return expected_utility(changed, income) - expected_utility(baseline, income)
+
+    first = by_education(gain, baseline, before.society, before.nation)
     old, new = (
         s.society.mass @ expected_utility(s.params, np.exp(s.society.grid)) for s in (before, after)
     )
@@ -115,9 +117,13 @@ def consumption_equivalent(
 
 
 def transition(
-    baseline: Params, changed: Params, *, nation: Nation = None, generations: int = 5,
+    baseline: Params,
+    changed: Params,
+    *,
+    nation: Nation = None,
+    generations: int = 5,
     income_points: int = POINTS,
-) -> pd.Series:  # fmt: skip
+) -> pd.Series:
     """A group's mean rank in each generation after a change. Generation 0 is the first parents.
 
     Ranks are in the `nation`, which does not change, or else in the baseline.

@@ -10,7 +10,8 @@ import numpy as np
 
 from fertmodel.models.mobility.dynasties import Society
 from fertmodel.models.mobility.params import Params
-from fertmodel.models.mobility.parents import choose_timing, unit_quadrature
+from fertmodel.models.mobility.parents import choose_timing
+from fertmodel.numerics.grids import unit_quadrature
 from fertmodel.numerics.jit import Floats
 
 EDUCATIONS = ("high_school", "some_college", "college")

@@ -6,16 +6,11 @@ import numpy as np
 from scipy.special import expit, ndtr, xlogy
 
 from fertmodel.models.mobility.params import Params
+from fertmodel.numerics.grids import unit_quadrature
 from fertmodel.numerics.jit import Floats
 
 PROFILES = ("growth", "career", "cost")
 _TAILS = 7.0  # tastes further than this many standard deviations from their mean are ignored
-
-
-def unit_quadrature(points: int) -> tuple[Floats, Floats]:
-    """Gauss-Legendre nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
 
 
 _NODES, _WEIGHTS = unit_quadrature(48)

@@ -1,19 +1,17 @@
 """How the mobility model is fitted, to the nation or to a state or group within it."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, warn
-from fertmodel._files import DATA, StrPath
+from fertmodel._errors import InputError
+from fertmodel._files import DATA
 from fertmodel.estimation import Estimate, Free, Loss
-from fertmodel.estimation.checkpoint import begun
 from fertmodel.estimation.targets import Targets
 from fertmodel.models.common.recipes import Names, Recipe, estimator
-from fertmodel.models.common.resuming import former_default
+from fertmodel.models.common.resuming import params_as_begun
 from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.mobility.moments import NAMES
 from fertmodel.models.mobility.params import Params
@@ -100,24 +98,7 @@ RECIPE = Recipe(
 )
 
 
-def _as_begun(start: Params, out: StrPath | None) -> Params:
-    """A search that began when `reestimated` was the default goes on from it, for one year."""
-    stored, usual = None, Params.load()
-    with suppress(KeyError, TypeError, ValueError):  # `search` reports a damaged checkpoint
-        if (found := begun(out)) and found["settings"]["model"] == "mobility":
-            free = [name for name, *_ in found["free parameters"]]
-            stored = None if "delay_years" in free else dict(found["parameter values"])
-    if stored is None or start.delay_years == 1 or stored.get("delay_years", 1) != 1:
-        return start
-    earlier = former_default(start, "reestimated")
-    if earlier.delay_years != 1 or all(start[name] != usual[name] for name in BOX):
-        raise InputError(f"the search in {out} has a delay_years of 1; use another folder")
-    if all(earlier.get(name) == value for name, value in stored.items()):
-        warn(f"the search in {out} began on an earlier release's defaults, and goes on with them")
-    return earlier
-
-
-estimate = estimator(RECIPE, lambda start, out: (RECIPE, _as_begun(start, out)))
+estimate = estimator(RECIPE)
 
 
 def calibrate(
@@ -132,7 +113,7 @@ def calibrate(
     It starts from the nation's parameters, and keeps all that are not `free`. `options` are those
     of `estimate`. Look at the result's `fit`: the model cannot reach every set of targets.
     """
-    nation = _as_begun(nation_params(nation), options.get("out"))
+    nation = params_as_begun(nation_params(nation), options.get("out"))
     options = {"starts": 1, "workers": 1, "progress": False} | options
     found = estimate(nation, free=free, targets=targets, nation=nation, **options)
     if len(found.fit) < len(found.optima.columns):

@@ -101,6 +101,5 @@ class Solution:
     def distribution(self) -> pd.Series:
         """The stationary density of log income."""
         grid, mass = self.society.grid, self.society.mass
-        return pd.Series(
-            mass / (grid[1] - grid[0]), pd.Index(grid, name="log_income"), name="density"
-        )
+        density = mass / (grid[1] - grid[0])
+        return pd.Series(density, pd.Index(grid, name="log_income"), name="density")

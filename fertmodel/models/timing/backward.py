@@ -178,7 +178,7 @@ def solve_backward(
 
     for t in reversed(range(PERIODS)):
         if todo.periods[t].stop:
-            work_and_save(todo.periods[t], todo.savers[t], grid, tastes, offer, value, policy)
+            work_and_save(todo.savers[t], grid, tastes, offer, value, policy)
         if turn := todo.turns.get(("quit", t)):
             scale = p.shock_school if t == 0 else p.shock_graduation
             chance["quit", t] = choose_schooling(turn, np.zeros(turn.source.size), scale, p, value)

@@ -13,7 +13,7 @@ from fertmodel.models.timing.forward import Distribution
 from fertmodel.models.timing.moments import total
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.primitives import after_tax, may_work, unearned
-from fertmodel.models.timing.states import HOME, IS_MARRIED, QUARTILES, WORK, YEARS
+from fertmodel.models.timing.states import ABILITIES, HOME, IS_MARRIED, QUARTILES, WORK, YEARS
 from fertmodel.numerics.jit import Floats
 
 
@@ -43,7 +43,7 @@ def present_values(p: Params, solved: Solved, women: Distribution) -> pd.DataFra
     }
     revenue, cost = over_work(YEARS * (pension + earned - kept)), sum(costs.values())
     rows = {"revenue": revenue, **costs, "cost": cost, "surplus": revenue - cost}
-    found = pd.DataFrame(rows, [f"q{q + 1}" for q in range(QUARTILES)]).T.rename_axis("item")
+    found = pd.DataFrame(rows, ABILITIES).T.rename_axis("item")
     return found.assign(all=found.mean(axis=1))
 
 

@@ -14,12 +14,12 @@ import numpy as np
 
 from fertmodel.models.timing.params import Params
 from fertmodel.numerics.choice import log_sum
+from fertmodel.numerics.grids import unit_quadrature
 from fertmodel.numerics.jit import Floats, Ints, kernel
 from fertmodel.numerics.simd import log
 
 _EDGE = 1e-12  # keeps logits finite at 0 and 1, as when the floor λ_min is zero
-_LEGENDRE = np.polynomial.legendre.leggauss(6)
-_NODES, _WEIGHTS = (_LEGENDRE[0] + 1) / 2, _LEGENDRE[1] / 2  # on (0, 1)
+_NODES, _WEIGHTS = unit_quadrature(6)
 
 
 class Technology(NamedTuple):

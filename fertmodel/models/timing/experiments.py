@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize.elementwise import find_root
 
-from fertmodel._errors import warn
+from fertmodel._errors import switch, warn
 from fertmodel.models.common.params import required
 from fertmodel.models.common.results import side_by_side
 from fertmodel.models.timing.backward import ASSET_POINTS, asset_grid, solve_backward, usual_top
 from fertmodel.models.timing.outcomes import steady_consumption
 from fertmodel.models.timing.params import FERTILITY_AGES, QUARTILE_TASTES, Params
 from fertmodel.models.timing.solution import Solution
-from fertmodel.models.timing.states import EDUCATIONS, QUARTILES
+from fertmodel.models.timing.states import ABILITIES, EDUCATIONS, QUARTILES
 from fertmodel.numerics.jit import Floats, Ints
 
 _WIDEST = 100.0  # consumption equivalents are sought between 1/100 and 100 times consumption
@@ -98,13 +98,12 @@ def consumption_equivalent(
     """
     both = on_one_grid(baseline, changed, asset_points, asset_top)
     lives = [(each.solved, each.women) for each in both]  # which warns if the grid is too short
-    if consumption_only:
+    if switch("consumption_only", consumption_only):
         before, after = (steady_consumption(*each) for each in lives)
         gift = after / before - 1
     else:
         gift = _gift_of_equal_value(*both)
-    quartiles = pd.Index([f"q{q + 1}" for q in range(QUARTILES)], name="quartile")
-    return pd.Series(100 * gift, quartiles, name="percent")
+    return pd.Series(100 * gift, pd.Index(ABILITIES, name="quartile"), name="percent")
 
 
 def _gift_of_equal_value(baseline: Solution, changed: Solution) -> Floats:

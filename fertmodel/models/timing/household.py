@@ -56,6 +56,7 @@ class Policies(NamedTuple):
 class Plans(NamedTuple):
     """The plans that meet the first-order conditions. Arrays are [problem, savings]."""
 
+    savings: Floats  # [savings]: a', which runs over the grid of assets
     folds: Flags  # [problem]: whether cash ever falls as savings rise
     cash: Floats
     investment: Floats
@@ -91,13 +92,12 @@ class Room(NamedTuple):
 
 
 def work_and_save(
-    rows: slice, savers: Savers, grid: Floats, h: Tastes, offer: Circumstances,
-    value: Value, policy: Policies,
-) -> None:  # fmt: skip
+    savers: Savers, grid: Floats, h: Tastes, offer: Circumstances, value: Value, policy: Policies
+) -> None:
     """Solve some of a period's states: savings at home and at work, then the logit between them."""
-    problems = savers.state.size
-    plans = Plans(np.empty(problems, bool), *np.empty((5, problems, grid.size)))
-    endogenous_plans(grid, savers, value, offer, h, plans)
+    rows, problems = savers.rows, savers.state.size
+    plans = Plans(grid, np.empty(problems, bool), *np.empty((5, problems, grid.size)))
+    endogenous_plans(savers, value, offer, h, plans)
     home, job = (empty_value(rows.stop - rows.start, grid.size) for _ in range(2))
     needs, scale = offer.needs[rows], offer.invest_scale[rows]
     ends = (Choice(*np.empty((4, grid.size))) for _ in range(2))
@@ -105,13 +105,13 @@ def work_and_save(
     for work, option in ((HOME, home), (WORK, job)):
         her = Circumstances(offer.income[work, rows], needs, scale, offer.taste[work, rows])
         out = Choice(*option, policy.savings[work, rows], policy.investment[work, rows])
-        choose_savings(grid, h, her, plans, savers.problem[work], room, out)
+        choose_savings(h, her, plans, savers.problem[work], room, out)
     logit_choice(home, job, h.shock_work, value.at(rows), policy.work[rows])
 
 
 @kernel
 def endogenous_plans(
-    grid: Floats, savers: Savers, value: Value, offer: Circumstances, h: Tastes, plans: Plans
+    savers: Savers, value: Value, offer: Circumstances, h: Tastes, plans: Plans
 ) -> None:
     """The EGM step: from each level of savings a', find the cash at which it is chosen.
 
@@ -119,7 +119,7 @@ def endogenous_plans(
 
     With no future to save for, that cash is boundless: she consumes all that she has.
     """
-    rho, curve = h.risk_aversion, h.invest_curve
+    grid, rho, curve = plans.savings, h.risk_aversion, h.invest_curve
     for p, s in enumerate(savers.state):
         needs, scale, following = offer.needs[s], offer.invest_scale[s], savers.following[p]
         cash, level, slope, future = plans.cash[p], plans.level[p], plans.slope[p], plans.future[p]
@@ -144,15 +144,15 @@ def endogenous_plans(
 
 @kernel
 def choose_savings(
-    grid: Floats, h: Tastes, her: Circumstances, plans: Plans, problems: Ints,
-    room: Room, out: Choice,
-) -> None:  # fmt: skip
+    h: Tastes, her: Circumstances, plans: Plans, problems: Ints, room: Room, out: Choice
+) -> None:
     """At each level of cash, R a + y, take the best plan, or an end of the grid if that is better.
 
     Only below the first plan's cash can she wish to borrow, and only above the last one's can she
     wish to save more than the grid holds.
     """
-    cash, n, known, last_budget = room.cash, grid.size, 0, (0.0, 0.0, 0.0)
+    grid, cash, n = plans.savings, room.cash, room.cash.size
+    known, last_budget = 0, (0.0, 0.0, 0.0)
     for s, p in enumerate(problems):
         choice = Choice(out.level[s], out.slope[s], out.savings[s], out.investment[s])
         income, needs, scale = budget = her.income[s], her.needs[s], her.invest_scale[s]
@@ -161,7 +161,7 @@ def choose_savings(
             cash[k] = h.gross_return * grid[k] + income
             short += cash[k] < plans.cash[p, 0]
             rich += cash[k] > plans.cash[p, -1]
-        follow_plans(grid, plans, p, scale > 0.0, cash, room.best, choice)
+        follow_plans(plans, p, scale > 0.0, cash, room.best, choice)
 
         if budget != last_budget:  # at home, neighbouring states share a budget and its best use
             known = 0
@@ -178,11 +178,11 @@ def choose_savings(
 
 @kernel
 def follow_plans(
-    grid: Floats, plans: Plans, p: int, invests: bool, cash: Floats, best: Envelope, out: Choice
+    plans: Plans, p: int, invests: bool, cash: Floats, best: Envelope, out: Choice
 ) -> None:
     """Interpolate between the plans of problem p. Cash that none covers is worth minus infinity."""
     points, levels, slopes = plans.cash[p], plans.level[p], plans.slope[p]
-    folds = plans.folds[p]
+    grid, folds = plans.savings, plans.folds[p]
     if folds:
         upper_envelope(points, levels, cash, best)
     j = 0

@@ -1,4 +1,4 @@
-"""Simulated lives: their fixed draws, their tidy panel, and the 111 moments of a sample."""
+"""Simulated lives: their draws, and the 111 moments of a sample."""
 
 from typing import Any
 
@@ -6,18 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fertmodel._errors import InputError, whole_number
+from fertmodel._errors import InputError
+from fertmodel.models.common.panels import Draws, require_columns
 from fertmodel.models.timing.moments import NAMES, PROFILES
-from fertmodel.models.timing.states import (
-    AGES,
-    COLLEGE,
-    DROPOUT,
-    EDUCATIONS,
-    HS,
-    PERIODS,
-    QUARTILES,
-)
-from fertmodel.numerics.jit import Flags, Floats
+from fertmodel.models.timing.states import AGES, COLLEGE, DROPOUT, EDUCATIONS, HS, QUARTILES
+from fertmodel.numerics.jit import Flags
 
 MAX_WOMEN = 1_000_000
 Lives = dict[str, NDArray[Any]]  # each array is [period, woman]
@@ -27,33 +20,8 @@ MOMENT_COLUMNS = (
 )  # fmt: skip
 
 
-class Draws:
-    """Uniform draws, one stream for each decision and period.
-
-    A woman keeps her luck when the parameters change, and when more women are simulated.
-    """
-
-    _STREAMS = ("enter", "marry", "birth", "quit", "taste", "work")
-
-    def __init__(self, n: int, seed: int) -> None:
-        self.n = whole_number("n", n, 1, MAX_WOMEN)
-        self.seed = whole_number("seed", seed, 0, 2**63 - 1)
-
-    def __call__(self, decision: str, t: int) -> Floats:
-        ours = decision in self._STREAMS  # a user's event gets a stream from its name
-        stream = (
-            [self._STREAMS.index(decision)] if ours else [len(self._STREAMS), *decision.encode()]
-        )
-        return np.random.default_rng([self.seed, *stream, t]).random(self.n)
-
-
-def tidy(lives: Lives) -> pd.DataFrame:
-    """One row for each woman and period."""
-    n = lives["quartile"].shape[1]
-    columns: dict[str, Any] = {"id": np.repeat(np.arange(n), PERIODS), "age": np.tile(AGES, n)}
-    columns |= {name: history.T.ravel() for name, history in lives.items()}
-    columns["education"] = pd.Categorical.from_codes(columns["education"], pd.Index(EDUCATIONS))
-    return pd.DataFrame(columns, copy=False)
+def draws(n: int, seed: int) -> Draws:
+    return Draws(n, seed, MAX_WOMEN, ("enter", "marry", "birth", "quit", "taste", "work"))
 
 
 def panel_moments(panel: pd.DataFrame) -> pd.Series:
@@ -61,9 +29,7 @@ def panel_moments(panel: pd.DataFrame) -> pd.Series:
 
     Without a column `asked`, contraception is counted among women childless as a period starts.
     """
-    columns = getattr(panel, "columns", ())
-    if missing := [name for name in ("id", "age", *MOMENT_COLUMNS) if name not in columns]:
-        raise InputError(f"the panel has no column {missing[0]!r}")
+    require_columns(panel, ("id", "age", *MOMENT_COLUMNS))
     panel = panel.sort_values(["id", "age"])
     n = panel["id"].nunique()
     if n == 0 or not np.array_equal(panel["age"], np.tile(AGES, n)):

@@ -125,9 +125,8 @@ def contraception_use(solved: Solved, women: Distribution, after_birth: bool) ->
             calm, mothers = facing * (part - births), facing * births * (not after_birth)
             counts.append(np.bincount(education, (calm + mothers).sum(axis=1)))
             if t == 1:  # a student's effort sways the birth, and the birth whether she leaves
-                leavers = _leavers(
-                    solved, calm[education == COLLEGE], mothers[education == COLLEGE]
-                )
+                students = education == COLLEGE
+                leavers = _leavers(solved, calm[students], mothers[students])
                 counts[-1][[HS, COLLEGE]] += np.array([leavers, -leavers])
         share[:, t] = counts[0] / counts[1]
     return np.clip(share, 0, 1)
@@ -137,9 +136,8 @@ def _leavers(solved: Solved, childless: Floats, new_mothers: Floats) -> float:
     """How many of these students, [quartile, assets], leave college."""
     family = solved.space.states.family[solved.space.turns["quit", 1].source]
     leave = solved.chance["quit", 1]
-    return np.sum(
-        childless * leave[family == SINGLE] + new_mothers * leave[family == SINGLE_NEWBORN]
-    )
+    leaving = childless * leave[family == SINGLE] + new_mothers * leave[family == SINGLE_NEWBORN]
+    return leaving.sum()
 
 
 def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
@@ -148,17 +146,12 @@ def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
     rows = np.flatnonzero(HAS_NEWBORN[space.states.family])
     s, mass, work = space.states.take(rows), women.mass[rows], policy.work[rows]
     spent = (1 - work) * policy.investment[HOME, rows] + work * policy.investment[WORK, rows]
-    births, invested = mass.sum(axis=1), total(mass, spent)
 
     # Some mothers who stay in school at 14 go on to graduate. In a quartile, all invest alike.
     entrants, students, leaving = flows(solved, women, "quit", 1)
     graduates = (students - leaving)[entrants.family == SINGLE_MOTHER]
     in_school = (s.period == 0) & (s.education == HS)
     moved = np.array([0, -1, 1])
-    births_moved, invested_moved = (
-        moved * graduates.sum(),
-        moved * (graduates @ spent[in_school, 0]),
-    )
-    return (np.bincount(s.education, invested) + invested_moved) / (
-        np.bincount(s.education, births) + births_moved
-    )
+    births = np.bincount(s.education, mass.sum(axis=1)) + moved * graduates.sum()
+    invested = np.bincount(s.education, total(mass, spent))
+    return (invested + moved * (graduates @ spent[in_school, 0])) / births

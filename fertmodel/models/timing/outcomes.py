@@ -8,6 +8,7 @@ from fertmodel.models.timing.backward import Solved
 from fertmodel.models.timing.forward import Distribution
 from fertmodel.models.timing.moments import by_age, flows, total
 from fertmodel.models.timing.states import (
+    ABILITIES,
     AGES,
     HAS_NEWBORN,
     HOME,
@@ -18,7 +19,6 @@ from fertmodel.models.timing.states import (
 )
 from fertmodel.numerics.jit import Floats
 
-QUARTILE_INDEX = pd.RangeIndex(1, QUARTILES + 1, name="quartile")
 AGE_BINS = {"14-17": (0, 1), "18-21": (1, 2), "22-29": (2, 4), "14-29": (0, 4)}  # as periods
 
 
@@ -51,19 +51,17 @@ def headline(solved: Solved, women: Distribution, shock: float) -> pd.DataFrame:
         return (QUARTILES * np.bincount(s.quartile, moving)).astype(float)
 
     births = first_births(solved, women)
-    shares = pd.DataFrame(
-        {
-            "dropout": taking("quit", 0),
-            "attendance": taking("enter", 1),
-            "college_degree": taking("enter", 1) - taking("quit", 1),
-            "births_by_18": births[:, 0],
-            "births_by_22": births[:, :2].sum(axis=1),
-            "ever_mother": births.sum(axis=1),
-            "age_at_first_birth": births @ (AGES[: births.shape[1]] + YEARS / 2),
-            "unintended_share": unintended_births(solved, women, shock).sum(axis=1),
-        },
-        index=[f"q{q}" for q in QUARTILE_INDEX],
-    )
+    columns = {
+        "dropout": taking("quit", 0),
+        "attendance": taking("enter", 1),
+        "college_degree": taking("enter", 1) - taking("quit", 1),
+        "births_by_18": births[:, 0],
+        "births_by_22": births[:, :2].sum(axis=1),
+        "ever_mother": births.sum(axis=1),
+        "age_at_first_birth": births @ (AGES[: births.shape[1]] + YEARS / 2),
+        "unintended_share": unintended_births(solved, women, shock).sum(axis=1),
+    }
+    shares = pd.DataFrame(columns, ABILITIES)
     shares.loc["all"] = shares.mean()
     for per_birth in ("age_at_first_birth", "unintended_share"):
         shares[per_birth] /= shares["ever_mother"].where(shares["ever_mother"] > 0)
@@ -75,7 +73,7 @@ def hazards(births: Floats) -> pd.DataFrame:
     at_risk = 1 - (np.cumsum(births, axis=1) - births)
     hazard = np.minimum(births / np.where(at_risk > 1e-12, at_risk, np.nan), 1)
     ages = pd.Index(AGES[: births.shape[1]], name="age")
-    return pd.DataFrame(hazard.T, ages, [f"q{q}" for q in QUARTILE_INDEX])
+    return pd.DataFrame(hazard.T, ages, ABILITIES)
 
 
 def ability_correlations(births: Floats) -> pd.Series:
@@ -84,7 +82,7 @@ def ability_correlations(births: Floats) -> pd.Series:
     for name, (first, stop) in AGE_BINS.items():
         mothers, at_risk = births[:, first:stop].sum(axis=1), 1 - births[:, :first].sum(axis=1)
         weights = np.maximum(np.concatenate([mothers, at_risk - mothers]), 0)
-        pairs = [np.tile(QUARTILE_INDEX, 2), np.repeat([1, 0], QUARTILES)]
+        pairs = [np.tile(np.arange(QUARTILES), 2), np.repeat([1, 0], QUARTILES)]
         found[name] = np.nan
         if weights.sum() > 0:
             (var_q, cov), (_, var_birth) = np.cov(pairs, aweights=weights, ddof=0)
@@ -95,22 +93,16 @@ def ability_correlations(births: Floats) -> pd.Series:
 
 def consumption(solved: Solved) -> Floats:
     """Effective consumption from the budget, c = (R a + y - a' - i) / φ, [work, state, assets]."""
-    cash = (
-        solved.setting.tastes.gross_return * solved.grid + solved.setting.offer.income[:, :, None]
-    )
-    outlay = cash - solved.policy.savings - solved.policy.investment
-    return outlay / solved.setting.offer.needs[:, None]
+    offer, policy = solved.setting.offer, solved.policy
+    cash = solved.setting.tastes.gross_return * solved.grid + offer.income[:, :, None]
+    return (cash - policy.savings - policy.investment) / offer.needs[:, None]
 
 
 def steady_consumption(solved: Solved, women: Distribution) -> Floats:
     """For each quartile, the constant c̄ with Σ β^t u(c̄) = E Σ β^t u(c_t): a power mean of c."""
-    s, works = solved.space.states, solved.policy.work
-    weight = (
-        np.stack([1 - works, works])
-        * women.mass
-        * solved.setting.tastes.discount ** s.period[:, None]
-    )
-    spent, power = consumption(solved), round(1 - solved.setting.tastes.risk_aversion, 8)
+    s, works, h = solved.space.states, solved.policy.work, solved.setting.tastes
+    weight = np.stack([1 - works, works]) * women.mass * h.discount ** s.period[:, None]
+    spent, power = consumption(solved), round(1 - h.risk_aversion, 8)
     found = np.empty(QUARTILES)
     for q in range(QUARTILES):
         lived = (weight > 0) & (s.quartile == q)[:, None]

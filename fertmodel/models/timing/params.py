@@ -62,13 +62,10 @@ def _earnings() -> dict[str, Parameter]:
         "earn_age_squared": Parameter("her annual earnings per age²", r"\beta_2", _SIGNED_MONEY),
     }
     for q in (1, 2, 3, 4):
-        level, slope = "intercept of her earnings", "her earnings per year of experience"
-        terms |= _each(
-            f"earn_level_*_q{q}", f"{level}, quartile {q}", r"\gamma_{eq}", _SIGNED_MONEY
-        )
-        terms |= _each(
-            f"earn_slope_*_q{q}", f"{slope}, quartile {q}", r"\delta_{eq}", _SIGNED_MONEY
-        )
+        level = f"intercept of her earnings, quartile {q}"
+        slope = f"her earnings per year of experience, quartile {q}"
+        terms |= _each(f"earn_level_*_q{q}", level, r"\gamma_{eq}", _SIGNED_MONEY)
+        terms |= _each(f"earn_slope_*_q{q}", slope, r"\delta_{eq}", _SIGNED_MONEY)
     return terms
 
 
@@ -221,6 +218,7 @@ class Params(ParameterSet):
         "published_nlsy97": "the paper's Table A6 read literally, NLSY97",
     }
     other_start = "survey", "extended"
+    former_default, revised = "extended", ("extended", "reestimated", "corrected", "nlsy97")
     only_with: ClassVar = {"college_taste_curve": "college_taste"} | {
         f"{name}_*": name for name in INSTRUMENTS
     }

@@ -1,19 +1,15 @@
 """How the timing model is estimated: its targets, its loss, and the box that is searched."""
 
-from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from fertmodel._errors import one_of
-from fertmodel._files import DATA, StrPath
+from fertmodel._files import DATA
 from fertmodel.estimation import Free, Loss
-from fertmodel.estimation.checkpoint import begun
 from fertmodel.models.common.recipes import Recipe, estimator
-from fertmodel.models.common.resuming import former_default
 from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.timing.further import EXPERIMENT
 from fertmodel.models.timing.params import ADDED, FURTHER, PAPER, Params
@@ -144,7 +140,6 @@ _ON_THE_PAPERS = Recipe(
     losses={"paper": PAPER_LOSS, "survey": survey_loss},
     more=Solution.further_moments,
     groups={"paper": list(PAPER), "added": [name for name in ADDED if name in BOX]},
-    revised=("extended", "reestimated", "corrected", "nlsy97"),
     solve_like=solve_like,
     step=1e-6,  # the schooling choices are so sharp that a longer one bends the slopes
     inference_step=1e-4,
@@ -161,22 +156,9 @@ _PREFERRED = replace(
 )
 
 
-def _choose(start: Params, out: StrPath | None) -> tuple[Recipe, Params]:
-    """Parameters with any of FURTHER follow `preferred`, and all others the paper's estimation.
-
-    A search that began when `extended` was the default goes on from it, with the user's changes.
-    """
-    if not any(start[name] for name in FURTHER):
-        return _ON_THE_PAPERS, start
-    with suppress(KeyError, TypeError, AttributeError):  # `search` reports a damaged checkpoint
-        if (stored := begun(out)) and _before_preferred(stored):
-            return _ON_THE_PAPERS, former_default(start, "extended")
-    return _PREFERRED, start
-
-
-def _before_preferred(stored: dict[str, Any]) -> bool:
-    free = {name for name, *_ in stored["free parameters"]}
-    return not any(name in free or stored["parameter values"].get(name) for name in FURTHER)
+def _choose(start: Params) -> Recipe:
+    """Parameters with any of FURTHER follow `preferred`, and all others the paper's estimation."""
+    return _PREFERRED if any(start[name] for name in FURTHER) else _ON_THE_PAPERS
 
 
 estimate = estimator(_PREFERRED, _choose)

@@ -11,12 +11,13 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from fertmodel._errors import whole_number
+from fertmodel.models.common.panels import Draws
 from fertmodel.models.common.params import required
 from fertmodel.models.timing import primitives as given
 from fertmodel.models.timing import states as st
 from fertmodel.models.timing.backward import period_tastes, usual_top
 from fertmodel.models.timing.household import Tastes
-from fertmodel.models.timing.lives import Draws, Lives, sample_moments, who_is_asked
+from fertmodel.models.timing.lives import Lives, draws, sample_moments, who_is_asked
 from fertmodel.models.timing.params import Params
 from fertmodel.numerics.egm import NEAR_LOG, nearly_log
 from fertmodel.numerics.jit import Floats, Ints, kernel
@@ -129,10 +130,8 @@ def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
             value[:, :, old] += meets * np.maximum(gain, 0)
         if t == 1:
             college = value[:, st.COLLEGE] + given.entry_taste(p, s)[:, st.HS, ..., None]
-            value[:, st.HS], now["enter"][:, st.HS] = choose(
-                value[:, st.HS], college, p.shock_entry
-            )
-            value[:, st.HS] += given.shock_mean(p, p.shock_entry)
+            best, now["enter"][:, st.HS] = choose(value[:, st.HS], college, p.shock_entry)
+            value[:, st.HS] = best + given.shock_mean(p, p.shock_entry)
         following = value
     return found | {"saved": saved, "invested": invested}  # type: ignore[return-value]
 
@@ -176,7 +175,7 @@ def reference_moments(
 ) -> pd.Series:
     """The 111 moments by the paper's method. They carry grid error and simulation noise."""
     points = whole_number("asset_points", asset_points, 5, MAX_POINTS)
-    p, draw = required(params, Params), Draws(n, seed)
+    p, draw = required(params, Params), draws(n, seed)
     grid = usual_top(p) * np.linspace(0, 1, points) ** 3  # the paper's spacing
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return sample_moments(simulate_on_grid(p, solve_by_search(p, grid), draw))

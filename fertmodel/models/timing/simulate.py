@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
+from fertmodel.models.common.panels import Draws
 from fertmodel.models.timing.backward import Solved
 from fertmodel.models.timing.contraception import expected_effort
-from fertmodel.models.timing.lives import Draws, Lives, who_is_asked
+from fertmodel.models.timing.lives import Lives, who_is_asked
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.states import (
     COLLEGE,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel._errors import one_of, warn, warn_if_missing
+from fertmodel.models.common.panels import tidy
 from fertmodel.models.common.params import required
 from fertmodel.models.common.results import CROWDED
 from fertmodel.models.timing import budget, further, outcomes, tables
@@ -21,13 +22,13 @@ from fertmodel.models.timing.backward import (
 )
 from fertmodel.models.timing.events import Event
 from fertmodel.models.timing.forward import Distribution, push_forward
-from fertmodel.models.timing.lives import Draws, tidy
+from fertmodel.models.timing.lives import draws
 from fertmodel.models.timing.moments import NAMES, by_age, exact_moments, total
 from fertmodel.models.timing.own import Primitive, Primitives
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.primitives import uncharged_tuition
 from fertmodel.models.timing.simulate import simulate_lives
-from fertmodel.models.timing.states import AGES, EDUCATIONS, HOME, WORK, YEARS
+from fertmodel.models.timing.states import ABILITIES, AGES, EDUCATIONS, HOME, WORK, YEARS
 from fertmodel.numerics.grids import widening_grid
 
 _INDEX = pd.Index(NAMES, name="name")
@@ -141,10 +142,7 @@ class Solution:
         consumption, investment and assets.
         """
         s = self.solved.space.states
-        groups = {
-            "education": (s.education, EDUCATIONS),
-            "quartile": (s.quartile, ("q1", "q2", "q3", "q4")),
-        }
+        groups = {"education": (s.education, EDUCATIONS), "quartile": (s.quartile, ABILITIES)}
         one_of("grouping", by, groups)
         group, names = groups[by]
         sums = {
@@ -190,5 +188,5 @@ class Solution:
         `education` is final education, and `attended` is college entry. `asked` marks the women
         who count in the share using contraception.
         """
-        draws, _ = Draws(n, seed), self.women  # which warns if the grid is too short
-        return tidy(simulate_lives(self.params, self.solved, draws))
+        draw, _ = draws(n, seed), self.women  # which warns if the grid is too short
+        return tidy(AGES, simulate_lives(self.params, self.solved, draw), education=EDUCATIONS)

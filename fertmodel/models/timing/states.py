@@ -22,6 +22,7 @@ AGES = np.arange(14, 79, YEARS)
 PERIODS = AGES.size
 SCHOOL_PERIODS = 2  # in which she can still change her education
 QUARTILES = 4
+ABILITIES = ("q1", "q2", "q3", "q4")  # their labels
 MARKS = 8  # the most values that a user's own state can take
 
 # Education is the track she is on: HS at 14 and COLLEGE at 18 are still studying.
@@ -102,9 +103,14 @@ class Savers(NamedTuple):
     staying at home shares its problem with working from one period less of experience.
     """
 
+    first: int  # of the period's states
     state: Ints  # [problem]: one of the states that have it
     following: Ints  # [problem]
     problem: Ints  # [HOME or WORK, state of this period]
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.first + self.problem.shape[1])
 
 
 class StateSpace(NamedTuple):
@@ -175,7 +181,8 @@ def _order(s: State) -> tuple[int, State]:
 def _savers(first: int, family: Ints, following: Ints) -> Savers:
     key = following * len(FAMILIES) + family
     _, where, problem = np.unique(key, return_index=True, return_inverse=True)
-    return Savers(first + where % family.size, following.ravel()[where], problem.reshape(key.shape))
+    state = first + where % family.size
+    return Savers(int(first), state, following.ravel()[where], problem.reshape(key.shape))
 
 
 @lru_cache(maxsize=32)

@@ -37,6 +37,13 @@ class Policy(NamedTuple):
     attempt: Floats  # of trying, given the work chosen; only for the households that may
 
 
+class Outlook(NamedTuple):
+    """What follows this year's choices."""
+
+    by_plan: Floats  # β E V, [plan, next experience, next contract, shock]
+    career: Floats  # as in `Motion`
+
+
 class Solved(NamedTuple):
     """The policy of each period, and the two value functions that are needed later."""
 
@@ -82,7 +89,7 @@ def _solve_years(
         value = np.empty((family.size, *career))
         policy = Policy(np.empty((3, *value.shape)), np.empty((3, wish.size, *career)))
         flow, scratch = flow_utility(p, motion.shocks, t), np.empty((4, value.shape[-1]))
-        _choose(flow, ahead, motion.career, p.shock_scale, policy, value, scratch)
+        _choose(flow, Outlook(ahead, motion.career), p.shock_scale, policy, value, scratch)
         policies.append(policy)
     return policies[::-1], value
 
@@ -99,11 +106,10 @@ def _expected_by_plan(motion: Motion, t: int, discount: float, value: Floats) ->
 
 @kernel
 def _choose(
-    flow: Flow, ahead: Floats, career: Floats, scale: float, policy: Policy, value: Floats,
-    scratch: Floats,
-) -> None:  # fmt: skip
+    flow: Flow, outlook: Outlook, scale: float, policy: Policy, value: Floats, scratch: Floats
+) -> None:
     """V = σ log Σ_h Σ_b exp((u(h) + β E[V' | h, b]) / σ), and the probabilities of h and b."""
-    trying = scratch[3]
+    (ahead, career), trying = outlook, scratch[3]
     for i, x, z in np.ndindex(value.shape[:3]):
         for h in range(3):
             option = scratch[h]

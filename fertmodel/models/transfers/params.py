@@ -6,7 +6,7 @@ Every utility term is added to utility, so a cost is negative.
 from typing import ClassVar
 
 from fertmodel._errors import InputError
-from fertmodel.models.common.params import SHARE, Parameter, ParameterSet, Range
+from fertmodel.models.common.params import SHARE, SWITCH, Parameter, ParameterSet, Range
 
 INFERTILITY_AGES = (20, 30, 40, 45)
 CONVERSION_YEARS = range(20)
@@ -14,7 +14,6 @@ CONVERSION_YEARS = range(20)
 _UTILITY = Range(-100, 100)
 _CURVE = Range(0, 5)
 _MONEY = Range(0, 1e6)
-_SWITCH = Range(0, 1, 1)
 _TIME = Range(0, 0.57)  # up to 1/√3, so that a mother of three who stays at home has some leisure
 
 
@@ -59,7 +58,7 @@ POLICY = {
     "cheque": Parameter("paid for each birth", "", _MONEY),
     "surprise_cheque": Parameter("the rise in it that the short-run moments measure", "", _MONEY),
     "childcare_subsidy": Parameter("share of childcare that the state pays", "", SHARE),
-    "single_contract": Parameter("1 gives both contracts one pay equation", "", _SWITCH),
+    "single_contract": Parameter("1 gives both contracts one pay equation", "", SWITCH),
     "pooling_weight": Parameter("weight of the permanent contract in that equation", "", SHARE),
 }
 
@@ -83,8 +82,8 @@ EXTERNAL = {
     **_pay("temporary", "on a temporary contract"),
     **_pay("permanent", "on a permanent contract"),
     **_pay("husband", "of husbands"),
-    "age_terms": Parameter("1 adds Table B.1's age terms to pay", "", _SWITCH),
-    "penalty_on_full_time": Parameter("1 moves the part-time penalty to full time", "", _SWITCH),
+    "age_terms": Parameter("1 adds Table B.1's age terms to pay", "", SWITCH),
+    "penalty_on_full_time": Parameter("1 moves the part-time penalty to full time", "", SWITCH),
     "her_persistence": Parameter("persistence of her earnings shock", r"\phi^f", Range(0, 0.98)),
     "his_persistence": Parameter("persistence of his earnings shock", r"\phi^m", Range(0, 0.98)),
     "her_shock_sd": Parameter("standard deviation of news in hers", r"\sigma_{\nu^f}", SHARE),

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, warn_if_missing
+from fertmodel._errors import warn_if_missing
+from fertmodel.models.common.panels import require_columns
 from fertmodel.models.common.results import ratio
 
 YEARS = pd.RangeIndex(-5, 11, name="years since the first birth")
@@ -19,10 +20,7 @@ def child_penalties(panel: pd.DataFrame) -> pd.DataFrame:
     age dummies alone predict. `part_time` and `temporary` are among women who work, in
     percentage points. The sample is every mother's years from 5 before to 10 after.
     """
-    if not isinstance(panel, pd.DataFrame):
-        raise InputError(f"expected a panel from Solution.simulate(), not {panel!r:.40}")
-    if missing := [name for name in _COLUMNS if name not in panel]:
-        raise InputError(f"the panel has no column {missing[0]!r}")
+    require_columns(panel, _COLUMNS)
     first_birth = panel["age"].where(panel["birth"] > 0).groupby(panel["id"]).transform("min")
     mothers = panel[list(_COLUMNS)].assign(year=panel["age"] - first_birth)
     mothers = mothers[mothers["year"].between(YEARS[0], YEARS[-1])]

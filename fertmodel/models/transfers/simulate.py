@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import whole_number
+from fertmodel.models.common.panels import Draws, tidy
 from fertmodel.models.transfers import household
 from fertmodel.models.transfers.backward import Solved
 from fertmodel.models.transfers.forward import wish_shares
@@ -18,12 +18,10 @@ from fertmodel.models.transfers.states import (
     HAS_PUPIL,
     HOUSEHOLDS,
     NEWBORNS,
-    PERIODS,
     PERMANENT,
     WORK,
 )
 from fertmodel.numerics.draws import draw_column
-from fertmodel.numerics.jit import Floats
 
 MAX_WOMEN = 200_000
 _STREAMS = ("wish", "contract", "shock", "work", "attempt", "family", "career")
@@ -33,14 +31,9 @@ _YOUNGEST = np.select([HAS_BABY, HAS_PUPIL, CHILDREN > 0], [1, 2, 3])
 
 def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame:
     """One row for each woman and year. She keeps her luck when the parameters or `n` change."""
-    n, seed = whole_number("n", n, 1, MAX_WOMEN), whole_number("seed", seed, 0, 2**63 - 1)
-    motion, shocks = solved.motion, solved.motion.shocks
-
-    def luck(stream: str, t: int) -> Floats:
-        return np.random.default_rng([seed, _STREAMS.index(stream), t]).random(n)
-
+    luck, motion, shocks = Draws(n, seed, MAX_WOMEN, _STREAMS), solved.motion, solved.motion.shocks
     wish = draw_column(wish_shares(p)[None], 0, luck("wish", 0))
-    i, x = HOUSEHOLDS[0].row[wish, CHILDLESS], np.zeros(n, np.int64)
+    i, x = HOUSEHOLDS[0].row[wish, CHILDLESS], np.zeros_like(wish)
     z = (luck("contract", 0) < p.initial_permanent).astype(np.int64)
     s = draw_column(shocks.initial[None], 0, luck("shock", 0))
     years: list[dict[str, Any]] = []
@@ -64,12 +57,5 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
         row = np.ravel_multi_index((work, x, z), motion.career.shape[:3])
         gain, z = np.divmod(draw_column(motion.career.reshape(-1, 4), row, luck("career", t)), 2)
         x, s = x + gain, draw_column(shocks.transition, s, luck("shock", t + 1))
-    return _tidy(years, n)
-
-
-def _tidy(years: list[dict[str, Any]], n: int) -> pd.DataFrame:
-    columns: dict[str, Any] = {"id": np.repeat(np.arange(n), PERIODS), "age": np.tile(AGES, n)}
-    columns |= {name: np.column_stack([year[name] for year in years]).ravel() for name in years[0]}
-    for name, labels in (("work", WORK), ("youngest", _STAGES)):
-        columns[name] = pd.Categorical.from_codes(columns[name], pd.Index(labels))
-    return pd.DataFrame(columns, copy=False)
+    lives = {name: [year[name] for year in years] for name in years[0]}
+    return tidy(AGES, lives, work=WORK, youngest=_STAGES)

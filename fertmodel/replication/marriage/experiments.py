@@ -5,7 +5,6 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import marriage
-from fertmodel.models.marriage.workings import sweep
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
 from fertmodel.replication.marriage.shared import RATE, SETS, moments, solved
 
@@ -30,7 +29,9 @@ PANELS = {
 def _swept(figure: str, name: str) -> pd.DataFrame:
     parameter, _, values = STATICS[figure]
     params = solved(name).params
-    return sweep(params, parameter, values + params.single_bonus * (figure == "Figure 6"))
+    values = values + params.single_bonus * (figure == "Figure 6")
+    rows = [marriage.solve(params.replace(**{parameter: value})).moments() for value in values]
+    return pd.DataFrame(rows, values)
 
 
 @builds(*STATICS)

@@ -10,12 +10,10 @@ from fertmodel.models import mobility
 from fertmodel.replication import certainty
 from fertmodel.replication.certainty import ranges, stored
 from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
-from fertmodel.replication.mobility.facts import birth_shares
 from fertmodel.replication.mobility.fit import added_by_planning
 from fertmodel.replication.mobility.illustrations import printed_gaps, racial_gaps, racial_welfare
 from fertmodel.replication.mobility.shared import solved
 
-AS_SHIPPED, ON_THE_SURVEY = "as shipped", "survey's shares, costs free"
 SLACK = 2.0  # the loss from missing two more shares of births by three points each
 
 
@@ -33,12 +31,6 @@ def headlines(params: mobility.Params) -> pd.Series:
     """Table 2.7, and counterfactual 2 with both races fitted afresh."""
     worth = pd.Series({"welfare, %": racial_welfare(params)["all"]})
     return pd.concat([mechanism(params), racial_gaps(params), worth])
-
-
-def survey_targets() -> pd.Series:
-    """The paper's three targets for incomes, and our survey's six shares of births."""
-    incomes = mobility.paper_moments()["data"][["median", "gini", "rank_slope"]]
-    return pd.concat([incomes, birth_shares("unintended"), birth_shares("early")])
 
 
 @cache

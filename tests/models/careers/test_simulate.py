@@ -89,7 +89,7 @@ def test_a_panel_without_mothers_has_no_child_penalty():
 
 
 def test_other_tables_are_refused():
-    with pytest.raises(InputError, match="expected a panel"):
+    with pytest.raises(InputError, match="the panel has no column"):
         careers.wage_regressions(pd.DataFrame({"wage": [1.0]}))
 
 

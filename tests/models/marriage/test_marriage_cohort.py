@@ -6,7 +6,6 @@ import pytest
 
 from fertmodel import InputError, ModelWarning
 from fertmodel.models import marriage
-from fertmodel.models.marriage.experiments import sweep
 from fertmodel.models.marriage.population import CHILDREN, MARRIED
 
 PARAMS = marriage.Params.load("amended_1995")
@@ -86,9 +85,6 @@ def test_an_empty_group_is_missing_and_explained():
         (lambda: marriage.solve("amended"), "expected parameters"),
         (lambda: marriage.solve(PARAMS).simulate(10**9), "n must be a whole number"),
         (lambda: marriage.paper_moments(1980), "1973 or 1995"),
-        (lambda: sweep(PARAMS, "divorce_costs", [1]), "did you mean 'divorce_cost'"),
-        (lambda: sweep(PARAMS, "divorce_cost", 1), "needs a list"),
-        (lambda: sweep(PARAMS, "divorce_cost", range(10**9)), "needs a list"),
         (lambda: PARAMS.replace(stepchild_once=0.5), "in steps of 1"),
     ],
 )

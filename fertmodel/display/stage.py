@@ -1,0 +1,75 @@
+"""One panel of an explorer.
+
+matplotlib draws the axes, the baseline and any data once. The series that move are SVG paths
+laid on top, so a move costs one call of the function, or in a static page one look-up.
+"""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fertmodel.display import style
+from fertmodel.display.charts import NARROW, picture, sketch_of, usual_height
+from fertmodel.display.panels import Line, Panel
+
+_VIEW = 2_000  # the overlay's coordinates run from 0 to this
+
+
+class Stage:
+    """One panel's fixed background, with axes wide enough for every position of the sliders."""
+
+    def __init__(self, base: Panel, others: list[Panel], width: float, alt: str) -> None:
+        self.base, self.sketch = base, sketch_of(base, as_baseline=True)
+        figures, place = [], None
+        with style.styled():
+            for each in sorted({width, min(width, NARROW)}):
+                figures.append(Figure((each, usual_height(each)), layout="constrained"))
+                ax = self.sketch.painter(figures[-1], each)
+                for line in (line for panel in others for line in panel.lines):
+                    ax.update_datalim(np.column_stack([base.positions(line), line.values]))
+                ax.use_sticky_edges = False
+                ax.autoscale_view()
+                if place is None:  # the wide figure copies the narrow one's, so one overlay fits
+                    figures[-1].draw_without_rendering()
+                    place = ax.get_position()
+                figures[-1].set_layout_engine("none")
+                ax.set_position(place)
+            self.background = picture(figures, f"{base.title}. {alt}".lstrip(". "))
+        self._transform = (ax.transData + figures[-1].transFigure.inverted()).frozen()
+
+    def paths(self, panel: Panel) -> list[str]:
+        """The SVG outline of each series that moves."""
+        return [self._path(n, line) for n, line in enumerate(panel.lines) if line.kind == "ours"]
+
+    def _path(self, number: int, line: Line) -> str:
+        def trace(x: Any, y: Any) -> str:
+            places = _VIEW * self._transform.transform(np.column_stack([x, y]))
+            return "M" + " ".join(f"{a:.0f},{_VIEW - b:.0f}" for a, b in places) if len(x) else ""
+
+        known = np.isfinite(line.values.to_numpy())
+        x, y = self.base.positions(line)[known], line.values.to_numpy()[known]
+        if self.base.kind == "line":
+            return trace(x, y)
+        offset, width = self.base.slot(number)
+        edges = offset + 0.36 * width * np.array([-1, -1, 1, 1])
+        return "".join(trace(a + edges, [0, b, b, 0]) + "Z" for a, b in zip(x, y, strict=True))
+
+    def html(self, panel: Panel) -> str:
+        """The background, with this panel's series on top."""
+        moving, shapes = [line for line in self.base.lines if line.kind == "ours"], ""
+        for line, path in zip(moving, self.paths(panel), strict=True):
+            colour, stroke = self.base.colour(line), self.base.stroke(line)
+            pen = stroke["linewidth"] * 1.4  # in the page's pixels
+            dashes = " ".join(f"{pen * dash:.0f}" for dash in style.dashes(stroke)) or "none"
+            look = (
+                f'fill="none" stroke="{colour}" stroke-width="{pen:.1f}" stroke-linejoin="round" '
+                f'stroke-dasharray="{dashes}" vector-effect="non-scaling-stroke"'
+            )
+            look = f'fill="{colour}"' if self.base.kind == "bar" else look
+            shapes += f'<path class="fm-moves" d="{path}" {look}/>'
+        return (
+            f'{self.background}<svg viewBox="0 0 {_VIEW} {_VIEW}" preserveAspectRatio="none" '
+            'aria-hidden="true" style="position:absolute;left:0;top:0;width:100%;height:100%">'
+            f"{shapes}</svg>"
+        )
