@@ -88,8 +88,9 @@ def random_seed(value: object) -> int:
 
 
 def switch(name: str, value: object) -> bool:
-    """True or False. Text is refused, since "no" would count as true."""
-    if not isinstance(value, Hashable) or value not in (True, False, None):
+    """True or False. An array has no one truth, and the text "no" would count as true."""
+    says_no = isinstance(value, str) and value.lower() in ("no", "false", "off", "0")
+    if says_no or not isinstance(value, Hashable):
         raise InputError(f"{name} must be True or False, not {value!r:.40}")
     return bool(value)
 

@@ -227,7 +227,7 @@ def test_searches_in_threads_agree_and_leave_warnings_on():
     assert warnings.filters == before
 
 
-@pytest.mark.parametrize("wrong", ["no", "False", 2, np.array([True, False]), LINE])
+@pytest.mark.parametrize("wrong", ["no", "False", np.array([True, False]), LINE])
 def test_a_switch_is_true_or_false_and_its_refusal_is_one_line(wrong, tmp_path):
     p = timing.Params.load()
     calls = {

@@ -97,8 +97,8 @@ def read_panels(
     for name, given in {"x": x, "y": y, "kind": kind}.items():
         if pd.api.types.is_list_like(given) and not isinstance(given, Mapping):
             raise InputError(f"{name} must be text, or a dict of texts by panel, not {given!r:.40}")
-    log = "".join(map(str, listed("log", log)))
-    one_of("log scale", log, ("", "x", "y", "xy", "yx"))
+    if (log := "".join(map(str, listed("log", log)))) and not {"x", "y"} & set(log):
+        raise InputError(f'log must be "x", "y" or "xy", not {log!r:.40}')
     several = isinstance(data, Mapping) and not all(isinstance(v, pd.Series) for v in data.values())
     panels = []
     for title, content in data.items() if several else [("", data)]:
