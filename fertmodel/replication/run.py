@@ -91,7 +91,7 @@ def _exhibits(model: str) -> dict[str, Callable[[], Exhibit]]:
 
 
 def captions(model: str) -> pd.DataFrame:
-    """Each exhibit's title, note and alt text. A row named `{so}` is a phrase that notes share."""
+    """Each exhibit's title, note and alt text. A row named in braces is a shared phrase."""
     rows = pd.read_csv(DATA / model / "captions.csv", index_col="exhibit", keep_default_na=False)
     shared = rows.index.str.startswith("{")
     phrases = rows["note"][shared].rename(lambda name: name.strip("{}"))

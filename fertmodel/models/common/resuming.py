@@ -30,7 +30,7 @@ def params_as_begun(given: Set, out: StrPath | None) -> Set:
         start = given.load(hers, source := given.former_default)
     if source in given.revised:
         start = given.load({**inert, **values, **hers}, source)
-    for name in (name for name in inert if start[name] != inert[name]):
+    if name := next((name for name in inert if start[name] != inert[name]), ""):
         raise InputError(f"the search in {out} has a {name} of {inert[name]:g}; use another folder")
     if start != given and values.items() <= start.items():
         warn(_WENT_ON.format(out, "defaults"))

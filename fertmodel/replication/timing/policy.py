@@ -64,8 +64,8 @@ def side_by_side() -> Exhibit:
     each = {policy: frame.loc[policy] for policy in frame.index.unique("policy")}
     wide = pd.concat(each, axis=1, names=["policy", None])
     note = (
-        f"Each spends ${1000 * OUTLAY:.0f} for every woman of the cohort. The brackets hold 95% "
-        f"of {len(draws)} bootstrap draws."
+        f"Each policy spends ${1000 * OUTLAY:.0f} for every woman of the cohort. The brackets "
+        f"hold 95% of {len(draws)} bootstrap draws."
     )
     digits = {result: 3 if "%" in result else 1 for result in wide.index}
     return Exhibit(table(wide, digits), alone(ours), note)
