@@ -18,7 +18,7 @@ from fertmodel.models.timing import primitives
 from fertmodel.models.timing import states as st
 from fertmodel.numerics.jit import Floats
 
-_QUARTILES = ["q1", "q2", "q3", "q4"]
+_QUARTILES = list(st.ABILITIES)
 _CONTROL = ["control_q1_14", *(f"control_{q}_step_14" for q in _QUARTILES[1:])]
 _MEETINGS = [f"meet_{education}" for education in st.EDUCATIONS]
 _ByQuartile = partial(Question, share=0.002, slack=1e-5, parts=_QUARTILES)

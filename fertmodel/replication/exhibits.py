@@ -89,6 +89,14 @@ def printed(model: str, exhibit: str) -> pd.DataFrame:
     )
 
 
+def captions(model: str) -> pd.DataFrame:
+    """Each exhibit's title, note and alt text. A row named in braces is a shared phrase."""
+    rows = pd.read_csv(DATA / model / "captions.csv", index_col="exhibit", keep_default_na=False)
+    shared = rows.index.str.startswith("{")
+    phrases = rows["note"][shared].rename(lambda name: name.strip("{}"))
+    return rows[~shared].assign(note=lambda each: each["note"].map(lambda n: n.format(**phrases)))
+
+
 class Exhibit:
     """A titled table or figure. `frame` has its numbers, and `ledger` its verdicts.
 

@@ -12,10 +12,10 @@ from tqdm import tqdm
 
 from fertmodel import models as _models
 from fertmodel._errors import InputError, switch, unknown
-from fertmodel._files import DATA, StrPath, claimed_folder, write_atomically, write_run
+from fertmodel._files import StrPath, claimed_folder, write_atomically, write_run
 from fertmodel.display.labels import labelled
 from fertmodel.display.tables import csv_text
-from fertmodel.replication.exhibits import BUILDERS, Exhibit, write
+from fertmodel.replication.exhibits import BUILDERS, Exhibit, captions, write
 from fertmodel.replication.verdicts import COLUMNS, judged, rules
 
 _COLUMNS = ["model", "exhibit", *COLUMNS]
@@ -88,14 +88,6 @@ def _exhibits(model: str) -> dict[str, Callable[[], Exhibit]]:
         return found
 
     return {name: partial(build, name) for name in (*listed.index, *rules(model))}
-
-
-def captions(model: str) -> pd.DataFrame:
-    """Each exhibit's title, note and alt text. A row named in braces is a shared phrase."""
-    rows = pd.read_csv(DATA / model / "captions.csv", index_col="exhibit", keep_default_na=False)
-    shared = rows.index.str.startswith("{")
-    phrases = rows["note"][shared].rename(lambda name: name.strip("{}"))
-    return rows[~shared].assign(note=lambda each: each["note"].map(lambda n: n.format(**phrases)))
 
 
 def _stem(name: str) -> str:

@@ -121,7 +121,8 @@ class Aggregates:
 
     def earnings(self) -> pd.Series:
         """The regressions as the model's parameters: `params.replace(**facts.earnings())`."""
-        fits = {name: self.regression(name)["coefficient"] for name in self._products}
+        given = self._products.keys() & {"women", "husband_levels"}
+        fits = {name: self.regression(name)["coefficient"] for name in given}
         none = pd.Series(dtype=float)
         return earnings.parameters(fits.get("women", none), fits.get("husband_levels", none))
 

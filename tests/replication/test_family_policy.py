@@ -8,7 +8,7 @@ from fertmodel.models.family_policy.params import CONVENTIONS
 from fertmodel.models.family_policy.recipe import LEVELS
 from fertmodel.replication import exhibit
 from fertmodel.replication.certainty import stored
-from fertmodel.replication.exhibits import printed
+from fertmodel.replication.exhibits import captions, printed
 from fertmodel.replication.family_policy.budget import age_yield
 from fertmodel.replication.family_policy.shared import (
     effects,
@@ -17,7 +17,6 @@ from fertmodel.replication.family_policy.shared import (
     with_closed_budget,
     with_printed_budget,
 )
-from fertmodel.replication.run import captions
 from fertmodel.replication.verdicts import rules
 
 BASE = Params.load("printed_budget")

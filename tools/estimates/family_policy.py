@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from fertmodel._files import DATA, write_atomically
 from fertmodel.estimation import Estimate
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, Solution
@@ -21,7 +20,7 @@ from fertmodel.replication.family_policy.shared import (
     with_closed_budget,
     with_printed_budget,
 )
-from tools.estimates import record, ship
+from tools.estimates import ship
 from tools.estimates.searches import Searches
 
 BONUSES = (0, 5_000, *range(10_000, 70_001, 10_000))
@@ -179,9 +178,7 @@ def optimal_bonus() -> None:
 
 
 def _store(name: str, table: pd.DataFrame, **details: Any) -> None:
-    text = table.round(5).to_csv(index=False, lineterminator="\n")
-    write_atomically(DATA / "family_policy" / "searches" / f"{name}.csv", text)
-    record("family_policy", f"searches/{name}", name, {"parameters": MAIN, **details})
+    _SEARCHES.store(name, table.round(5), parameters=MAIN, **details)
 
 
 _FITS = (printed_budget, reestimated, extended)

@@ -42,13 +42,13 @@ def targets_as_begun(
 ) -> Problem:
     """The problem for these targets, or for their `earlier` build if the search is on that."""
     problem = posed(targets)
-    if not earlier or not (stored := of_format_1(out, problem.settings["model"])):
+    stored = of_format_1(out, problem.settings["model"]) if earlier else None
+    if not stored or fit_of(problem).items() <= stored.items():
         return problem
-    today, then = (fit_of(each).items() <= stored.items() for each in (problem, posed(earlier)))
-    if today or not then:
+    if not fit_of(former := posed(earlier)).items() <= stored.items():
         return problem
     warn(_WENT_ON.format(out, f"targets, now called {earlier!r}"))
-    return posed(earlier)
+    return former
 
 
 def bounds_as_begun(problem: Problem, box: Mapping[str, Free], out: StrPath | None) -> Problem:

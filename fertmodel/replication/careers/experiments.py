@@ -124,12 +124,18 @@ def table_7() -> Exhibit:
     return Exhibit(table(frame, 1), beside(frame["paper"].iloc[:-1], frame[list(FITS)]))
 
 
+@cache
+def _births_by_year(name: str) -> pd.Series:
+    return careers.transition(solved(name).params, doubled(name))["births"]
+
+
 @builds("Figure 7")
 def figure_7() -> Exhibit:
     paper = printed("careers", "Figure 7")["paper"]
     ours = by_fit(lambda name: careers.birth_response(solved(name).params))
-    births = by_fit(lambda name: careers.transition(solved(name).params, doubled(name))["births"])
-    chart = plot(births, x="Years since the benefit doubled", y="Change in births, %")
+    chart = plot(
+        by_fit(_births_by_year), x="Years since the benefit doubled", y="Change in births, %"
+    )
     note = "The paper has {short_run:g}% in the first year and {long_run:g}% in the long run."
     return Exhibit(chart, beside(paper, ours), note.format(**paper))
 

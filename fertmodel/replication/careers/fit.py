@@ -16,18 +16,9 @@ from fertmodel.models.careers.workings import (
     targets,
 )
 from fertmodel.replication.careers.shared import FITS, MAIN, solved
-from fertmodel.replication.exhibits import Exhibit, against, beside, builds, printed
+from fertmodel.replication.exhibits import Exhibit, against, beside, builds, captions, printed
 
-_TITLES = {
-    "B1": "Annual moves between statuses",
-    "B2": "Status by age",
-    "B3": "Annual moves between occupations",
-    "B4": "Number of children by age",
-    "B5": "Deciles of age at a birth",
-    "B6": "Daily wage by age and first occupation, in euros",
-    "B7": "Log wage on experience",
-    "B10": "Occupations",
-}
+_FITTED = [name for name in TABLES if name != "text"]
 _DIGITS = {"B5": 1, "B6": 1, "B7": 4}
 _REGRESSIONS = {"Table B8": "interruption", "Table B9": "children"}
 
@@ -42,13 +33,13 @@ def moments() -> pd.DataFrame:
 def distances() -> pd.DataFrame:
     """Each model's root mean squared distance from the data by table, and its loss."""
     gaps = moments().drop(columns="data").sub(moments()["data"], axis=0)
-    found = {f"Table {name}": gaps.loc[TABLES[name]].pow(2).mean() ** 0.5 for name in _TITLES}
-    tabled = [moment for name in _TITLES for moment in TABLES[name]]
+    found = {f"Table {name}": gaps.loc[TABLES[name]].pow(2).mean() ** 0.5 for name in _FITTED}
+    tabled = [moment for name in _FITTED for moment in TABLES[name]]
     found["loss"] = gaps.div(pd.Series(UNITS), axis=0).loc[tabled].pow(2).sum()
     return pd.DataFrame(found).T
 
 
-@builds(*(f"Table {name}" for name in _TITLES))
+@builds(*(f"Table {name}" for name in _FITTED))
 def fitted_table(exhibit: str) -> Exhibit:
     gaps, name = distances().loc[exhibit], exhibit.removeprefix("Table ")
     content = table(moments().loc[TABLES[name]], _DIGITS.get(name, 3))
@@ -66,7 +57,7 @@ def table_1() -> Exhibit:
 def summary() -> Exhibit:
     gaps = distances()
     rows = against("loss", gaps["paper"]["loss"], gaps.loc["loss", list(FITS)])
-    labels = {f"Table {name}": f"{name}. {title}" for name, title in _TITLES.items()}
+    labels = captions("careers")["title"].str.removeprefix("Table ").to_dict()
     digits = {"loss": 0, labels["Table B5"]: 2, labels["Table B6"]: 2}
     return Exhibit(table(gaps.rename(index=labels), digits), rows)
 

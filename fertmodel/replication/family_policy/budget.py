@@ -100,10 +100,8 @@ def conventions() -> Exhibit:
     }
     columns = ["tax", "welfare", "tax_unfitted", "fertility_unfitted"]
     frame = pd.DataFrame({label: _stored(*on)[columns] for label, on in chosen.items()}).T
-    found, paper = (
-        stored(MODEL, "conventions"),
-        printed(MODEL, "Figure 1.8")["value"]["consumption_tax"],
-    )
+    found = stored(MODEL, "conventions")
+    paper = printed(MODEL, "Figure 1.8")["value"]["consumption_tax"]
     lowest = {"lowest tax change": "tax", "lowest tax change, unfitted": "tax_unfitted"}
     rows = [Row(item, paper, found[column].min()) for item, column in lowest.items()]
     cuts = (found[["tax", "tax_unfitted"]] < 0).sum()

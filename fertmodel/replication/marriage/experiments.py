@@ -57,8 +57,9 @@ def statics(figure: str) -> Exhibit:
 @builds("Experiment")
 def experiment() -> Exhibit:
     shown = ["marriage_0", "marriage_1", "single_births_0", "unmarried_birth_share"]
-    frame = pd.concat({1973: moments(1973), 1995: moments(1995)}, names=["year"]).swaplevel()
-    rise = (moments(1995) - moments(1973)).loc[shown[2:]]
+    years = {year: moments(year) for year in (1973, 1995)}
+    frame = pd.concat(years, names=["year"]).swaplevel()
+    rise = (years[1995] - years[1973]).loc[shown[2:]]
     return Exhibit(table(frame.loc[shown]), beside(rise["paper"], rise[list(SETS)], "rise in {}"))
 
 
