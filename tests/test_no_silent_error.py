@@ -71,6 +71,28 @@ def test_results_are_smooth_through_log_utility(model):
     )
 
 
+@pytest.mark.parametrize("shock", np.linspace(0.5, 1, 11))
+def test_where_every_student_leaves_no_moment_describes_graduates(shock):
+    solution = timing.solve(timing.Params.load().replace(shock_work=shock), **COARSE[timing])
+    with pytest.warns(ModelWarning, match="group is empty"):
+        moments = solution.moments()
+    assert moments.filter(like="_college").isna().all()
+    assert moments.filter(like="_hs").notna().all()
+    outcomes = solution.outcomes()
+    assert outcomes["all"]["attendance"] > 0 and (outcomes.loc["college_degree"] == 0).all()
+
+
+@pytest.mark.filterwarnings("ignore::fertmodel.ModelWarning")
+def test_as_all_come_to_graduate_the_others_investment_is_steady_and_then_missing():
+    def ratio(taste):
+        params = timing.Params.load().replace(work_college_54=taste)
+        return timing.solve(params, **COARSE[timing]).moments()["invest_ratio_hs"]
+
+    found = np.array([[ratio(t), ratio(t + 1e-12)] for t in np.linspace(0.01, 0.25, 25)])
+    np.testing.assert_allclose(*found.T, rtol=1e-5)
+    assert np.isfinite(found[0]).all() and np.isnan(found[-1]).all()
+
+
 def test_a_miss_by_rounding_is_mended_and_a_real_one_shows_its_digits():
     params = timing.Params.load()
     last = np.arange(0.1, 1.05, 0.05)[-1]

@@ -31,6 +31,7 @@ from fertmodel.models.timing.states import (
 from fertmodel.numerics.jit import Floats, Ints, kernel
 
 _FERTILE, _WORKING = period_of(38) + 1, period_of(62) + 1  # periods that the tables cover
+_ROUNDING = 1e-10  # a smaller remainder of a group is lost in the subtraction, and counts as empty
 # The (education, period) cells of each age profile. Students neither marry nor work.
 PROFILES = {
     "married": [(e, t) for e in range(3) for t in range(max(e, 1), _FERTILE)],
@@ -126,18 +127,21 @@ def contraception_use(solved: Solved, women: Distribution, after_birth: bool) ->
             counts.append(np.bincount(education, (calm + mothers).sum(axis=1)))
             if t == 1:  # a student's effort sways the birth, and the birth whether she leaves
                 students = education == COLLEGE
-                leavers = _leavers(solved, calm[students], mothers[students])
-                counts[-1][[HS, COLLEGE]] += np.array([leavers, -leavers])
+                leavers, graduates = _end_of_college(solved, calm[students], mothers[students])
+                counts[-1][[HS, COLLEGE]] = counts[-1][HS] + leavers, graduates
         share[:, t] = counts[0] / counts[1]
     return np.clip(share, 0, 1)
 
 
-def _leavers(solved: Solved, childless: Floats, new_mothers: Floats) -> float:
-    """How many of these students, [quartile, assets], leave college."""
+def _end_of_college(solved: Solved, childless: Floats, new_mothers: Floats) -> list[float]:
+    """How many of these students, [quartile, assets], leave college, and how many graduate.
+
+    Each is its own sum. If all leave, students less leavers would be rounding error and not zero.
+    """
     family = solved.space.states.family[solved.space.turns["quit", 1].source]
     leave = solved.chance["quit", 1]
-    leaving = childless * leave[family == SINGLE] + new_mothers * leave[family == SINGLE_NEWBORN]
-    return leaving.sum()
+    calm, birth = family == SINGLE, family == SINGLE_NEWBORN
+    return [(childless * p[calm] + new_mothers * p[birth]).sum() for p in (leave, 1 - leave)]
 
 
 def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
@@ -148,10 +152,13 @@ def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
     spent = (1 - work) * policy.investment[HOME, rows] + work * policy.investment[WORK, rows]
 
     # Some mothers who stay in school at 14 go on to graduate. In a quartile, all invest alike.
-    entrants, students, leaving = flows(solved, women, "quit", 1)
-    graduates = (students - leaving)[entrants.family == SINGLE_MOTHER]
+    family = space.states.family[space.turns["quit", 1].source]
+    staying = total(women.facing["quit", 1], 1 - solved.chance["quit", 1])
+    graduates = staying[family == SINGLE_MOTHER]
     in_school = (s.period == 0) & (s.education == HS)
     moved = np.array([0, -1, 1])
     births = np.bincount(s.education, mass.sum(axis=1)) + moved * graduates.sum()
+    if births[HS] < _ROUNDING * graduates.sum():
+        births[HS] = np.nan
     invested = np.bincount(s.education, total(mass, spent))
     return (invested + moved * (graduates @ spent[in_school, 0])) / births

@@ -10,6 +10,7 @@ from fertmodel.models.timing.moments import by_age, flows, total
 from fertmodel.models.timing.states import (
     ABILITIES,
     AGES,
+    COLLEGE,
     HAS_NEWBORN,
     HOME,
     IS_MARRIED,
@@ -50,11 +51,12 @@ def headline(solved: Solved, women: Distribution, shock: float) -> pd.DataFrame:
         s, _, moving = flows(solved, women, turn, t)
         return (QUARTILES * np.bincount(s.quartile, moving)).astype(float)
 
-    births = first_births(solved, women)
+    births, s = first_births(solved, women), solved.space.states
+    graduates = by_age(s, s.quartile, women.mass.sum(axis=1) * (s.education == COLLEGE))
     columns = {
         "dropout": taking("quit", 0),
         "attendance": taking("enter", 1),
-        "college_degree": taking("enter", 1) - taking("quit", 1),
+        "college_degree": QUARTILES * graduates[:, 1],
         "births_by_18": births[:, 0],
         "births_by_22": births[:, :2].sum(axis=1),
         "ever_mother": births.sum(axis=1),
