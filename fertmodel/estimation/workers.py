@@ -94,7 +94,7 @@ class _There(Executor):
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
 
-        def pass_on(remote: Any) -> None:
+        def pass_on() -> None:
             try:
                 future.set_result(remote.result())
             except BaseException as error:
@@ -102,7 +102,8 @@ class _There(Executor):
             self.held.discard(remote)
 
         self.held.add(remote := self.client.submit(fn, *args, **kwargs, pure=False))
-        remote.add_done_callback(pass_on)
+        # A lost client never answers, and Python would wait for Dask's own thread before it ends.
+        remote.add_done_callback(lambda _: threading.Thread(target=pass_on, daemon=True).start())
         return future
 
 

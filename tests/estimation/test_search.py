@@ -123,6 +123,25 @@ def test_a_lost_scheduler_gives_one_line_and_the_run_resumes(tmp_path):
     assert main([*command, "--workers", "1"]) == 0
 
 
+NEVER_ANSWERS = """
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
+from fertmodel.estimation.workers import _There
+
+asked, callbacks = threading.Event(), ThreadPoolExecutor(1)  # as Dask runs its callbacks
+remote = Mock(result=lambda: (asked.set(), threading.Event().wait()))
+remote.add_done_callback = lambda callback: callbacks.submit(callback, remote)
+_There(Mock(submit=Mock(return_value=remote))).submit(id, 0)
+asked.wait()
+"""
+
+
+def test_a_result_that_never_arrives_does_not_keep_python_from_ending():
+    run = subprocess.run([sys.executable, "-c", NEVER_ANSWERS], timeout=60, check=False)
+    assert run.returncode == 0
+
+
 def test_a_model_that_other_processes_lack_is_estimated_here(monkeypatch):
     monkeypatch.setattr(np, "patched_level", 0.1, raising=False)
     plain, truth = curve_problem()
