@@ -164,8 +164,8 @@ def test_imports_run_one_way():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 other = (getattr(node, "module", None) or node.names[0].name).split(".")
                 assert not (own[1] == "models" and other[0] in ("matplotlib", "seaborn")), file
-                if own[1] == "replication" and other[:2] == ["fertmodel", "models"]:
-                    assert other[3:] in ([], ["workings"]), file
+                if other[0] == "fertmodel":
+                    assert not any(each.name.startswith("_") for each in node.names), file
                 if other[0] == "fertmodel" and len(other) > 1 and other[1] != own[1]:
                     writes_tables = (own[1], other[1]) == ("survey", "display")
                     assert writes_tables or layers.get(other[1], 0) < layers[own[1]], file

@@ -21,7 +21,7 @@ from fertmodel.microdata.moments import Targets
 from fertmodel.microdata.moments import targets as targets_in
 from fertmodel.models import timing
 from fertmodel.models.common.params import required
-from fertmodel.models.timing.workings import pooled_moments
+from fertmodel.models.timing.solution import pooled_moments
 
 _BY_QUARTILE = re.compile(r"_q\d(?:_|$)")
 

@@ -9,7 +9,8 @@ import pandas as pd
 from fertmodel import ModelWarning
 from fertmodel.display import plot, table
 from fertmodel.models import careers
-from fertmodel.models.careers.workings import DAYS, OCCUPATIONS
+from fertmodel.models.careers.primitives import DAYS
+from fertmodel.models.careers.states import OCCUPATIONS
 from fertmodel.replication.careers.shared import FITS, MAIN, by_fit, childless, doubled, solved
 from fertmodel.replication.exhibits import Exhibit, Row, against, alone, beside, builds, printed
 

@@ -6,15 +6,9 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import careers
-from fertmodel.models.careers.workings import (
-    FURTHER,
-    OCCUPATIONS,
-    STATUSES,
-    TABLE_AGES,
-    TABLES,
-    UNITS,
-    targets,
-)
+from fertmodel.models.careers.moments import FURTHER, TABLE_AGES, TABLES
+from fertmodel.models.careers.recipe import UNITS, targets
+from fertmodel.models.careers.states import OCCUPATIONS, STATUSES
 from fertmodel.replication.careers.shared import FITS, MAIN, solved
 from fertmodel.replication.exhibits import (
     Exhibit,

@@ -5,8 +5,9 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import careers
-from fertmodel.models.careers.workings import HUSBAND_AND_SHOCK, TASTES, UNPRINTED, primitives
-from fertmodel.models.careers.workings import states as s
+from fertmodel.models.careers import primitives
+from fertmodel.models.careers import states as s
+from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED
 from fertmodel.replication.careers.shared import FITS, MAIN, by_fit, solved
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 

@@ -6,7 +6,9 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, Solution
-from fertmodel.models.family_policy.workings import BOX, CONVENTIONS, PRINTED_BUDGET, YEARS
+from fertmodel.models.family_policy.params import CONVENTIONS, PRINTED_BUDGET
+from fertmodel.models.family_policy.primitives import YEARS
+from fertmodel.models.family_policy.recipe import BOX
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds, printed
 from fertmodel.replication.family_policy.shared import (

@@ -9,7 +9,8 @@ from fertmodel.display import plot, table
 from fertmodel.display.charts import heatmap
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params, moments
-from fertmodel.models.family_policy.workings import BOX, IDENTIFIED, LEVELS, alaska
+from fertmodel.models.family_policy.experiments import IDENTIFIED, alaska
+from fertmodel.models.family_policy.recipe import BOX, LEVELS
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 from fertmodel.replication.family_policy.shared import (
     BONUS,

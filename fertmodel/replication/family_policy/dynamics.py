@@ -9,7 +9,8 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.workings import CHILDHOOD, COUPLE, RETIRED
+from fertmodel.models.family_policy.markets import CHILDHOOD
+from fertmodel.models.family_policy.primitives import COUPLE, RETIRED
 from fertmodel.numerics.jit import Floats
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed

@@ -8,7 +8,8 @@ from fertmodel.display import table
 from fertmodel.estimation import Estimate
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.workings import ALASKA_INCOME, LEVELS, SHAPES
+from fertmodel.models.family_policy.experiments import ALASKA_INCOME
+from fertmodel.models.family_policy.recipe import LEVELS, SHAPES
 from fertmodel.replication import certainty
 from fertmodel.replication.certainty import ranges, stored
 from fertmodel.replication.exhibits import Exhibit, alone, beside, builds, printed

@@ -9,16 +9,14 @@ from fertmodel.display import plot, table
 from fertmodel.display.charts import Chart
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.workings import (
-    AGES,
-    Decade,
-    Steady,
+from fertmodel.models.family_policy.cohort import live
+from fertmodel.models.family_policy.equilibrium import Steady, stationary
+from fertmodel.models.family_policy.markets import (
     lifetime_utility,
-    live,
     scaled_utility_gain,
-    stationary,
     welfare_gain,
 )
+from fertmodel.models.family_policy.primitives import AGES, Decade
 from fertmodel.numerics.jit import Floats
 from fertmodel.replication.exhibits import Exhibit, beside, builds, printed
 from fertmodel.replication.family_policy.shared import (

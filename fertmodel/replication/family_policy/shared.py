@@ -10,7 +10,8 @@ from fertmodel._errors import quietly
 from fertmodel._files import DATA
 from fertmodel.models import family_policy
 from fertmodel.models.family_policy import Params
-from fertmodel.models.family_policy.workings import PRINTED_BUDGET, alaska
+from fertmodel.models.family_policy.experiments import alaska
+from fertmodel.models.family_policy.params import PRINTED_BUDGET
 from fertmodel.replication.exhibits import Row, printed, solution_at
 
 MODEL = "family_policy"

@@ -4,7 +4,9 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import marriage
-from fertmodel.models.marriage.workings import AGGREGATES, FREE, PROSPECTS, RATES, TARGETS_1995
+from fertmodel.models.marriage.moments import AGGREGATES, RATES
+from fertmodel.models.marriage.params import FREE
+from fertmodel.models.marriage.recipe import PROSPECTS, TARGETS_1995
 from fertmodel.replication.exhibits import Exhibit, Row, beside, beside_data, builds, printed
 from fertmodel.replication.marriage.shared import SETS, moments, solved
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import marriage
-from fertmodel.models.marriage.workings import PROSPECTS, TARGETS_1995
+from fertmodel.models.marriage.recipe import PROSPECTS, TARGETS_1995
 from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
 from fertmodel.replication.marriage.shared import solved
 

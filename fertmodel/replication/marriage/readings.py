@@ -5,18 +5,9 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import marriage
-from fertmodel.models.marriage.workings import (
-    AGGREGATES,
-    CHILDREN,
-    PARITIES,
-    RATES,
-    Cohort,
-    aggregates,
-    economy,
-    follow_cohort,
-    moves,
-    rates,
-)
+from fertmodel.models.marriage.economy import PARITIES, economy
+from fertmodel.models.marriage.moments import AGGREGATES, RATES, aggregates, rates
+from fertmodel.models.marriage.population import CHILDREN, Cohort, follow_cohort, moves
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
 from fertmodel.replication.marriage.shared import solved

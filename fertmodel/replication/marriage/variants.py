@@ -11,16 +11,11 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 from fertmodel.models import marriage
-from fertmodel.models.marriage.workings import (
-    FREE,
-    PARITIES,
-    RATES,
-    Economy,
-    blank_households,
-    economy,
-    find_equilibrium,
-    solve_households,
-)
+from fertmodel.models.marriage.economy import PARITIES, Economy, economy
+from fertmodel.models.marriage.equilibrium import find_equilibrium
+from fertmodel.models.marriage.households import blank_households, solve_households
+from fertmodel.models.marriage.moments import RATES
+from fertmodel.models.marriage.params import FREE
 from fertmodel.numerics.jit import Floats, Ints
 from fertmodel.replication.exhibits import printed
 from fertmodel.replication.marriage.shared import solved

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import mobility
-from fertmodel.models.mobility.workings import planning_cost
+from fertmodel.models.mobility.parents import planning_cost
 from fertmodel.replication.exhibits import (
     Exhibit,
     Row,

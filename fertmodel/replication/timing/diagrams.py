@@ -8,7 +8,7 @@ from matplotlib.figure import FigureBase
 from fertmodel.display import style, table
 from fertmodel.display.charts import Chart, Sketch
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import AGES, YEARS
+from fertmodel.models.timing.states import AGES, YEARS
 from fertmodel.replication.exhibits import Exhibit, builds
 
 # Each step of a period: who faces it, and whether she chooses or chance does.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import YEARS
+from fertmodel.models.timing.states import YEARS
 from fertmodel.replication.exhibits import Exhibit, alone, beside, builds, printed
 from fertmodel.replication.timing.shared import OURS, SETS, THEIRS, by_group_and_age, solved
 

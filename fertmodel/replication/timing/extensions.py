@@ -8,7 +8,7 @@ from fertmodel._errors import quietly
 from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import divorce, later_births
+from fertmodel.models.timing.examples import divorce, later_births
 from fertmodel.replication.exhibits import Exhibit, alone, builds
 from fertmodel.replication.timing import policy
 from fertmodel.replication.timing.searches import searches

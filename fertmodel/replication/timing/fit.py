@@ -7,7 +7,9 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import PAPER_LOSS, YEARS, block_of, hazards
+from fertmodel.models.timing.outcomes import hazards
+from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
+from fertmodel.models.timing.states import YEARS
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, beside_data, builds, printed
 from fertmodel.replication.timing.shared import (
     BY_AGE,

@@ -11,7 +11,7 @@ from fertmodel import survey
 from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import AGES, EDUCATIONS, YEARS
+from fertmodel.models.timing.states import AGES, EDUCATIONS, YEARS
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
 from fertmodel.replication.timing.shared import OURS, in_2016_dollars, outside, solved
 from fertmodel.survey.measures import NO_BIRTH

@@ -7,7 +7,9 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.display.charts import heatmap
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import EXPERIMENT, FURTHER, PAPER, WANTEDNESS, block_of
+from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.params import FURTHER, PAPER, WANTEDNESS
+from fertmodel.models.timing.recipe import block_of
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 from fertmodel.replication.timing.searches import ESTIMATED, at, on_bounds, searches
 from fertmodel.replication.timing.shared import ESTIMATES, OURS, SETS, THEIRS

@@ -7,7 +7,7 @@ import pandas as pd
 from fertmodel._files import DATA
 from fertmodel.display import plot_fit, table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import pooled_moments
+from fertmodel.models.timing.solution import pooled_moments
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds, solution_at
 from fertmodel.replication.timing.shared import OURS

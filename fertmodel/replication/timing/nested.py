@@ -7,7 +7,7 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import PAPER_LOSS, block_of
+from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
 from fertmodel.replication.exhibits import Exhibit, alone, beside, builds, printed
 from fertmodel.replication.timing.searches import FREE, NESTED, NESTED_STARTS, params_of, searches
 from fertmodel.replication.timing.shared import ESTIMATES, THEIRS

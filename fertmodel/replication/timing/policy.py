@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import solve_like
+from fertmodel.models.timing.solution import solve_like
 from fertmodel.replication.certainty import middle_95
 from fertmodel.replication.exhibits import Exhibit, alone, builds
 from fertmodel.replication.timing.searches import searches

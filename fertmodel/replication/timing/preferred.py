@@ -3,7 +3,8 @@
 import pandas as pd
 
 from fertmodel.display import plot, table
-from fertmodel.models.timing.workings import EXPERIMENT, block_of
+from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.recipe import block_of
 from fertmodel.replication.exhibits import Exhibit, alone, beside_data, builds
 from fertmodel.replication.timing.searches import at
 from fertmodel.replication.timing.shared import BY_AGE, OURS, by_group_and_age

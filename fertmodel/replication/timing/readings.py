@@ -4,7 +4,8 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import READINGS, block_of
+from fertmodel.models.timing.params import READINGS
+from fertmodel.models.timing.recipe import block_of
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
 
 BLOCKS = ["schooling", "fertility", "marriage", "work", "contraception"]

@@ -5,7 +5,8 @@ import pandas as pd
 from fertmodel._errors import quietly
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.workings import EXPERIMENT, YEARS
+from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.states import YEARS
 from fertmodel.replication.certainty import ranges
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
 from fertmodel.replication.timing.experiments import changes, paper_results, results

@@ -9,7 +9,8 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
 from fertmodel.models.transfers import Params
-from fertmodel.models.transfers.workings import MONTHS, birth_spacing
+from fertmodel.models.transfers.household import MONTHS
+from fertmodel.models.transfers.moments import birth_spacing
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
 from fertmodel.replication.transfers.shared import (
     MAIN,

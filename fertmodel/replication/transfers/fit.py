@@ -4,7 +4,7 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
-from fertmodel.models.transfers.workings import PAPER
+from fertmodel.models.transfers.params import PAPER
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, beside_data, builds, printed
 from fertmodel.replication.transfers.shared import MAIN, SETS, first_births, moments, profiles
 

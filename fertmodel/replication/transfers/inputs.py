@@ -4,14 +4,9 @@ import pandas as pd
 
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
-from fertmodel.models.transfers.workings import (
-    AGES,
-    FERTILE,
-    INFERTILITY_AGES,
-    SIZES,
-    binomial,
-    pregnancy_success,
-)
+from fertmodel.models.transfers.motion import binomial, pregnancy_success
+from fertmodel.models.transfers.params import INFERTILITY_AGES
+from fertmodel.models.transfers.states import AGES, FERTILE, SIZES
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 
 

@@ -4,17 +4,17 @@ import pandas as pd
 
 from fertmodel.display import table
 from fertmodel.models import transfers
-from fertmodel.models.transfers.workings import (
+from fertmodel.models.transfers.moments import work_shares
+from fertmodel.models.transfers.params import PAPER
+from fertmodel.models.transfers.recipe import UNITS
+from fertmodel.models.transfers.states import (
     AGES,
     BABIES,
     CHILDREN,
     FULL_TIME,
     HAS_BABY,
     HAS_PUPIL,
-    PAPER,
     PUPILS,
-    UNITS,
-    work_shares,
 )
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
