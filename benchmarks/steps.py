@@ -6,7 +6,7 @@ from timeit import timeit
 
 from benchmarks import Measure
 from fertmodel.models import timing
-from fertmodel.models.timing.extending import EXAMPLES, steps_in
+from fertmodel.models.timing.extending.attaching import EXAMPLES, steps_in
 
 _TURNS = 60
 

@@ -283,7 +283,7 @@ def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> 
 
 def _with_steps(model: Any, files: list[str]) -> Any:
     """The model's class of parameters, with the steps in these files."""
-    from fertmodel.models.timing.extending import steps_in
+    from fertmodel.models.timing.extending.attaching import steps_in
 
     if not hasattr(model.Params, "with_steps"):
         raise InputError(f"--steps is for the timing model, not {model.Params.model}")

@@ -15,7 +15,7 @@ from fertmodel.microdata.histories import FIRST_AGE, PERIOD, Lives, Spells, live
 from fertmodel.microdata.layout import Codes, read_tables
 from fertmodel.microdata.shares import Design, Share, life_table, share, share_among
 from fertmodel.models import timing
-from fertmodel.models.timing.further import ASKED_AGES
+from fertmodel.models.timing.moments import ASKED_AGES
 from fertmodel.models.timing.states import COLLEGE, DROPOUT, EDUCATIONS
 from fertmodel.numerics.jit import Flags
 

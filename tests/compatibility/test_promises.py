@@ -36,7 +36,6 @@ def test_the_interface_keeps_every_name_and_asks_for_nothing_new():
         ("models.timing.primitives", "income earnings husband_earnings needs work_taste control"),
         ("models.timing.states", "AGES DROPOUT HAS_NEWBORN HAS_OLDER_CHILD HOME WORK YEARS"),
         ("models.timing.states", "AFTER_BIRTH AFTER_DIVORCE WITHOUT_BIRTH States"),
-        ("models.timing.turns", "Risk"),
         ("numerics.egm", "upper_envelope"),
         ("models.timing.backward", "choose_effort"),
         ("numerics.jit", "kernel"),

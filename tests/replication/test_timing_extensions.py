@@ -8,7 +8,7 @@ import pytest
 
 from fertmodel._files import DATA
 from fertmodel.models import timing
-from fertmodel.models.timing.extending import EXAMPLES, steps_in
+from fertmodel.models.timing.extending.attaching import EXAMPLES, steps_in
 from fertmodel.replication import exhibit
 from fertmodel.replication.timing.extensions import TARGETS
 from tools import parity, references

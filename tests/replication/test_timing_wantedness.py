@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fertmodel.models import timing
-from fertmodel.models.timing.further import UNINTENDED
+from fertmodel.models.timing.moments import UNINTENDED
 from fertmodel.replication import exhibit
 from fertmodel.replication.timing.searches import losses, searches
 from fertmodel.replication.timing.wantedness import without_a_model

@@ -16,16 +16,24 @@ from fertmodel._files import write_atomically
 from fertmodel.models import timing
 from fertmodel.models.common.params import checked
 from fertmodel.models.common.results import CROWDED
-from fertmodel.models.timing import messages, moments
-from fertmodel.models.timing.experiments import WIDEST
+from fertmodel.models.timing import backward, experiments, moments, params, solution
 from fertmodel.models.timing.params import INSTRUMENTS, POLICY
-from fertmodel.models.timing.policies import TAX_STEPS
 from fertmodel.models.timing.states import AGES
 from fertmodel.replication.timing.shared import in_2016_dollars
 from tools.browser import model, packing
 
 SCRIPTS = Path(__file__).with_name("scripts")
 WITH_DRAWS = ("wantedness", "preferred")
+MESSAGES = {
+    "FLOOR_TOO_HIGH": params.FLOOR_TOO_HIGH,
+    "ENDS_TOO_SOON": params.ENDS_TOO_SOON,
+    "OVERFLOWS": backward.OVERFLOWS,
+    "UNCHARGED": solution.UNCHARGED,
+    "GRID_TOO_SHORT": solution.GRID_TOO_SHORT,
+    "REACHES_NOBODY": experiments.REACHES_NOBODY,
+    "NO_BALANCE": experiments.NO_BALANCE,
+    "NO_EQUIVALENT": experiments.NO_EQUIVALENT,
+}
 
 
 def write(folder: Path) -> None:
@@ -78,14 +86,14 @@ def _rules() -> dict[str, Any]:
     return {
         "allowed": {n: [*p.allowed, _refusal(n)] for n, p in usual.declared.items()},
         "fixed": {name: usual[name] for name in model.FIXED},
-        "messages": {n: text for n, text in vars(messages).items() if n.isupper()},
+        "messages": MESSAGES,
         "missing": _of_missing(),
         "instruments": INSTRUMENTS,
         "moments": moments.NAMES,
         "ages": AGES.tolist(),
         "crowded": CROWDED,
-        "taxSteps": TAX_STEPS.tolist(),
-        "widest": WIDEST,
+        "taxSteps": experiments.TAX_STEPS.tolist(),
+        "widest": experiments.WIDEST,
     }
 
 

@@ -79,5 +79,5 @@ def _stages(p: timing.Params, top: Any, gift: Any) -> Iterator[tuple[str, dict[s
     yield "outcomes", outcomes.headline(solved, women)
     yield "moments", {"moments": moments.exact_moments(p, solved, women)}
     totals = outcomes.life_cycle_totals(p, solved, women)
-    sums = {name: moments.by_age(s, s.quartile, totals[name]) for name in ("share", *PROFILES)}
+    sums = {name: forward.by_age(s, s.quartile, totals[name]) for name in ("share", *PROFILES)}
     yield "profiles", {name: sums[name] / sums["share"] for name in PROFILES}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fertmodel.estimation import Estimate, Loss
 from fertmodel.models import timing
-from fertmodel.models.timing.further import EXPERIMENT, UNINTENDED
+from fertmodel.models.timing.moments import EXPERIMENT, UNINTENDED
 from fertmodel.models.timing.params import EARLY_TASTES
 from fertmodel.models.timing.recipe import WANTEDNESS_BOX
 from fertmodel.replication.timing import policy

@@ -1,6 +1,6 @@
 """Frozen, checked parameter sets: what every model's `Params` has in common."""
 
-from collections.abc import ItemsView, Iterator, Mapping
+from collections.abc import Callable, ItemsView, Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
 from numbers import Real
@@ -261,3 +261,32 @@ def _extended(kind: type[Set], name: str, added: Parameter) -> type[Set]:
 
 def _rebuilt(like: Set, name: str, added: Parameter, values: dict[str, float]) -> Set:
     return _extended(type(like), name, added)(values)
+
+
+class Noting:
+    """Stands in for the parameters, and notes in `read` each one that is read."""
+
+    def __init__(self, params: ParameterSet, read: dict[str, float]) -> None:
+        self._params = params
+        self._read = read
+
+    def __getitem__(self, name: str) -> float:
+        return self._read.setdefault(name, self._params[name])
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self._params.declared:
+            return self[name]
+        if name != "steps":
+            self._read.update(self._params)  # a method may read any of them
+        return getattr(self._params, name)
+
+
+class Memory(dict[str, tuple[dict[str, float], Any]]):
+    """By a function's name: the parameters that it read last time, and what it gave."""
+
+    def recall(self, name: str, function: Callable[..., Any], p: ParameterSet, *more: Any) -> Any:
+        """function(p, *more), computed again only if a parameter that it read has moved."""
+        if name not in self or not self[name][0].items() <= p.items():
+            read: dict[str, float] = {}
+            self[name] = read, function(Noting(p, read), *more)
+        return self[name][1]

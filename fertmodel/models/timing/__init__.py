@@ -4,15 +4,16 @@ Read the files in this order, from parameters to results.
 
 1. The economics: `params`, `states`, `primitives` and `steps`.
 2. The tables that the solver reads: `space` and `setting`.
-3. The solver: `household`, `contraception`, `turns`, `backward` and `forward`.
-4. The results: `moments`, `further`, `outcomes`, `simulate` and `solution`.
-5. Their uses: `experiments`, `policies` and `recipe`.
+3. The solver: `backward`, which calls on `household` and `contraception`, and then `forward`.
+4. The results: `outcomes`, `moments`, `simulate` and `solution`.
+5. Their uses: `experiments`, `answers` and `recipe`.
 
-The rest can wait. `own` and `extending` take a user's changes, `reuse` saves work between nearby
-solves, and `reference` is the same model by the paper's slower method.
+The rest can wait. `reference` checks the solver, `reuse` saves work between nearby solves, and the
+folder `extending` takes a user's changes.
 """
 
 from fertmodel.models.timing.experiments import (
+    balance_budget,
     college_risk,
     compare,
     consumption_equivalent,
@@ -20,10 +21,10 @@ from fertmodel.models.timing.experiments import (
     top_control,
     top_opportunity,
     top_taste,
+    with_policy,
 )
-from fertmodel.models.timing.own import Event
+from fertmodel.models.timing.extending.own import Event
 from fertmodel.models.timing.params import Params, reconstruct
-from fertmodel.models.timing.policies import balance_budget, with_policy
 from fertmodel.models.timing.recipe import covariance, draws, estimate, paper_moments, targets
 from fertmodel.models.timing.reference import reference_moments
 from fertmodel.models.timing.simulate import panel_moments

@@ -7,10 +7,10 @@ import pandas as pd
 
 from fertmodel.models.common.answers import PRIME_AGES, Answers
 from fertmodel.models.timing.experiments import equal_gifts, on_one_grid
-from fertmodel.models.timing.moments import total
+from fertmodel.models.timing.extending.own import Kinds
+from fertmodel.models.timing.forward import total
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.recipe import paper_moments, targets
-from fertmodel.models.timing.setting import Kinds
 from fertmodel.models.timing.solution import Solution, solve
 from fertmodel.models.timing.states import ABILITIES, AGES
 

@@ -1,29 +1,57 @@
-"""Counterfactuals, welfare and decompositions (sections 6.3, 7 and 8.1).
+"""Counterfactuals, policies, welfare and decompositions (sections 6.3, 7 and 8.1).
 
-An experiment is a change of parameters.
+An experiment is a change of parameters. The first functions make one, and the others judge it.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fnmatch import fnmatchcase
-from itertools import combinations
+from itertools import combinations, pairwise
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq, minimize_scalar
 from scipy.optimize.elementwise import find_root
 
-from fertmodel._errors import InputError, listed, switch, unknown, warn
+from fertmodel._errors import (
+    InputError,
+    listed,
+    one_of,
+    quietly,
+    switch,
+    unknown,
+    warn,
+    whole_number,
+)
 from fertmodel.models.common.params import required
 from fertmodel.models.common.results import side_by_side
-from fertmodel.models.timing import messages
+from fertmodel.models.timing import primitives
 from fertmodel.models.timing.backward import ASSET_POINTS, asset_grid, solve_backward, usual_top
 from fertmodel.models.timing.outcomes import steady_consumption
-from fertmodel.models.timing.params import EARLY_TASTES, FERTILITY_AGES, QUARTILE_TASTES, Params
-from fertmodel.models.timing.solution import Solution, solve
-from fertmodel.models.timing.states import ABILITIES, EDUCATIONS, QUARTILES
+from fertmodel.models.timing.params import (
+    EARLY_TASTES,
+    FERTILITY_AGES,
+    INSTRUMENTS,
+    QUARTILE_TASTES,
+    Params,
+)
+from fertmodel.models.timing.setting import space_for
+from fertmodel.models.timing.solution import Solution, solve, solve_like
+from fertmodel.models.timing.states import ABILITIES, AGES, EDUCATIONS, QUARTILES, YEARS
 from fertmodel.numerics.jit import Floats, Ints
 
 WIDEST = 100.0  # consumption equivalents are sought between 1/100 and 100 times consumption
+TAX_STEPS = np.array([0.002, 0.01, 0.03, *np.linspace(0.05, 2, 40)])  # tried in turn
+REACHES_NOBODY = "no woman of quartiles {} can get {} at ages {} to {}"
+NO_BALANCE = (
+    "no earnings tax balances this budget: the nearest, {:.0%}, leaves it ${:,.0f} a woman {}"
+)
+NO_EQUIVALENT = (
+    "no change in consumption within a factor of {:g} matches this experiment in quartile {}, so "
+    "the value is missing"
+)
+Changed = TypeVar("Changed", bound=Params | Solution)
 
 
 def top_control(params: Params) -> Params:
@@ -32,7 +60,8 @@ def top_control(params: Params) -> Params:
     changes = {}
     for age in FERTILITY_AGES:
         steps = [f"control_q{q}_step_{age}" for q in (2, 3, 4)]
-        changes[f"control_q1_{age}"] = sum(params[name] for name in (f"control_q1_{age}", *steps))
+        lowest = f"control_q1_{age}"
+        changes[lowest] = sum(params[name] for name in (lowest, *steps))
         changes |= dict.fromkeys(steps, 0.0)
     return params.replace(**changes)
 
@@ -62,16 +91,63 @@ def college_risk(params: Params) -> Params:
     return required(params, Params).replace(**dict.fromkeys(steps, 0.0))
 
 
+def with_policy(
+    params: Params,
+    *,
+    quartiles: int | Iterable[int] = (1, 2, 3, 4),
+    from_age: int = 14,
+    to_age: int = 81,
+    **amounts: float,
+) -> Params:
+    """Set policies for some quartiles and ages: `with_policy(p, birth_bonus=5, to_age=21)`.
+
+    They are birth_bonus (once), and student_grant, pupil_grant and single_mother_benefit (a year),
+    untaxed and in thousands of dollars; and clinic_gain, where 0.5 makes effort half as effective
+    again, with its annual clinic_cost for each childless woman reached. Ages come in whole periods,
+    14 to 17, 18 to 21 and so on. Call it again to give another policy another reach.
+    """
+    params = required(params, Params)
+    for name in amounts:
+        one_of("policy", name, (*INSTRUMENTS, "clinic_cost"))
+    if not (chosen := [name for name in INSTRUMENTS if name in amounts]):
+        raise InputError(f"name a policy and its amount: {', '.join(INSTRUMENTS)}")
+    if isinstance(quartiles, str) or not isinstance(quartiles, Iterable):
+        quartiles = [quartiles]
+    groups = [whole_number("a quartile", q, 1, QUARTILES) for q in quartiles]
+    reach = {
+        **{f"q{q}": float(q in groups) for q in range(1, QUARTILES + 1)},
+        "from_age": _age("from_age", from_age, AGES),
+        "to_age": _age("to_age", to_age, AGES + YEARS - 1),
+    }
+    limits = {f"{name}_{part}": reach[part] for name in chosen for part in reach}
+    changed = params.replace(**amounts, **limits)
+    states = space_for(params).states
+    for name in chosen:
+        if not primitives.reached(changed, states, name).any():
+            raise InputError(REACHES_NOBODY.format(groups, name, from_age, to_age))
+    return changed
+
+
+def _age(name: str, age: int, allowed: np.ndarray) -> int:
+    if (age := whole_number(name, age, 0, 200)) not in allowed:
+        nearest = allowed[np.argsort(abs(allowed - age))[:2]]
+        either = " or ".join(map(str, sorted(nearest)))
+        raise InputError(f"{name} cannot be {age}: a period is {YEARS} years, so try {either}")
+    return age
+
+
 def on_one_grid(
     baseline: Params | Solution, changed: Params | Solution, points: int | None, top: float | None
 ) -> tuple[Solution, Solution]:
     """Both as solutions, each with its own primitives. By default the grid is a given one's."""
     grids = [each.solved.grid for each in (changed, baseline) if isinstance(each, Solution)]
-    if grids:
-        usual = grids[0].size, grids[0][-1]
-    else:
-        usual = ASSET_POINTS, usual_top(*(required(each, Params) for each in (baseline, changed)))
-    grid = asset_grid(usual[0] if points is None else points, usual[1] if top is None else top)
+    if points is None:
+        points = grids[0].size if grids else ASSET_POINTS
+    if top is None and grids:
+        top = grids[0][-1]
+    elif top is None:
+        top = usual_top(required(baseline, Params), required(changed, Params))
+    grid = asset_grid(points, top)
 
     def solved(each: Params | Solution) -> Solution:
         if not isinstance(each, Solution):
@@ -95,6 +171,54 @@ def compare(
     before, after = (solution.outcomes()["all"] for solution in both)
     rows = before.index.union(after.index, sort=False)  # a step that one lacks moves nobody there
     return side_by_side(*(each.reindex(rows, fill_value=0.0) for each in (before, after)))
+
+
+def balance_budget(
+    baseline: Params | Solution,
+    changed: Changed,
+    *,
+    asset_points: int | None = None,
+    asset_top: float | None = None,
+) -> Changed:
+    """`changed`, with the `earnings_tax` that leaves the government's surplus as in the baseline.
+
+    The tax is flat, falls on all women's own earnings, and is negative if the change saves money.
+    Where two rates would do, it is the one nearer to today's. A solution gives a solution back.
+    """
+    before, after = on_one_grid(baseline, changed, asset_points, asset_top)
+
+    def surplus(solution: Solution) -> float:
+        return float(solution.budget()["all"]["surplus"])
+
+    wanted = surplus(before)
+
+    def taxed(rate: float) -> Solution:
+        return solve_like(after, after.params.replace(earnings_tax=rate))
+
+    def gap(rate: float) -> float:
+        with quietly():
+            return surplus(taxed(rate)) - wanted
+
+    balanced = taxed(_nearest_root(gap, after.params.earnings_tax))
+    return cast(Changed, balanced if isinstance(changed, Solution) else balanced.params)
+
+
+def _nearest_root(gap: Callable[[float], float], rate: float) -> float:
+    """Raise the tax while the budget is short, or cut it while it is not, until the gap closes."""
+    if not (sign := np.sign(gap(rate))):
+        return rate
+    rates = np.unique(np.clip(rate - sign * TAX_STEPS, -1, 1))[:: -int(sign)]
+    left = []
+    for last, further in pairwise([rate, *rates]):
+        left.append(sign * gap(further))
+        if left[-1] <= 0:
+            return brentq(gap, last, further, xtol=1e-12)
+    around = np.clip(rates[np.argmin(left)] + np.array([-0.05, 0.05]), -1, 1)
+    peak = minimize_scalar(lambda each: sign * gap(each), bounds=around)  # it may lie between steps
+    if peak.fun <= 0:
+        return brentq(gap, rate, peak.x, xtol=1e-12)
+    side = "short" if sign < 0 else "in surplus"
+    raise InputError(NO_BALANCE.format(peak.x, 1000 * peak.fun, side))
 
 
 def consumption_equivalent(
@@ -145,7 +269,7 @@ def equal_gifts(baseline: Solution, changed: Solution, veiled: bool = False) -> 
     root = find_root(shortfall, bracket, args=(everyone,), tolerances={"xatol": 1e-11})
     if not root.success.all():
         missing = ", ".join(map(str, everyone[~root.success] + 1))
-        warn(messages.NO_EQUIVALENT.format(WIDEST, missing))
+        warn(NO_EQUIVALENT.format(WIDEST, missing))
     return np.expm1(np.where(root.success, root.x, np.nan))
 
 
@@ -188,21 +312,23 @@ def shapley(
     changed = required(changed, Params)
     if baseline.steps != changed.steps:
         raise InputError("give both sets the same steps, and switch one off by its parameters")
-    members = _members(BLOCKS if blocks is None else blocks, [n for n in baseline if n in changed])
+    shared = [name for name in baseline if name in changed]
+    members = _members(BLOCKS if blocks is None else blocks, shared)
     n = len(members)
     top = usual_top(baseline, changed) if asset_top is None else asset_top
 
     def outcomes(swapped: Iterable[str]) -> pd.Series:
-        mixed = baseline.replace(**{name: changed[name] for b in swapped for name in members[b]})
+        names = [name for block in swapped for name in members[block]]
+        mixed = baseline.replace(**{name: changed[name] for name in names})
         return solve(mixed, asset_points=asset_points, asset_top=top).outcomes()["all"]
 
-    v = {frozenset(s): outcomes(s) for size in range(n + 1) for s in combinations(members, size)}
-    parts = {
-        block: sum(
-            (v[s | {block}] - v[s]) / (n * math.comb(n - 1, len(s))) for s in v if block not in s
-        )
-        for block in members
-    }
+    subsets = [each for size in range(n + 1) for each in combinations(members, size)]
+    v = {frozenset(subset): outcomes(subset) for subset in subsets}
+    parts = dict.fromkeys(members, 0.0)
+    for subset, before in v.items():
+        for block in members.keys() - subset:
+            gain = v[subset | {block}] - before
+            parts[block] += gain / (n * math.comb(n - 1, len(subset)))
     return pd.DataFrame(parts).T.rename_axis("block")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fertmodel.models.timing.backward import Solved
 from fertmodel.models.timing.household import Policies
-from fertmodel.models.timing.states import HOME, PERIODS, QUARTILES, WORK
+from fertmodel.models.timing.states import HOME, PERIODS, QUARTILES, WORK, States
 from fertmodel.numerics.grids import split_mass
 from fertmodel.numerics.jit import Floats, Ints, kernel
 
@@ -18,37 +18,6 @@ class Distribution(NamedTuple):
     facing: dict[tuple[str, int], Floats]  # [state facing a turn, assets], just before it
 
 
-@kernel
-def grow_older(
-    first: int, stop: int, grid: Floats, following: Ints, policy: Policies, mass: Floats
-) -> None:
-    """Carry one period's women into the next: by the work choice, then to the assets they save."""
-    for s in range(first, stop):
-        from_home = mass[following[HOME, s]]
-        from_work = mass[following[WORK, s]]
-        i = j = 0
-        for k in range(grid.size):
-            women = mass[s, k]
-            if women > 0.0:
-                workers = policy.work[s, k] * women
-                i = split_mass(grid, policy.savings[HOME, s, k], women - workers, from_home, i)
-                j = split_mass(grid, policy.savings[WORK, s, k], workers, from_work, j)
-
-
-@kernel
-def take_turn(source: Ints, target: Ints, facing: Floats, chance: Floats, mass: Floats) -> None:
-    """Move the women who face a turn to each option's state, with its chance."""
-    for option in range(target.shape[1]):
-        for i, s in enumerate(source):
-            for k in range(mass.shape[1]):
-                mass[s, k] -= facing[i, k] * chance[i, option, k]
-    for option in range(target.shape[1]):
-        for i in range(source.size):
-            arriving = mass[target[i, option]]
-            for k in range(mass.shape[1]):
-                arriving[k] += facing[i, k] * chance[i, option, k]
-
-
 def push_forward(solved: Solved, periods: int = PERIODS) -> Distribution:
     """Start equal quartiles with no assets, and follow every branch with its probability."""
     space = solved.space
@@ -57,13 +26,78 @@ def push_forward(solved: Solved, periods: int = PERIODS) -> Distribution:
     mass[space.start, 0] = 1 / QUARTILES
     facing = {}
     for t in range(periods):
-        for name, (source, target, _) in space.turns[t].items():
-            facing[name, t] = mass[source]
-            take_turn(source, target, facing[name, t], solved.decisions[name, t].chance, mass)
+        for name, turn in space.turns[t].items():
+            facing[name, t] = mass[turn.source]
+            chance = solved.decisions[name, t].chance
+            take_turn(turn.source, turn.target, facing[name, t], chance, mass)
         if t < periods - 1:
             rows = space.periods[t]
             grow_older(rows.start, rows.stop, solved.grid, space.following, policy, mass)
     return Distribution(mass, facing)
+
+
+@kernel
+def take_turn(source: Ints, target: Ints, facing: Floats, chance: Floats, mass: Floats) -> None:
+    """Move the women who face a turn: for each option, facing × chance leave and arrive."""
+    for option in range(target.shape[1]):
+        for i, state in enumerate(source):
+            for k in range(mass.shape[1]):
+                mass[state, k] -= facing[i, k] * chance[i, option, k]
+    for option in range(target.shape[1]):
+        for i, state in enumerate(target[:, option]):
+            for k in range(mass.shape[1]):
+                mass[state, k] += facing[i, k] * chance[i, option, k]
+
+
+@kernel
+def grow_older(
+    first: int, stop: int, grid: Floats, following: Ints, policy: Policies, mass: Floats
+) -> None:
+    """Carry one period's women into the next: by the work choice, then to the assets they save.
+
+    Savings a' fall between two points of the grid, which share the women so that the mean is a'.
+    """
+    for state in range(first, stop):
+        from_home = mass[following[HOME, state]]
+        from_work = mass[following[WORK, state]]
+        i = j = 0  # where to start the next search of the grid
+        for k in range(grid.size):
+            women = mass[state, k]
+            if women > 0.0:
+                workers = policy.work[state, k] * women
+                saved = policy.savings[:, state, k]
+                i = split_mass(grid, saved[HOME], women - workers, from_home, i)
+                j = split_mass(grid, saved[WORK], workers, from_work, j)
+
+
+# Sums over the distribution.
+
+
+def by_age(s: States, group: Ints, amount: Floats) -> Floats:
+    """Sum an amount over states, into an array [group, period]."""
+    sums = np.zeros((group.max() + 1, PERIODS))
+    add_up(group, s.period, amount, sums)
+    return sums
+
+
+@kernel
+def add_up(group: Ints, period: Ints, amount: Floats, sums: Floats) -> None:
+    """Add each state's amount to the cell of its group and period."""
+    for state in range(amount.size):
+        sums[group[state], period[state]] += amount[state]
+
+
+def total(mass: Floats, outcome: Floats) -> Floats:
+    """Each state's outcome, summed over assets."""
+    return np.einsum("sk,sk->s", mass, outcome)
+
+
+def flows(solved: Solved, women: Distribution, name: str, t: int) -> tuple[States, Floats, Floats]:
+    """The states that face a turn, the mass in each, and the mass that moves."""
+    facing = women.facing[name, t]
+    chance = solved.decisions[name, t].chance
+    states = solved.space.states.take(solved.space.turns[t][name].source)
+    return states, facing.sum(axis=1), np.einsum("sk,sok->s", facing, chance)
 
 
 def at_the_top(solved: Solved, women: Distribution) -> Floats:
@@ -79,14 +113,17 @@ def held_at_the_top(solved: Solved, women: Distribution) -> Floats:
     return np.bincount(solved.space.states.period + 1, held.sum(axis=1)).astype(float)
 
 
+# Some moments need to know where a part of the women go.
+
+
 def _finish_period(solved: Solved, t: int, names: list[str], mass: Floats) -> Floats:
     """Take some women through these turns, and count them by state. `mass` is period t's rows."""
     first = solved.space.periods[t].start
     for name in names:
-        source, target, _ = solved.space.turns[t][name]
-        source = source - first
-        target = target - first
-        take_turn(source, target, mass[source], solved.decisions[name, t].chance, mass)
+        turn = solved.space.turns[t][name]
+        chance = solved.decisions[name, t].chance
+        source = turn.source - first
+        take_turn(source, turn.target - first, mass[source], chance, mass)
     return mass @ np.ones_like(solved.grid)
 
 
@@ -105,13 +142,15 @@ def follow(solved: Solved, name: str, t: int, women: Floats, chance: Floats | fl
     chances[:, 0] = chance
     take_turn(source, target, women, chances, mass)
     names = list(turns)
-    return _finish_period(solved, t, names[names.index(name) + 1 :], mass)
+    later = names[names.index(name) + 1 :]
+    return _finish_period(solved, t, later, mass)
 
 
 def follow_from_14(solved: Solved, women: Floats) -> Floats:
     """Where some of the women who end the first period, [state, assets], end the second."""
     space = solved.space
-    mass = np.zeros((space.periods[1].stop, solved.grid.size))
-    mass[space.periods[0]] = women
-    grow_older(0, space.periods[0].stop, solved.grid, space.following, solved.policy, mass)
-    return _finish_period(solved, 1, list(space.turns[1]), mass[space.periods[1]])
+    at_14, at_18 = space.periods[:2]
+    mass = np.zeros((at_18.stop, solved.grid.size))
+    mass[at_14] = women
+    grow_older(0, at_14.stop, solved.grid, space.following, solved.policy, mass)
+    return _finish_period(solved, 1, list(space.turns[1]), mass[at_18])

@@ -1,4 +1,7 @@
-"""The paper's 111 moments (Tables A1 to A5), from the exact distribution.
+"""The moments that estimates fit, from the exact distribution.
+
+They are the paper's 111 (Tables A1 to A5), and 46 further ones: 45 from the survey, and the
+counterpart of one experiment.
 
 Education is final education: a woman who leaves college counts as a high-school graduate, also
 for her effort at 18 and her investment at 14. Outcomes are those after a period's choices.
@@ -6,11 +9,23 @@ Motherhood counts first births, and marriage the women who have ever married, as
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fertmodel.models.timing.backward import Solved
-from fertmodel.models.timing.forward import Distribution, follow, follow_from_14
+from fertmodel.models.timing.forward import (
+    Distribution,
+    by_age,
+    flows,
+    follow,
+    follow_from_14,
+    push_forward,
+    total,
+)
+from fertmodel.models.timing.outcomes import first_births, unintended_births
 from fertmodel.models.timing.params import Params
+from fertmodel.models.timing.reuse import solve_near
 from fertmodel.models.timing.states import (
+    ABILITIES,
     AGES,
     COLLEGE,
     DROPOUT,
@@ -21,84 +36,81 @@ from fertmodel.models.timing.states import (
     HS,
     PERIODS,
     QUARTILES,
+    SCHOOL_PERIODS,
     WORK,
-    States,
     period_of,
 )
-from fertmodel.numerics.jit import Floats, Ints, kernel
+from fertmodel.numerics.jit import Floats, Ints
 
-_FERTILE, _WORKING = period_of(38) + 1, period_of(62) + 1  # periods that the tables cover
+# The periods that the paper's tables cover.
+_FERTILE = period_of(38) + 1
+_WORKING = period_of(62) + 1
 # The (education, period) cells of each age profile. Students neither marry nor work.
 PROFILES = {
     "married": [(e, t) for e in range(3) for t in range(max(e, 1), _FERTILE)],
     "work": [(e, t) for e in range(3) for t in range(e, _WORKING)],
     "contraception": [(e, t) for e in range(3) for t in range(1, _FERTILE)],
 }
+_CELLS = [(name, e, t) for name, cells in PROFILES.items() for e, t in cells]
 NAMES = (
     "dropout_no_birth",
     "dropout_birth",
     "attend_no_birth",
     "attend_birth",
-    *(f"attend_q{q + 1}" for q in range(QUARTILES)),
+    *(f"attend_{q}" for q in ABILITIES),
     "graduate_no_birth",
     "graduate_birth",
     "invest_ratio_hs",
     "invest_ratio_college",
-    *(f"mother_q{q + 1}_{age}" for q in range(QUARTILES) for age in AGES[:_FERTILE]),
-    *(f"{name}_{EDUCATIONS[e]}_{AGES[t]}" for name, cells in PROFILES.items() for e, t in cells),
+    *(f"mother_{q}_{age}" for q in ABILITIES for age in AGES[:_FERTILE]),
+    *(f"{name}_{EDUCATIONS[e]}_{AGES[t]}" for name, e, t in _CELLS),
+)
+
+GRANT = 1.0  # a year, in the experiment
+EXPERIMENT = "attend_per_grant"
+MOTHER_AGES = (14, 18, 26)
+BIRTH_AGES = (18, 22, 26)
+ASKED_AGES = (14, 18, 22)  # at which the survey asks most mothers whether they wanted the birth
+# By education and quartile. Too few dropouts are in the top two quartiles to count.
+GROUPS = [(e, q) for e in range(3) for q in range(2 if e == DROPOUT else QUARTILES)]
+UNINTENDED = tuple(f"unintended_{q}_{age}" for q in ABILITIES for age in ASKED_AGES)
+FURTHER_NAMES = (
+    *(f"{level}_{q}" for level in ("dropout", "degree") for q in ABILITIES),
+    *(f"mother_{education}_{age}" for education in EDUCATIONS for age in MOTHER_AGES),
+    *(f"mother_{EDUCATIONS[e]}_{ABILITIES[q]}_18" for e, q in GROUPS),
+    *(f"single_at_birth_{age}" for age in BIRTH_AGES),
+    *(f"newborn_work_{education}" for education in EDUCATIONS),
+    EXPERIMENT,
+    *UNINTENDED,
 )
 
 
+@np.errstate(invalid="ignore", divide="ignore")
 def exact_moments(p: Params, solved: Solved, women: Distribution) -> Floats:
-    """The moments in the order of NAMES. A moment of an empty group is NaN."""
+    """The paper's moments, in the order of NAMES. A moment of an empty group is NaN."""
     s = solved.space.states
     mass = women.mass @ np.ones_like(solved.grid)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        everyone = by_age(s, s.education, mass)
-        profiles = {
-            "married": by_age(s, s.education, mass * s.ever_married) / everyone,
-            "work": by_age(s, s.education, total(women.mass, solved.policy.work)) / everyone,
-            "contraception": contraception_use(solved, women, p.use_after_birth),
-        }
-        investment = investment_per_birth(solved, women)
-        mothers = np.cumsum(by_age(s, s.quartile, mass * HAS_FIRST_NEWBORN[s.family]), axis=1)
-        return np.concatenate(
-            [
-                _schooling(solved, women, mass),
-                investment[[HS, COLLEGE]] / investment[DROPOUT],
-                QUARTILES * mothers[:, :_FERTILE].ravel(),
-                [profiles[name][cell] for name, cells in PROFILES.items() for cell in cells],
-            ]
-        )
+    workers = total(women.mass, solved.policy.work)
+    everyone = by_age(s, s.education, mass)
+    profiles = {
+        "married": by_age(s, s.education, mass * s.ever_married) / everyone,
+        "work": by_age(s, s.education, workers) / everyone,
+        "contraception": contraception_use(solved, women, p.use_after_birth),
+    }
+    investment = investment_per_birth(solved, women)
+    births = by_age(s, s.quartile, mass * HAS_FIRST_NEWBORN[s.family])
+    mothers = QUARTILES * np.cumsum(births, axis=1)
+    blocks = [
+        schooling(solved, women, mass),
+        investment[[HS, COLLEGE]] / investment[DROPOUT],
+        mothers[:, :_FERTILE].ravel(),
+        [profiles[name][e, t] for name, e, t in _CELLS],
+    ]
+    return np.concatenate(blocks)
 
 
-def by_age(s: States, group: Ints, amount: Floats) -> Floats:
-    """Sum an amount over states, into an array [group, period]."""
-    sums = np.zeros((group.max() + 1, PERIODS))
-    _add_up(group, s.period, amount, sums)
-    return sums
-
-
-@kernel
-def _add_up(group: Ints, period: Ints, amount: Floats, sums: Floats) -> None:
-    for s in range(amount.size):
-        sums[group[s], period[s]] += amount[s]
-
-
-def total(mass: Floats, outcome: Floats) -> Floats:
-    """Each state's outcome, summed over assets."""
-    return np.einsum("sk,sk->s", mass, outcome)
-
-
-def flows(solved: Solved, women: Distribution, name: str, t: int) -> tuple[States, Floats, Floats]:
-    """The states that face a turn, the mass in each, and the mass that moves."""
-    facing = women.facing[name, t]
-    chance = solved.decisions[name, t].chance
-    states = solved.space.states.take(solved.space.turns[t][name].source)
-    return states, facing.sum(axis=1), np.einsum("sk,sok->s", facing, chance)
-
-
-def _schooling(solved: Solved, women: Distribution, mass: Floats) -> Floats:
+def schooling(solved: Solved, women: Distribution, mass: Floats) -> Floats:
+    """Dropout and entry by a birth at 14, entry by quartile, and degrees by a birth at 18."""
     s = solved.space.states
     at_14, at_18 = solved.space.periods[:2]
     teen_mother = s.newborn[at_14]
@@ -108,7 +120,8 @@ def _schooling(solved: Solved, women: Distribution, mass: Floats) -> Floats:
 
     entering = women.facing["enter", 1] * solved.decisions["enter", 1].chance[:, 0]
     entrants = follow(solved, "enter", 1, entering, 1.0)
-    attend = np.bincount(HAS_OLDER_CHILD[s.family[at_18]], entrants, 2) / by_teen_birth
+    was_teen_mother = HAS_OLDER_CHILD[s.family[at_18]]
+    attend = np.bincount(was_teen_mother, entrants, 2) / by_teen_birth
     attend_by_quartile = QUARTILES * np.bincount(s.quartile[at_18], entrants)
 
     birth = s.newborn[at_18]
@@ -133,8 +146,9 @@ def contraception_use(solved: Solved, women: Distribution, after_birth: float) -
         with_no_effort = (risk.technology.ceiling * risk.technology.natural)[:, None]
         everyone = follow(solved, "birth", t, facing, choice.birth)
         others = follow(solved, "birth", t, facing * (1 - choice.use), with_no_effort)
-        counts = [np.bincount(s.education[rows], n * counted[rows]) for n in (others, everyone)]
-        share[:, t] = 1 - counts[0] / counts[1]
+        asked = np.bincount(s.education[rows], everyone * counted[rows])
+        not_using = np.bincount(s.education[rows], others * counted[rows])
+        share[:, t] = 1 - not_using / asked
     return np.clip(share, 0, 1)
 
 
@@ -146,7 +160,9 @@ def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
 
     def spent(rows: Ints | slice) -> Floats:
         work = policy.work[rows]
-        return (1 - work) * policy.investment[HOME, rows] + work * policy.investment[WORK, rows]
+        at_home = policy.investment[HOME, rows]
+        at_work = policy.investment[WORK, rows]
+        return (1 - work) * at_home + work * at_work
 
     later = np.flatnonzero(s.newborn & (s.period > 0))
     births = np.bincount(s.education[later], women.mass[later].sum(axis=1))
@@ -154,6 +170,76 @@ def investment_per_birth(solved: Solved, women: Distribution) -> Floats:
 
     # Some mothers who stay in school at 14 go on to graduate, so follow them, and their spending.
     teen_mothers = women.mass[at_14] * s.newborn[at_14, None]
-    births += np.bincount(s.education[at_18], follow_from_14(solved, teen_mothers))
-    invested += np.bincount(s.education[at_18], follow_from_14(solved, teen_mothers * spent(at_14)))
+    final = s.education[at_18]
+    births += np.bincount(final, follow_from_14(solved, teen_mothers))
+    invested += np.bincount(final, follow_from_14(solved, teen_mothers * spent(at_14)))
     return invested / births
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def further_moments(p: Params, solved: Solved, women: Distribution) -> Floats:
+    """In the order of FURTHER_NAMES. Education is final once the period at 18 is over."""
+    s = solved.space.states
+    mass = women.mass @ np.ones_like(solved.grid)
+    everyone = _by_group(solved, mass)
+    mothers = _by_group(solved, mass * ~s.childless)
+    unintended = unintended_births(solved, women) / first_births(solved, women)
+    blocks: list[ArrayLike] = [
+        QUARTILES * everyone[[DROPOUT, COLLEGE]].ravel(),
+        motherhood_by_education(solved, mass).ravel(),
+        [mothers[group] / everyone[group] for group in GROUPS],
+        single_at_birth(solved, mass),
+        work_with_newborn(solved, women, mass),
+        [response_to_grant(p, solved, women)],
+        unintended[:, [period_of(age) for age in ASKED_AGES]].ravel(),
+    ]
+    return np.concatenate(blocks)
+
+
+def _by_group(solved: Solved, amount: Floats) -> Floats:
+    """Sum an amount over the states that end the period at 18, [education, quartile]."""
+    s = solved.space.states
+    at_18 = solved.space.periods[1]
+    group = s.education[at_18] * QUARTILES + s.quartile[at_18]
+    return np.bincount(group, amount[at_18]).astype(float).reshape(-1, QUARTILES)
+
+
+def motherhood_by_education(solved: Solved, mass: Floats) -> Floats:
+    """The share who are mothers, [final education, period of MOTHER_AGES]."""
+    s = solved.space.states
+    mothers = by_age(s, s.education, mass * ~s.childless)
+    share = mothers / by_age(s, s.education, mass)
+    teen_mothers = _by_group(solved, mass * HAS_OLDER_CHILD[s.family])
+    share[:, 0] = teen_mothers.sum(axis=1) / _by_group(solved, mass).sum(axis=1)
+    periods = [min(period_of(age), s.last_fertile) for age in MOTHER_AGES]
+    return share[:, periods]
+
+
+def single_at_birth(solved: Solved, mass: Floats) -> Floats:
+    """The share of first births that are to single women, at each of BIRTH_AGES."""
+    s = solved.space.states
+    births = mass * HAS_FIRST_NEWBORN[s.family]
+    single, married = by_age(s, s.married.astype(np.int64), births)
+    share = single / (single + married)
+    return share[[period_of(age) for age in BIRTH_AGES]]
+
+
+def work_with_newborn(solved: Solved, women: Distribution, mass: Floats) -> Floats:
+    """By education, the share who work in the period of a first birth, unless they study."""
+    s = solved.space.states
+    first = HAS_FIRST_NEWBORN[s.family]
+    working = total(women.mass, solved.policy.work) * first
+    could_work = mass * first * ~s.studying
+    return np.bincount(s.education, working) / np.bincount(s.education, could_work)
+
+
+def response_to_grant(p: Params, solved: Solved, women: Distribution) -> float:
+    """How much $1,000 more a year in college raises attendance, among high-school graduates."""
+    granted = solve_near(solved, p.replace(student_grant=p.student_grant + GRANT))
+    students = push_forward(granted, SCHOOL_PERIODS)
+    return _attendance(granted, students) - _attendance(solved, women)
+
+
+def _attendance(solved: Solved, women: Distribution) -> float:
+    _, graduates, entering = flows(solved, women, "enter", 1)
+    return entering.sum() / graduates.sum()

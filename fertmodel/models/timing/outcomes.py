@@ -13,12 +13,10 @@ from scipy.special import expit, logsumexp
 from fertmodel._errors import InputError
 from fertmodel.models.timing import primitives
 from fertmodel.models.timing.backward import Solved
-from fertmodel.models.timing.forward import Distribution, follow
-from fertmodel.models.timing.moments import by_age, flows, total
-from fertmodel.models.timing.own import Primitives
+from fertmodel.models.timing.extending.own import Kinds, Primitives
+from fertmodel.models.timing.forward import Distribution, by_age, flows, follow, total
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.primitives import after_tax, may_work, unearned
-from fertmodel.models.timing.setting import Kinds
 from fertmodel.models.timing.states import (
     ABILITIES,
     AGES,
@@ -39,8 +37,8 @@ AGE_BINS = {"14-17": (0, 1), "18-21": (1, 2), "22-29": (2, 4), "14-29": (0, 4)} 
 def first_births(solved: Solved, women: Distribution) -> Floats:
     """The share of each quartile that has its first birth in each period, [quartile, period]."""
     s = solved.space.states
-    births = by_age(s, s.quartile, women.mass.sum(axis=1) * HAS_FIRST_NEWBORN[s.family])
-    return QUARTILES * births[:, : s.last_fertile + 1]
+    births = women.mass.sum(axis=1) * HAS_FIRST_NEWBORN[s.family]
+    return QUARTILES * by_age(s, s.quartile, births)[:, : s.last_fertile + 1]
 
 
 def unintended_births(solved: Solved, women: Distribution) -> Floats:
@@ -50,9 +48,10 @@ def unintended_births(solved: Solved, women: Distribution) -> Floats:
     """
     s = solved.space.states
     found = np.zeros((QUARTILES, s.last_fertile + 1))
-    for t, ((tech, shock, _), loss, choice) in solved.contraception.items():
-        wants = expit(-loss / np.maximum(shock[:, None], 1e-300))
-        unwanted = np.maximum(choice.birth - (tech.ceiling * tech.natural)[:, None] * wants, 0)
+    for t, (risk, loss, choice) in solved.contraception.items():
+        wants = expit(-loss / np.maximum(risk.shock[:, None], 1e-300))
+        with_no_effort = risk.technology.ceiling * risk.technology.natural
+        unwanted = np.maximum(choice.birth - with_no_effort[:, None] * wants, 0)
         rows = solved.space.periods[t]
         conceived = follow(solved, "birth", t, women.facing["birth", t] * unwanted, 1.0)
         born = conceived * HAS_FIRST_NEWBORN[s.family[rows]]
@@ -72,9 +71,8 @@ def headline(solved: Solved, women: Distribution) -> dict[str, Floats]:
     applicants, _, entering = flows(solved, women, "enter", 1)
 
     def with_education(education: int) -> Floats:
-        return QUARTILES * by_age(
-            s, s.quartile, women.mass.sum(axis=1) * (s.education == education)
-        )
+        mass = women.mass.sum(axis=1) * (s.education == education)
+        return QUARTILES * by_age(s, s.quartile, mass)
 
     columns = {
         "dropout": with_education(DROPOUT)[:, 0],
@@ -131,7 +129,8 @@ def steady_consumption(solved: Solved, women: Distribution) -> Floats:
     offer = solved.setting.offer
     if np.ptp(offer.risk_aversion) > 0:
         raise InputError("consumption_only needs all types to have one risk_aversion")
-    weight = np.stack([1 - works, works]) * women.mass * (offer.discount**s.period)[:, None]
+    discount = offer.discount**s.period
+    weight = np.stack([1 - works, works]) * women.mass * discount[:, None]
     spent = consumption(solved)
     power = round(1 - offer.risk_aversion[0], 8)
     found = np.empty(QUARTILES)
@@ -139,7 +138,10 @@ def steady_consumption(solved: Solved, women: Distribution) -> Floats:
         lived = (weight > 0) & (s.quartile == q)[:, None]
         log_c = np.log(spent[lived])
         share = weight[lived] / weight[lived].sum()
-        found[q] = logsumexp(power * log_c, b=share) / power if power else share @ log_c
+        if power:
+            found[q] = logsumexp(power * log_c, b=share) / power
+        else:
+            found[q] = share @ log_c
     return np.exp(found)
 
 
@@ -152,7 +154,8 @@ def life_cycle_totals(p: Params, solved: Solved, women: Distribution) -> dict[st
     workers = total(women.mass, policy.work)
 
     def over_work(outcome: Floats) -> Floats:
-        return total(women.mass, (1 - policy.work) * outcome[HOME] + policy.work * outcome[WORK])
+        mean = (1 - policy.work) * outcome[HOME] + policy.work * outcome[WORK]
+        return total(women.mass, mean)
 
     return {
         "share": mass,
@@ -182,7 +185,8 @@ def present_values(p: Params, solved: Solved, women: Distribution) -> dict[str, 
     discount = solved.setting.gross_return ** -s.period.astype(float)
 
     def worth(amount: Floats, among: Floats | float = mass) -> Floats:
-        return QUARTILES * np.bincount(s.quartile, discount * amount * among).astype(float)
+        at_14 = discount * amount * among
+        return QUARTILES * np.bincount(s.quartile, at_14).astype(float)
 
     def over_work(amount: Floats) -> Floats:
         return worth(amount[HOME], mass - workers) + worth(amount[WORK], workers)
@@ -204,7 +208,8 @@ def _taxes(given: Primitives, p: Params, s: States) -> Floats:
     """What she adds to the household's taxes in a period. The first axis is HOME, WORK."""
     pension, his = unearned(p, s, given["husband_earnings"](p, s))
     earned = np.outer([0, 1], may_work(p, s) * given["earnings"](p, s))
-    kept = after_tax(p, his + pension + (1 - p.earnings_tax) * earned) - after_tax(p, his)
+    gross = his + pension + (1 - p.earnings_tax) * earned
+    kept = after_tax(p, gross) - after_tax(p, his)
     return YEARS * (pension + earned - kept)
 
 
@@ -213,7 +218,8 @@ def _spending(given: Primitives, p: Params, s: States) -> Floats:
     pension, _ = unearned(p, s, given["husband_earnings"](p, s))
     transfer = np.where(s.married, p.transfer_married - p.transfer_single, p.transfer_single)
     clinics = p.clinic_cost * primitives.reached(p, s, "clinic_gain")
-    items = YEARS * transfer, YEARS * pension, *primitives.payments(p, s).values(), YEARS * clinics
+    policies = primitives.payments(p, s).values()
+    items = YEARS * transfer, YEARS * pension, *policies, YEARS * clinics
     return np.array(np.broadcast_arrays(*items))
 
 
@@ -221,5 +227,6 @@ def _facing_birth(solved: Solved, women: Distribution) -> Floats:
     """The women in each state who start a fertile period childless, and so choose their effort."""
     facing = np.zeros(len(women.mass))
     for t in solved.contraception:
-        facing[solved.space.turns[t]["birth"].source] = women.facing["birth", t].sum(axis=1)
+        rows = solved.space.turns[t]["birth"].source
+        facing[rows] = women.facing["birth", t].sum(axis=1)
     return facing

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, ClassVar
 
 from fertmodel._errors import InputError, listed, one_of, unknown
 from fertmodel.models.common.params import SHARE, SWITCH, Parameter, ParameterSet, Range
-from fertmodel.models.timing import messages
 from fertmodel.models.timing.states import EDUCATIONS
 
 if TYPE_CHECKING:
@@ -18,6 +17,9 @@ if TYPE_CHECKING:
 FERTILITY_AGES = (14, 22, 30)
 WORK_AGES = (14, 30, 54)
 WORK_SHIFTS = {14: (14, 18), 50: (50,), 58: (58,), 62: (62,)}  # name's age: the periods it moves
+
+FLOOR_TOO_HIGH = "conception_floor ({:g}) cannot exceed conception_ceiling ({:g})"
+ENDS_TOO_SOON = "{} cannot start at age {:g} and end at {:g}"
 
 _UTILITY = Range(-100, 100)
 _SCALE = Range(0, 100)
@@ -255,9 +257,9 @@ class Params(ParameterSet):
         The steps and their parameters go wherever the copy goes: into `solve`, `replace`,
         experiments and `estimate`. A file holds only values, so read it with the copy's own `load`.
         """
-        from fertmodel.models.timing.extending import with_steps  # which needs this module
+        from fertmodel.models.timing.extending import attaching  # which needs this module
 
-        return with_steps(self, steps)
+        return attaching.with_steps(self, steps)
 
     def free_by_default(self) -> list[str]:
         ranges = {
@@ -268,10 +270,12 @@ class Params(ParameterSet):
     def _check_together(self) -> None:
         if self.conception_floor > self.conception_ceiling:
             limits = self.conception_floor, self.conception_ceiling
-            raise InputError(messages.FLOOR_TOO_HIGH.format(*limits))
+            raise InputError(FLOOR_TOO_HIGH.format(*limits))
         for name in INSTRUMENTS:
-            if (first := self[f"{name}_from_age"]) > (last := self[f"{name}_to_age"]):
-                raise InputError(messages.ENDS_TOO_SOON.format(name, first, last))
+            first = self[f"{name}_from_age"]
+            last = self[f"{name}_to_age"]
+            if first > last:
+                raise InputError(ENDS_TOO_SOON.format(name, first, last))
 
 
 # The six readings under which Table A6 gives the paper's results, and the parameters in which

@@ -4,10 +4,13 @@ Each function takes the parameters and an array of states, and returns a number 
 Money is in thousands of 2016 dollars.
 """
 
+import math
+
 import numpy as np
 
 from fertmodel.models.timing.params import FERTILITY_AGES, WORK_AGES, WORK_SHIFTS, Params
 from fertmodel.models.timing.states import (
+    ABILITIES,
     AGES,
     DROPOUT,
     EDUCATIONS,
@@ -43,12 +46,11 @@ def _age_groups(starts: tuple[int, ...]) -> Ints:
 
 def earnings(p: Params, s: States) -> Floats:
     """Her annual earnings if she works: β₁ age + β₂ age² + γ + δ × years worked (Appendix B.2)."""
-    level, slope = (
-        np.array([by_education(p, f"earn_{term}_*_q{q}") for q in (1, 2, 3, 4)])
-        for term in ("level", "slope")
-    )
+    level = np.array([by_education(p, f"earn_level_*_{q}") for q in ABILITIES])
+    slope = np.array([by_education(p, f"earn_slope_*_{q}") for q in ABILITIES])
+    group = s.quartile, s.education
+    own = level[group] + slope[group] * YEARS * s.experience
     age_profile = p.earn_age * AGES + p.earn_age_squared * AGES**2
-    own = level[s.quartile, s.education] + slope[s.quartile, s.education] * YEARS * s.experience
     return np.maximum(age_profile[s.period] + own, p.earn_floor)
 
 
@@ -58,9 +60,11 @@ def husband_earnings(p: Params, s: States) -> Floats:
     def shape(ages: Ints) -> Floats:
         age = np.minimum(ages, HUSBAND_PEAK_AGE)
         quadratic = p.husband_shape_age * age + p.husband_shape_age_squared * age**2
-        return np.maximum(p.husband_shape_level + quadratic, max(p.earn_floor, LEAST_INCOME))
+        floor = max(p.earn_floor, LEAST_INCOME)
+        return np.maximum(p.husband_shape_level + quadratic, floor)
 
-    profile = shape(np.minimum(AGES, int(p.last_work_age))) / shape(HUSBAND_MEAN_AGES).mean()
+    last_worked = np.minimum(AGES, int(p.last_work_age))
+    profile = shape(last_worked) / shape(HUSBAND_MEAN_AGES).mean()
     level = np.where(
         HAD_LONE_BIRTH[s.family],
         by_education(p, "husband_lone_birth_*")[s.education],
@@ -85,7 +89,8 @@ def disposable_income(p: Params, s: States, hers: Floats, his: Floats) -> Floats
     at_home = np.maximum(allowance, 0) + her_pension + his_income
     at_work = at_home + may_work(p, s) * (1 - p.earnings_tax) * hers
     transfer = np.where(IS_MARRIED[s.family], p.transfer_married, p.transfer_single)
-    annual = after_tax(p, np.stack([at_home, at_work])) + transfer + np.minimum(allowance, 0)
+    kept = after_tax(p, np.stack([at_home, at_work]))
+    annual = kept + transfer + np.minimum(allowance, 0)
     return np.maximum(YEARS * annual + sum(payments(p, s).values()), LEAST_INCOME)
 
 
@@ -96,7 +101,7 @@ def private_income(p: Params, s: States) -> Floats:
 
 def uncharged_tuition(p: Params) -> float:
     """The annual tuition that would take some student's income below zero."""
-    everyone = p.student_grant_q1 * p.student_grant_q2 * p.student_grant_q3 * p.student_grant_q4
+    everyone = math.prod(p[f"student_grant_{q}"] for q in ABILITIES)
     in_college = (p.student_grant_from_age <= 18) & (p.student_grant_to_age > 18)
     grant = p.student_grant * everyone * in_college
     return max(p.tuition - p.allowance_college / YEARS - p.transfer_single - grant, 0.0)
@@ -132,8 +137,9 @@ def work_taste(p: Params, s: States) -> Floats:
     for name, ages in WORK_SHIFTS.items():
         shift[[period_of(age) for age in ages]] = p[f"work_shift_{name}"]
     shift[0] += p.work_minor
-    with_newborn = HAS_NEWBORN[s.family] * by_education(p, "work_newborn_*")[s.education]
-    return by_age[_age_groups(WORK_AGES)[s.period], s.education] + shift[s.period] + with_newborn
+    usual = by_age[_age_groups(WORK_AGES)[s.period], s.education] + shift[s.period]
+    with_newborn = by_education(p, "work_newborn_*")[s.education]
+    return usual + HAS_NEWBORN[s.family] * with_newborn
 
 
 def state_taste(p: Params, s: States) -> Floats:
@@ -174,7 +180,8 @@ def entry_taste(p: Params, s: States) -> Floats:
     """The utility of entering college: -κ_c = base + ξ / quartile^ω + φ [mother]."""
     by_ability = p.college_taste / (s.quartile + 1.0) ** p.college_taste_curve
     by_ability += by_quartile(p, "college_taste")[s.quartile]
-    return p.college_taste_base + by_ability + p.mother_at_entry * ~IS_CHILDLESS[s.family]
+    is_mother = ~IS_CHILDLESS[s.family]
+    return p.college_taste_base + by_ability + p.mother_at_entry * is_mother
 
 
 def shock_mean(p: Params, scale: Floats | float) -> Floats | float:
@@ -200,7 +207,8 @@ def conception_odds(p: Params, s: States) -> Floats:
     fading = np.exp(-p.risk_decline * np.maximum(AGES - FERTILITY_AGES[-1], 0) / YEARS)
     track = np.where(s.period == 0, DROPOUT, s.education)
     by_age = odds[:, _age_groups(FERTILITY_AGES)]
-    least = 1.000001 * p.conception_floor / max(p.conception_ceiling - p.conception_floor, 1e-12)
+    span = max(p.conception_ceiling - p.conception_floor, 1e-12)
+    least = 1.000001 * p.conception_floor / span
     return np.maximum(by_age * fading, np.minimum(by_age, least))[track, s.period]
 
 
@@ -213,7 +221,8 @@ def control(p: Params, s: States) -> Floats:
     """The effectiveness η of contraceptive effort, which rises in steps with ability."""
     names = ("q1", "q2_step", "q3_step", "q4_step")
     steps = [[p[f"control_{name}_{age}"] for age in FERTILITY_AGES] for name in names]
-    own = np.cumsum(steps, axis=0)[s.quartile, _age_groups(FERTILITY_AGES)[s.period]]
+    age_group = _age_groups(FERTILITY_AGES)[s.period]
+    own = np.cumsum(steps, axis=0)[s.quartile, age_group]
     return own * (1 + amount(p, s, "clinic_gain"))
 
 
@@ -246,7 +255,9 @@ def reached(p: Params, s: States, instrument: str) -> Flags:
 
 def amount(p: Params, s: States, instrument: str) -> Floats | float:
     """An instrument's value in the states that it reaches, and zero in the others."""
-    return np.where(reached(p, s, instrument), p[instrument], 0.0) if p[instrument] else 0.0
+    if not p[instrument]:
+        return 0.0
+    return np.where(reached(p, s, instrument), p[instrument], 0.0)
 
 
 def payments(p: Params, s: States) -> dict[str, Floats | float]:

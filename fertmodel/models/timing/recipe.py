@@ -11,7 +11,7 @@ from fertmodel._files import DATA
 from fertmodel.estimation import Free, Loss
 from fertmodel.models.common.recipes import Recipe, estimator
 from fertmodel.models.common.targets import printed_moments
-from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.moments import EXPERIMENT
 from fertmodel.models.timing.params import ADDED, EARLY_TASTES, FURTHER, PAPER, WANTEDNESS, Params
 from fertmodel.models.timing.solution import Solution, solve, solve_like
 
@@ -103,12 +103,15 @@ _BY_PREFIX = {
     "shock_": Free(0.002, 5, 0.01),
     "work_": _utility(-0.005),
 }
+
+
+def _bounds(name: str) -> Free:
+    matches = (free for prefix, free in _BY_PREFIX.items() if name.startswith(prefix))
+    return next(matches, _utility())
+
+
 # `shock_birth` is held fixed: the fit hardly changes with it, though the counterfactuals do.
-BOX = {
-    name: next((box for prefix, box in _BY_PREFIX.items() if name.startswith(prefix)), _utility())
-    for name in (*PAPER, *ADDED)
-    if name != "shock_birth"
-}
+BOX = {name: _bounds(name) for name in (*PAPER, *ADDED) if name != "shock_birth"}
 PAPER_LOSS = Loss(of_model=1.0, constant=0.01)  # section 5.3
 
 # `preferred` frees these, as well as most of BOX. Its experiment pins the schooling shock, which
@@ -153,8 +156,10 @@ def survey_loss(targets: pd.Series, covariance: pd.DataFrame | None) -> Loss:
         known = covariance is not None and name in covariance
         sampling = covariance[name][name] if known else 0.0  # type: ignore[index]
         size = data * (1 - data) if 0 <= data <= 1 else 25 * data**2  # a fifth of any other number
-        room = ROOM.get(str(name).partition("_")[0], 0.04) ** 2 * size
-        scales[str(name)] = max(float(f"{(sampling + room) ** 0.5:.6g}"), EXPERIMENT_ROOM)
+        block = str(name).partition("_")[0]
+        room = ROOM.get(block, 0.04) ** 2 * size
+        scale = (sampling + room) ** 0.5
+        scales[str(name)] = max(float(f"{scale:.6g}"), EXPERIMENT_ROOM)
     return Loss(constant=scales | {EXPERIMENT: EXPERIMENT_ROOM})
 
 

@@ -1,10 +1,12 @@
-"""The paper's own method (Appendix E): grid search, bisection, and simulated women.
+"""Two checks on the solver: its Euler errors, and the paper's own method (Appendix E).
 
-It is slow and plain, and shares only `primitives` with the fast solver, so each checks the other.
-Arrays are [quartile, education, family, experience, assets], with the period in front.
+That method is grid search, bisection, and simulated women. It is slow and plain, and shares only
+`primitives` with the fast solver, so each checks the other. Its arrays are
+[quartile, education, family, experience, assets], with the period in front.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,181 +17,58 @@ from fertmodel.models.common.panels import Draws
 from fertmodel.models.common.params import required
 from fertmodel.models.timing import primitives as given
 from fertmodel.models.timing import states as st
-from fertmodel.models.timing.backward import usual_top
-from fertmodel.models.timing.household import Tastes
+from fertmodel.models.timing.backward import Solved, usual_top
+from fertmodel.models.timing.forward import Distribution
+from fertmodel.models.timing.outcomes import consumption
 from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.setting import period_tastes
+from fertmodel.models.timing.setting import Tastes, period_tastes
 from fertmodel.models.timing.simulate import Lives, draws, sample_moments, who_is_asked
 from fertmodel.numerics.egm import NEAR_LOG, nearly_log
+from fertmodel.numerics.grids import interpolate_rows
 from fertmodel.numerics.jit import Floats, Ints, kernel
 
 MAX_POINTS = 400  # time grows with the square
 BIRTHS = {st.SINGLE: st.SINGLE_NEWBORN, st.MARRIED: st.MARRIED_NEWBORN}
 WEDDINGS = {st.SINGLE: st.MARRIED, st.SINGLE_MOTHER: st.MARRIED_AFTER_LONE_BIRTH}
 NEXT_FAMILY = np.array([0, 1, 2, 3, 4, st.SINGLE_MOTHER, st.MARRIED_MOTHER])
-SHAPE = (st.PERIODS, st.QUARTILES, len(st.EDUCATIONS), NEXT_FAMILY.size, st.PERIODS)
+GROUPS = (st.QUARTILES, len(st.EDUCATIONS), NEXT_FAMILY.size)
 MEANS_OF_CONTROL = (given.conception_odds, given.control, given.effort_cost)
 SHOCKS = logit((np.arange(64) + 0.5) / 64)  # equally likely values of a standard logistic
-Offers = tuple[Floats, Floats, Floats]  # income, needs and ω₁, by state
-Best = tuple[Floats, Ints, Floats]  # value, the point saved and investment, by state and assets
+Choices = dict[str, Any]  # by name, an array over all states
 
 
-@kernel
-def bisect_investment(outlay: float, needs: float, weight: float, h: Tastes) -> float:
-    """The i at which ω₁ ω₂ i^(ω₂ - 1) = u'((outlay - i) / φ) / φ, bisecting on log i."""
-    high = math.log(outlay)
-    low = high - 25.0
-    scale = math.log(needs * weight * h.invest_curve)
-    for _ in range(14):
-        middle = (low + high) / 2
-        log_c = math.log((outlay - math.exp(middle)) / needs)
-        worth_more = scale + (h.invest_curve - 1.0) * middle > -h.risk_aversion * log_c
-        low, high = (middle, high) if worth_more else (low, middle)
-    return math.exp((low + high) / 2)
+def euler_errors(solved: Solved, women: Distribution, finer: Solved) -> pd.DataFrame:
+    """|1 - c* / c| by age, over women who save, where u'(c*) / φ = β dV'/da'.
 
+    The slope comes from a solution on a `finer` grid. EGM satisfies the equation by construction
+    with its own slopes, so those could show no error.
+    """
+    space = solved.space
+    offer = solved.setting.offer
+    beta = offer.discount[:, None]
+    power = -1 / offer.risk_aversion[:, None]
+    spent = consumption(solved)
+    found = {}
+    for t in range(st.PERIODS - 1):
+        rows = space.periods[t]
+        later = space.periods[t + 1]
+        savings = solved.policy.savings[:, rows]
+        following: Ints = np.broadcast_to(space.following[:, rows, None], savings.shape)
+        # The inverse of marginal utility is nearly linear in assets, so interpolate that.
+        inverse = (beta[later] * finer.value.slope[later]) ** power[later]
+        ideal = interpolate_rows(finer.grid, inverse, following - later.start, savings)
+        ideal *= offer.needs[rows, None] ** power[rows]
+        error = np.abs(1 - ideal / spent[:, rows])
 
-@kernel
-def grid_search(grid: Floats, her: Offers, future: Floats, h: Tastes, out: Best) -> None:
-    """v(a) = max over a' of u(c) + ω₁ i^ω₂ + β V'(a'), trying every a' that she can afford."""
-    income, needs, weight = her
-    value, saved, invested = out
-    rho = h.risk_aversion
-    for s in range(income.size):
-        for k in range(grid.size):
-            value[s, k] = -np.inf
-            for j in range(grid.size):
-                outlay = h.gross_return * grid[k] + income[s] - grid[j]
-                if outlay <= 0.0:
-                    break
-                i = bisect_investment(outlay, needs[s], weight[s], h) if weight[s] else 0.0
-                c = (outlay - i) / needs[s]
-                v = c ** (1.0 - rho) / (1.0 - rho)
-                v = nearly_log(math.log(c), 1.0 - rho) if abs(1.0 - rho) < NEAR_LOG else v
-                v += h.discount * future[s, j] + (weight[s] * i**h.invest_curve if i else 0.0)
-                if v > value[s, k]:
-                    value[s, k] = v
-                    saved[s, k] = j
-                    invested[s, k] = i
-
-
-def choose(first: Floats, second: Floats, scale: float) -> tuple[Floats, Floats]:
-    """The logit's value, and its probability of the second option."""
-    scale = max(scale, 1e-12)
-    return scale * np.logaddexp(first / scale, second / scale), expit((second - first) / scale)
-
-
-def effort_choice(
-    loss: Floats, odds: Floats, eta: Floats, cost: Floats, p: Params
-) -> tuple[Floats, Floats, Floats]:
-    """Compare no effort with the root of the first-order condition: effort, p and p L + φ s."""
-    ceiling = p.conception_ceiling
-    floor = max(p.conception_floor, 1e-12)
-    natural = np.maximum(ceiling * odds / (1 + odds), floor)
-    ratio = cost / (eta * ceiling * np.maximum(loss, 1e-300))
-    root = np.clip(ceiling * (0.5 - np.sqrt(np.maximum(0.25 - ratio, 0))), floor, natural)
-    effort = (logit(natural / ceiling) - logit(root / ceiling)) / eta
-    pays = root * loss + cost * effort < natural * loss
-    acts = (loss > 0) & (ratio < 0.25) if p.effort_at_root else pays
-    effort = np.where(acts, effort, 0)
-    birth = np.where(acts, root, natural)
-    return effort, birth, birth * loss + cost * effort
-
-
-def solve_by_search(p: Params, grid: Floats) -> dict[str, Floats]:
-    """Backward induction over every combination of the state variables."""
-    h = period_tastes(p)
-    last_fertile = st.period_of(p.last_fertile_age)
-    found: dict[str, Floats] = {}
-    for name in ("enter", "marry", "loss", "quit", "work"):
-        found[name] = np.zeros((*SHAPE, grid.size))
-    saved = np.zeros((2, *SHAPE, grid.size), np.int64)
-    invested = np.zeros((2, *SHAPE, grid.size))
-    following = np.zeros((*SHAPE[1:-1], st.PERIODS + 1, grid.size))
-    for t in reversed(range(st.PERIODS)):
-        q, e, f, x = np.indices((*SHAPE[1:-1], t + 1))
-        s = st.States(np.full_like(q, t), q, e, f, x)
-        exists = ~st.HAS_NEWBORN[f] | (t <= last_fertile)
-        options = np.zeros((2, *q.shape, grid.size))
-        for work in (st.HOME, st.WORK):
-            future = following[q, e, NEXT_FAMILY[f], x + work][exists]
-            v = np.empty_like(future)
-            j = np.empty(future.shape, np.int64)
-            i = np.empty_like(future)
-            weight = given.invest_scale(p, s)
-            flat = given.income(p, s)[work][exists], given.needs(p, s)[exists], weight[exists]
-            grid_search(grid, flat, future, h, (v, j, i))
-            where = (work, t, q[exists], e[exists], f[exists], x[exists])
-            options[work, exists] = v
-            saved[where] = j
-            invested[where] = i
-        can_work = ~s.studying & (t <= st.period_of(p.last_work_age))
-        options[st.WORK] += np.where(can_work, given.work_taste(p, s), -np.inf)[..., None]
-        now = {name: array[t, :, :, :, : t + 1] for name, array in found.items()}
-        value, now["work"][:] = choose(options[st.HOME], options[st.WORK], p.shock_work)
-        value += given.state_taste(p, s)[..., None]
-
-        if t <= 1:  # a student, on track t + 1, may quit for track t
-            scale = p.shock_school if t == 0 else p.shock_graduation
-            value[:, t + 1], now["quit"][:, t + 1] = choose(value[:, t + 1], value[:, t], scale)
-            value[:, t + 1] += given.shock_mean(p, scale)
-        for old, new in BIRTHS.items() if t <= last_fertile else ():
-            now["loss"][:, :, old] = loss = value[:, :, old] - value[:, :, new]
-            odds, eta, cost = (of(p, s)[:, :, old, :, None, None] for of in MEANS_OF_CONTROL)
-            felt = loss[..., None] + given.birth_shock(p, t) * SHOCKS
-            value[:, :, old] -= effort_choice(felt, odds, eta, cost, p)[2].mean(axis=-1)
-        for old, new in WEDDINGS.items() if 1 <= t <= last_fertile else ():
-            meets = (given.meeting_rate(p, s) * ~s.studying)[:, :, old, :, None]
-            gain = value[:, :, new] - value[:, :, old]
-            now["marry"][:, :, old] = meets * (gain > 0)
-            value[:, :, old] += meets * np.maximum(gain, 0)
-        if t == 1:
-            college = value[:, st.COLLEGE] + given.entry_taste(p, s)[:, st.HS, ..., None]
-            best, now["enter"][:, st.HS] = choose(value[:, st.HS], college, p.shock_entry)
-            value[:, st.HS] = best + given.shock_mean(p, p.shock_entry)
-        following = value
-    return found | {"saved": saved, "invested": invested}  # type: ignore[return-value]
-
-
-def simulate_on_grid(p: Params, found: dict[str, Floats], draw: Draws) -> Lives:
-    """Draw each woman's life. Her assets are always a point of the grid."""
-    q, e, f, x, k = np.zeros((5, draw.n), np.int64)
-    q = np.arange(draw.n) % st.QUARTILES
-    e = e + st.HS
-    lives: Lives = {
-        name: np.zeros((st.PERIODS, draw.n))
-        for name in ("married", "birth", "contraception", "work", "investment", "attended")
-    }
-
-    def happens(name: str, t: int) -> np.ndarray:
-        return draw(name, t) < found[name][t, q, e, f, x, k]
-
-    for t in range(st.PERIODS):
-        if t <= st.period_of(p.last_fertile_age):
-            e = e + happens("enter", t)
-            lives["attended"][:, e == st.COLLEGE] = True
-            weds = happens("marry", t)
-            f = np.select([weds & (f == old) for old in WEDDINGS], list(WEDDINGS.values()), f)
-            s = st.States(np.full_like(q, t), q, e, f, x)
-            shock = given.birth_shock(p, t) * logit(draw("taste", t))
-            felt = found["loss"][t, q, e, f, x, k] + shock
-            odds, eta, cost = (of(p, s) for of in MEANS_OF_CONTROL)
-            effort, chance, _ = effort_choice(felt, odds, eta, cost, p)
-            lives["contraception"][t] = st.IS_CHILDLESS[f] & (effort > 0)
-            bears = draw("birth", t) < chance
-            f = np.select([bears & (f == old) for old in BIRTHS], list(BIRTHS.values()), f)
-            e = e - happens("quit", t)
-        work = happens("work", t).astype(int)
-        lives["married"][t] = st.IS_MARRIED[f]
-        lives["birth"][t] = st.HAS_NEWBORN[f]
-        lives["work"][t] = work
-        lives["investment"][t] = found["invested"][work, t, q, e, f, x, k]
-        f, x, k = NEXT_FAMILY[f], x + work, found["saved"][work, t, q, e, f, x, k]
-    asked = who_is_asked(lives["birth"], bool(p.use_after_birth))
-    return lives | {
-        "quartile": q[None] + 1,
-        "education": np.broadcast_to(e, asked.shape),
-        "asked": asked,
-    }
+        works = solved.policy.work[rows]
+        weight = women.mass[rows] * np.stack([1 - works, works])
+        weight *= (savings > 0) & (savings < solved.grid[-1])
+        if weight.sum() > 0:
+            mean = np.average(error, weights=weight)
+            tail = np.quantile(error.ravel(), 0.99, weights=weight.ravel(), method="inverted_cdf")
+            found[st.AGES[t]] = weight.sum(), mean, float(tail)
+    ages = pd.Index(list(found), name="age")
+    return pd.DataFrame(list(found.values()), ages, ["savers", "mean", "percentile_99"])
 
 
 def reference_moments(
@@ -203,4 +82,218 @@ def reference_moments(
         raise InputError(f"the paper's method knows only its own steps, not {p.steps[0].name!r}")
     grid = usual_top(p) * np.linspace(0, 1, points) ** 3  # the paper's spacing
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return sample_moments(simulate_on_grid(p, solve_by_search(p, grid), draw))
+        choices = solve_by_search(p, grid)
+        return sample_moments(simulate_on_grid(p, choices, draw))
+
+
+def solve_by_search(p: Params, grid: Floats) -> Choices:
+    """Backward induction over every combination of the state variables."""
+    shape = (st.PERIODS, *GROUPS, st.PERIODS, grid.size)
+    found: Choices = {name: np.zeros(shape) for name in ("enter", "marry", "loss", "quit", "work")}
+    found["saved"] = np.zeros((*shape, 2), np.int64)  # these two are at HOME and at WORK
+    found["invested"] = np.zeros((*shape, 2))
+    value = np.zeros((*GROUPS, st.PERIODS + 1, grid.size))
+    for t in reversed(range(st.PERIODS)):
+        variables = np.indices((*GROUPS, t + 1))
+        s = st.States(np.full_like(variables[0], t), *variables)
+        now = {name: array[t, :, :, :, : t + 1] for name, array in found.items()}
+        is_fertile = t <= st.period_of(p.last_fertile_age)
+        value = _work_and_save(p, s, grid, value, now)
+        if t < st.SCHOOL_PERIODS:
+            _stay_or_quit(p, t, value, now)
+        if is_fertile:
+            _risk_a_birth(p, t, s, value, now)
+        if is_fertile and t > 0:
+            _marry(p, s, value, now)
+        if t == 1:
+            _enter_college(p, s, value, now)
+    return found
+
+
+def _work_and_save(p: Params, s: st.States, grid: Floats, later: Floats, now: Choices) -> Floats:
+    is_fertile = s.period <= st.period_of(p.last_fertile_age)
+    exists = is_fertile | ~st.HAS_NEWBORN[s.family]
+    needs = given.needs(p, s)[exists]
+    invest_scale = given.invest_scale(p, s)[exists]
+    options = np.zeros((2, *exists.shape, grid.size))
+    for work, income in enumerate(given.income(p, s)):
+        following = s.quartile, s.education, NEXT_FAMILY[s.family], s.experience + work
+        future = later[following][exists]
+        offers = Offers(income[exists], needs, invest_scale)
+        best = Best(np.empty_like(future), np.empty_like(future, np.int64), np.empty_like(future))
+        grid_search(grid, offers, future, period_tastes(p), best)
+        options[work, exists] = best.value
+        now["saved"][exists, :, work] = best.saved
+        now["invested"][exists, :, work] = best.invested
+
+    work_taste = np.where(given.may_work(p, s), given.work_taste(p, s), -np.inf)
+    at_work = options[st.WORK] + work_taste[..., None]
+    value, now["work"][:] = choose(options[st.HOME], at_work, p.shock_work)
+    return value + given.state_taste(p, s)[..., None]
+
+
+def _stay_or_quit(p: Params, t: int, value: Floats, now: Choices) -> None:
+    student = t + 1  # her track, which she may leave for the one below
+    scale = p.shock_school if t == 0 else p.shock_graduation
+    best, now["quit"][:, student] = choose(value[:, student], value[:, student - 1], scale)
+    value[:, student] = best + given.shock_mean(p, scale)
+
+
+def _risk_a_birth(p: Params, t: int, s: st.States, value: Floats, now: Choices) -> None:
+    for childless, mother in BIRTHS.items():
+        loss = value[:, :, childless] - value[:, :, mother]
+        felt = loss[..., None] + given.birth_shock(p, t) * SHOCKS
+        odds, eta, cost = (of(p, s)[:, :, childless, :, None, None] for of in MEANS_OF_CONTROL)
+        _, _, burden = effort_choice(felt, odds, eta, cost, p)
+        now["loss"][:, :, childless] = loss
+        value[:, :, childless] -= burden.mean(axis=-1)
+
+
+def _marry(p: Params, s: st.States, value: Floats, now: Choices) -> None:
+    meeting_rate = given.meeting_rate(p, s) * ~s.studying
+    for single, married in WEDDINGS.items():
+        meets = meeting_rate[:, :, single, :, None]
+        gain = value[:, :, married] - value[:, :, single]
+        now["marry"][:, :, single] = meets * (gain > 0)
+        value[:, :, single] += meets * np.maximum(gain, 0)
+
+
+def _enter_college(p: Params, s: st.States, value: Floats, now: Choices) -> None:
+    college = value[:, st.COLLEGE] + given.entry_taste(p, s)[:, st.HS, ..., None]
+    best, now["enter"][:, st.HS] = choose(value[:, st.HS], college, p.shock_entry)
+    value[:, st.HS] = best + given.shock_mean(p, p.shock_entry)
+
+
+class Offers(NamedTuple):
+    """By state."""
+
+    income: Floats  # y
+    needs: Floats  # φ
+    invest_scale: Floats  # ω₁
+
+
+class Best(NamedTuple):
+    """By state and assets."""
+
+    value: Floats
+    saved: Ints  # a point of the grid
+    invested: Floats
+
+
+@kernel
+def grid_search(grid: Floats, offers: Offers, future: Floats, tastes: Tastes, best: Best) -> None:
+    """v(a) = max over a' of u(c) + ω₁ i^ω₂ + β V'(a'), trying every a' that she can afford."""
+    for state, income in enumerate(offers.income):
+        needs = offers.needs[state]
+        weight = offers.invest_scale[state]
+        for k, assets in enumerate(grid):
+            best.value[state, k] = -np.inf
+            for j, saved in enumerate(grid):
+                outlay = tastes.gross_return * assets + income - saved
+                if outlay <= 0.0:
+                    break
+                utility, invested = best_spending(outlay, needs, weight, tastes)
+                value = utility + tastes.discount * future[state, j]
+                if value > best.value[state, k]:
+                    best.value[state, k] = value
+                    best.saved[state, k] = j
+                    best.invested[state, k] = invested
+
+
+@kernel
+def best_spending(
+    outlay: float, needs: float, weight: float, tastes: Tastes
+) -> tuple[float, float]:
+    """The most utility u(c) + ω₁ i^ω₂ that an outlay φ c + i can buy, and that i."""
+    invested = bisect_investment(outlay, needs, weight, tastes) if weight else 0.0
+    c = (outlay - invested) / needs
+    power = 1.0 - tastes.risk_aversion
+    utility = nearly_log(math.log(c), power) if abs(power) < NEAR_LOG else c**power / power
+    if weight:
+        utility += weight * invested**tastes.invest_curve
+    return utility, invested
+
+
+@kernel
+def bisect_investment(outlay: float, needs: float, weight: float, tastes: Tastes) -> float:
+    """The i at which ω₁ ω₂ i^(ω₂ - 1) = u'((outlay - i) / φ) / φ, bisecting on log i."""
+    high = math.log(outlay)
+    low = high - 25.0
+    scale = math.log(needs * weight * tastes.invest_curve)
+    for _ in range(14):
+        middle = (low + high) / 2
+        log_c = math.log((outlay - math.exp(middle)) / needs)
+        if scale + (tastes.invest_curve - 1.0) * middle > -tastes.risk_aversion * log_c:
+            low = middle
+        else:
+            high = middle
+    return math.exp((low + high) / 2)
+
+
+def choose(first: Floats, second: Floats, scale: float) -> tuple[Floats, Floats]:
+    """The logit's value, and its probability of the second option."""
+    scale = max(scale, 1e-12)
+    value = scale * np.logaddexp(first / scale, second / scale)
+    return value, expit((second - first) / scale)
+
+
+def effort_choice(
+    loss: Floats, odds: Floats, eta: Floats, cost: Floats, p: Params
+) -> tuple[Floats, Floats, Floats]:
+    """Compare no effort with the root of the first-order condition: effort, p and p L + φ s."""
+    ceiling = p.conception_ceiling
+    floor = max(p.conception_floor, 1e-12)
+    natural = np.maximum(ceiling * odds / (1 + odds), floor)
+    ratio = cost / (eta * ceiling * np.maximum(loss, 1e-300))
+    z = 0.5 - np.sqrt(np.maximum(0.25 - ratio, 0))
+    root = np.clip(ceiling * z, floor, natural)
+    effort = (logit(natural / ceiling) - logit(root / ceiling)) / eta
+    pays = root * loss + cost * effort < natural * loss
+    acts = (loss > 0) & (ratio < 0.25) if p.effort_at_root else pays
+    effort = np.where(acts, effort, 0)
+    birth = np.where(acts, root, natural)
+    return effort, birth, birth * loss + cost * effort
+
+
+def simulate_on_grid(p: Params, found: Choices, draw: Draws) -> Lives:
+    """Draw each woman's life. Her assets are always a point of the grid."""
+    quartile = np.arange(draw.n) % st.QUARTILES
+    education = np.full(draw.n, st.HS)
+    family, experience, point = np.zeros((3, draw.n), np.int64)
+    recorded = ("married", "birth", "contraception", "work", "investment", "attended")
+    lives: Lives = {name: np.zeros((st.PERIODS, draw.n)) for name in recorded}
+
+    def hers(name: str, t: int, *work: Ints) -> Any:
+        return found[name][t, quartile, education, family, experience, point, *work]
+
+    def happens(name: str, t: int) -> Any:
+        return draw(name, t) < hers(name, t)
+
+    def after(change: dict[int, int], who: Any) -> Ints:
+        return np.select([who & (family == old) for old in change], [*change.values()], family)
+
+    for t in range(st.PERIODS):
+        if t <= st.period_of(p.last_fertile_age):
+            education = education + happens("enter", t)
+            lives["attended"][:, education == st.COLLEGE] = True
+            family = after(WEDDINGS, happens("marry", t))
+            s = st.States(np.full_like(quartile, t), quartile, education, family, experience)
+            felt = hers("loss", t) + given.birth_shock(p, t) * logit(draw("taste", t))
+            odds, eta, cost = (of(p, s) for of in MEANS_OF_CONTROL)
+            effort, chance, _ = effort_choice(felt, odds, eta, cost, p)
+            lives["contraception"][t] = st.IS_CHILDLESS[family] & (effort > 0)
+            family = after(BIRTHS, draw("birth", t) < chance)
+            education = education - happens("quit", t)
+        work = happens("work", t).astype(int)
+        lives["married"][t] = st.IS_MARRIED[family]
+        lives["birth"][t] = st.HAS_NEWBORN[family]
+        lives["work"][t] = work
+        lives["investment"][t] = hers("invested", t, work)
+        point = hers("saved", t, work)
+        family = NEXT_FAMILY[family]
+        experience = experience + work
+
+    lives["asked"] = who_is_asked(lives["birth"], bool(p.use_after_birth))
+    lives["quartile"] = quartile[None] + 1
+    lives["education"] = np.broadcast_to(education, (st.PERIODS, draw.n))
+    return lives

@@ -14,15 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from fertmodel.models.timing.backward import (
-    Solved,
-    shares_problems,
-    solve_backward,
-    unpacked,
-    work_backward,
-)
+from fertmodel.models.common.params import Memory
+from fertmodel.models.timing.backward import Solved, solve_backward, unpacked, work_backward
 from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.setting import Setting, setting_for, space_for
+from fertmodel.models.timing.setting import Setting, setting_for, shares_problems, space_for
 from fertmodel.models.timing.space import StateSpace, Turn, savers_among
 from fertmodel.models.timing.states import EDUCATIONS, PERIODS, States
 from fertmodel.numerics.jit import Flags, Floats
@@ -35,7 +30,7 @@ _LENDING = threading.Lock()  # threads may share a solution
 def solve_near(like: Solved, p: Params) -> Solved:
     """What `solve_backward` gives on the same grid, to the last digit."""
     space = like.space
-    memory = dict(like.memory)
+    memory = Memory(like.memory)
     if space_for(p, like.given) is not space:
         return solve_backward(p, like.grid, like.given)
     setting = setting_for(p, like.given, space, memory)
@@ -45,12 +40,14 @@ def solve_near(like: Solved, p: Params) -> Solved:
     part = part_of(space, touched(space, setting, like.setting))
     block = like.kept.setdefault("copies", Copies(like.block)).lend(part.periods)
     decisions = dict(like.decisions)
-    for (name, t), new in work_backward(part, setting, like.grid, *unpacked(block)).items():
+    redone = work_backward(part, setting, like.grid, *unpacked(block))
+    for (name, t), new in redone.items():
         whole = space.turns[t][name].place
         piece = part.turns[t][name].place
-        rows = slice(piece.start - whole.start, piece.stop - whole.start)
-        splice = partial(_spliced, rows)
-        decisions[name, t] = new if piece == whole else mapped(splice, decisions[name, t], new)
+        if piece != whole:
+            rows = slice(piece.start - whole.start, piece.stop - whole.start)
+            new = mapped(partial(_spliced, rows), decisions[name, t], new)
+        decisions[name, t] = new
     return Solved(space, like.grid, like.given, setting, block, decisions, memory, {})
 
 

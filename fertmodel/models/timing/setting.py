@@ -1,103 +1,86 @@
 """Turn the parameters into tables, which are all that backward induction reads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fertmodel._errors import InputError, quietly, unknown, warn
-from fertmodel.models.timing import own, primitives
-from fertmodel.models.timing.contraception import technology
-from fertmodel.models.timing.household import Circumstances, Tastes
-from fertmodel.models.timing.own import Primitives, Rule
-from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.space import StateSpace, called, state_space
-from fertmodel.models.timing.states import YEARS, States, period_of
-from fertmodel.models.timing.steps import (
-    OUR_STEPS,
-    Amount,
-    Chance,
-    Choice,
-    Effort,
-    Shifts,
-    Step,
-    Types,
-    in_order,
+from fertmodel._errors import InputError
+from fertmodel.models.common.params import Memory
+from fertmodel.models.timing import primitives
+from fertmodel.models.timing.contraception import Technology, technology
+from fertmodel.models.timing.extending.checks import (
+    ANY,
+    CHANCE,
+    NOT_NEGATIVE,
+    PAYOFF,
+    POSITIVE,
+    Rule,
+    check_affordable,
 )
-from fertmodel.models.timing.turns import Lottery, Options, Risk, Table
+from fertmodel.models.timing.extending.own import OURS, RULES, Kinds, Primitives
+from fertmodel.models.timing.params import Params
+from fertmodel.models.timing.space import StateSpace, state_space
+from fertmodel.models.timing.states import YEARS, States, period_of
+from fertmodel.models.timing.steps import OUR_STEPS, Amount, Chance, Choice, Effort, Step, in_order
 from fertmodel.numerics.jit import Floats
-from fertmodel.numerics.trees import mapped
-
-_SHARED = ("interest", "shock_work")  # the solver holds one number for each
 
 
-class Kinds:
-    """The parameters of each type. With no types, all women are of one."""
+class Tastes(NamedTuple):
+    """A household's preferences and its return on savings, per four-year period."""
 
-    def __init__(self, p: Params) -> None:
-        self.step = next((step for step in p.steps if isinstance(step, Types)), None)
-        self.params = [p]
-        if self.step:
-            self.params += [_shifted(p, self.step, shifts) for shifts in self.step.shifts]
-
-    def each(self, function: Callable[[Params, States], Any], s: States, axis: int = -1) -> Any:
-        """function(p, s), whose arrays have the states on this axis, at each one's own p."""
-        if not self.step:
-            return function(self.params[0], s)
-        rows = [np.flatnonzero(s.own[self.step.name] == n) for n in range(len(self.params))]
-        parts = [
-            function(p, s.take(own)) for p, own in zip(self.params, rows, strict=True) if own.size
-        ]
-        order = np.argsort(np.concatenate(rows), kind="stable")
-        return mapped(lambda *each: np.concatenate(each, axis).take(order, axis), *parts)
+    discount: float  # β
+    gross_return: float  # R
+    risk_aversion: float  # ρ
+    invest_curve: float  # ω₂
 
 
-def _shifted(p: Params, step: Types, shifts: Shifts) -> Params:
-    added = called(f"`shifts` of the step {step.name!r}", shifts, p)
-    if not isinstance(added, Mapping):
-        step.refuse('needs `shifts` to give a dict such as {"child_utility": 0.01}')
-    for name in added:
-        if name not in p:
-            step.refuse(f"shifts an {unknown('parameter', name, p)}")
-        if name in _SHARED or p.declared[name].allowed.step:
-            step.refuse(f"cannot shift {name}, which all women share")
-    try:
-        with quietly():
-            return p.replace(**{name: p[name] + shift for name, shift in added.items()})
-    except (InputError, TypeError) as error:
-        step.refuse(f"shifts a parameter to a value that it cannot have: {error}")
+class Circumstances(NamedTuple):
+    """What each state offers when she comes to work and save."""
+
+    income: Floats  # y, [HOME or WORK, state]
+    taste: Floats  # of the state, plus ψ if she works (minus infinity where she cannot); like y
+    needs: Floats  # φ
+    invest_scale: Floats  # ω₁ with a newborn, and zero without
+    discount: Floats  # β. These three differ only between permanent types
+    risk_aversion: Floats  # ρ
+    invest_curve: Floats  # ω₂
+
+    def at(self, work: int, rows: slice) -> "Circumstances":
+        """What some states offer, at HOME or at WORK."""
+        income, taste, *others = self
+        others = [column[rows] for column in others]
+        return Circumstances(income[work, rows], taste[work, rows], *others)
 
 
-Memory = dict[str, tuple[dict[str, float], Any]]  # by name: what it read, and what it gave
+# Each kind of step has a table, with a row for every state that faces it.
 
 
-class Noting:
-    """Stands in for the parameters, and notes each one that is read."""
+class Risk(NamedTuple):
+    """The table of an `Effort`."""
 
-    def __init__(self, params: Params, read: dict[str, float]) -> None:
-        self._params = params
-        self._read = read
-
-    def __getitem__(self, name: str) -> float:
-        return self._read.setdefault(name, self._params[name])
-
-    def __getattr__(self, name: str) -> Any:
-        if name in self._params.declared:
-            return self[name]
-        if name != "steps":
-            self._read.update(self._params)  # a method may read any of them
-        return getattr(self._params, name)
+    technology: Technology[Floats]
+    shock: Floats  # the scale of ε
+    chance: Floats  # μ, that she runs the risk
 
 
-def recalled(memory: Memory, name: str, p: Params, function: Callable[..., Any], s: States) -> Any:
-    """function(p, s), computed again only if a parameter that it read last time has moved."""
-    if name not in memory or not memory[name][0].items() <= p.items():
-        read: dict[str, float] = {}
-        memory[name] = read, function(Noting(p, read), s)
-    return memory[name][1]
+class Options(NamedTuple):
+    """The table of a `Choice`."""
+
+    payoff: Floats  # u, [state, option]
+    shock: Floats | None  # σ
+    shock_mean: Floats  # E ε
+    chance: Floats  # μ, that she gets to choose
 
 
+class Lottery(NamedTuple):
+    """The table of a `Chance`."""
+
+    chance: Floats  # π, [state, option]
+
+
+Table = Risk | Options | Lottery
 Read = Callable[[str, Rule, Amount], Floats]  # one of a step's amounts, by its label
 
 
@@ -117,7 +100,7 @@ def steps_of(p: Params, given: Primitives) -> list[Step]:
     return in_order([*given.events, *p.steps])
 
 
-def space_for(p: Params, given: Primitives = own.OURS) -> StateSpace:
+def space_for(p: Params, given: Primitives = OURS) -> StateSpace:
     """The states that these parameters' ages and steps lead to."""
     moves = tuple(step.move for step in steps_of(p, given))
     return state_space(period_of(p.last_fertile_age), period_of(p.last_work_age), moves)
@@ -126,48 +109,80 @@ def space_for(p: Params, given: Primitives = own.OURS) -> StateSpace:
 def period_tastes(p: Params) -> Tastes:
     """Preferences and the return on savings, per period. Annual rates compound over four years."""
     years = YEARS - (YEARS - 1) * p.rates_per_period  # one, under that reading
-    beta = p.discount**years
-    gross_return = (1 + p.interest) ** years
-    return Tastes(beta, gross_return, p.risk_aversion, p.invest_curve, p.shock_work)
+    return Tastes(
+        discount=p.discount**years,
+        gross_return=(1 + p.interest) ** years,
+        risk_aversion=p.risk_aversion,
+        invest_curve=p.invest_curve,
+    )
 
 
 def setting_for(p: Params, given: Primitives, space: StateSpace, memory: Memory) -> Setting:
-    """Evaluate every primitive and every step. `memory` keeps those of ours for the next call."""
+    """Evaluate every primitive and every step. `memory` keeps those of ours for the next call.
+
+    A user's are not kept, since they may read more than the parameters.
+    """
     kinds = Kinds(p)
-    s = space.states
-
-    def at(name: str) -> Any:
-        if kinds.step or not given.is_ours(p, name):  # hers may read more than the parameters
-            return kinds.each(given[name], s)
-        return recalled(memory, name, p, getattr(primitives, name), s)
-
-    income = at("income")
-    taste = at("state_taste")
-    if not given.is_ours(p, "private_income"):
-        income = _affordable(p, income + at("private_income"), s)
-    at_work = np.where(space.can_work, taste + at("work_taste"), -np.inf)
-    shared = kinds.each(_preferences, s) if kinds.step else recalled(memory, "", p, _preferences, s)
-    offer = Circumstances(
-        income, at("needs"), at("invest_scale"), np.stack([taste, at_work]), *shared
+    return Setting(
+        gross_return=period_tastes(p).gross_return,
+        shock_work=p.shock_work,
+        offer=_circumstances(p, given, kinds, space, memory),
+        tables=_tables(p, given, kinds, space, memory),
     )
 
-    tables = {}
-    is_plain = not (given.own or kinds.step or any(step.adds for step in p.steps))
-    for step in steps_of(p, given):
-        if (facing := space.facing.get(step.name)) is None:
-            continue
-        if step in OUR_STEPS and is_plain:
-            tables[step.name] = recalled(memory, step.name, p, partial(_our_table, step), facing)
-        else:
-            tables[step.name] = kinds.each(partial(_her_table, step, given), facing, axis=0)
-        if step not in OUR_STEPS:
-            _warn_if_never(step, tables[step.name], p, given, facing)
-    return Setting(period_tastes(p).gross_return, p.shock_work, offer, tables)
+
+def _circumstances(
+    p: Params, given: Primitives, kinds: Kinds, space: StateSpace, memory: Memory
+) -> Circumstances:
+    s = space.states
+
+    def primitive(name: str) -> Any:
+        if kinds.step or not given.is_ours(p, name):
+            return kinds.each(given[name], s)
+        return memory.recall(name, getattr(primitives, name), p, s)
+
+    income = primitive("income")
+    at_home = primitive("state_taste")
+    if not given.is_ours(p, "private_income"):
+        income = income + primitive("private_income")
+        check_affordable(p, income, s)
+    at_work = np.where(space.can_work, at_home + primitive("work_taste"), -np.inf)
+    if kinds.step:
+        preferences = kinds.each(_preferences, s)
+    else:
+        preferences = memory.recall("preferences", _preferences, p, s)
+    return Circumstances(
+        income,
+        np.stack([at_home, at_work]),
+        primitive("needs"),
+        primitive("invest_scale"),
+        *preferences,
+    )
 
 
 def _preferences(p: Params, s: States) -> Floats:
-    h = period_tastes(p)
-    return np.repeat([[h.discount], [h.risk_aversion], [h.invest_curve]], s.period.size, axis=1)
+    tastes = period_tastes(p)
+    column = [[tastes.discount], [tastes.risk_aversion], [tastes.invest_curve]]
+    return np.repeat(column, s.period.size, axis=1)
+
+
+def _tables(
+    p: Params, given: Primitives, kinds: Kinds, space: StateSpace, memory: Memory
+) -> dict[str, Table]:
+    is_plain = not (given.own or kinds.step or any(step.adds for step in p.steps))
+    tables = {}
+    for step in steps_of(p, given):
+        facing = space.facing.get(step.name)
+        if facing is None:
+            continue
+        if step in OUR_STEPS and is_plain:
+            table = memory.recall(step.name, partial(_our_table, step), p, facing)
+        else:
+            table = kinds.each(partial(_her_table, step, given), facing, axis=0)
+        if step not in OUR_STEPS and not table.chance.any():
+            given.warn_of_no_chance(step, p, facing)
+        tables[step.name] = table
+    return tables
 
 
 def _table(step: Step, p: Params, read: Read) -> Table:
@@ -177,20 +192,20 @@ def _table(step: Step, p: Params, read: Read) -> Table:
         return np.column_stack([read(name, rule, amount) for amount in step.each(name)])
 
     if isinstance(step, Chance):
-        chances = for_options("chance", own.CHANCE)
+        chances = for_options("chance", CHANCE)
         if (total := chances.sum(axis=1).max()) > 1 + 1e-12:
             step.refuse(f"has chances that add up to {total:g}, which is more than 1")
         return Lottery(chances)
     assert isinstance(step, Choice | Effort)
-    chance = read("chance", own.CHANCE, step.chance)
+    chance = read("chance", CHANCE, step.chance)
     if isinstance(step, Choice):
-        shock = None if step.shock is None else read("shock", own.NOT_NEGATIVE, step.shock)
-        mean = read("shock_mean", own.ANY, step.shock_mean)
-        return Options(for_options("payoff", own.PAYOFF), shock, mean, chance)
-    odds = read("odds", own.NOT_NEGATIVE, step.odds)
-    control = read("control", own.POSITIVE, step.control)
-    cost = read("effort_cost", own.NOT_NEGATIVE, step.effort_cost)
-    shock = read("shock", own.NOT_NEGATIVE, step.shock)
+        shock = None if step.shock is None else read("shock", NOT_NEGATIVE, step.shock)
+        mean = read("shock_mean", ANY, step.shock_mean)
+        return Options(for_options("payoff", PAYOFF), shock, mean, chance)
+    odds = read("odds", NOT_NEGATIVE, step.odds)
+    control = read("control", POSITIVE, step.control)
+    cost = read("effort_cost", NOT_NEGATIVE, step.effort_cost)
+    shock = read("shock", NOT_NEGATIVE, step.shock)
     return Risk(technology(odds, control, cost, p), shock, chance)
 
 
@@ -206,35 +221,21 @@ def _her_table(step: Step, given: Primitives, p: Params, s: States) -> Table:
 def _our_table(step: Step, p: Params, s: States) -> Table:
     def read(label: str, rule: Rule, amount: Amount) -> Floats:
         if isinstance(amount, str):
-            amount = getattr(primitives, amount) if amount in own.RULES else p[amount]
-        return np.full(s.period.shape, amount(p, s) if callable(amount) else amount, float)
+            amount = getattr(primitives, amount) if amount in RULES else p[amount]
+        numbers = amount(p, s) if callable(amount) else amount
+        return np.full(s.period.shape, numbers, float)
 
     return _table(step, p, read)
 
 
-def _warn_if_never(step: Step, table: Table, p: Params, given: Primitives, s: States) -> None:
-    """A chance of zero everywhere is a mistake, unless a parameter has switched it off."""
-    if table.chance.any():
-        return
-    read: dict[str, float] = {}
-    noting: Any = Noting(p, read)
-    for amount in step.each("chance"):
-        given.amount(f"the chance of {step.name}", own.CHANCE, amount, noting, s)
-    ranges = {name: p.declared[name].allowed for name in read}
-    if not any(each.step or read[name] in (0, each.low) for name, each in ranges.items()):
-        warn(f"the step {step.name!r} can never happen: its chance is 0 wherever it applies")
-
-
-def _affordable(p: Params, income: Floats, s: States) -> Floats:
-    """Refuse private costs that leave a woman with no assets nothing to live on."""
-    broke = s.take((income <= 0).any(axis=0))
-    if not broke.period.size:
-        return income
-    for step in p.steps:
-        receipt = step.receipt if isinstance(step, Choice) else None
-        if "private_income" in step.adds or (receipt and broke.own[receipt].any()):
-            step.refuse(
-                f"takes more than some women's whole income at {broke.age[0]}, and they cannot "
-                "borrow; money is in thousands of dollars a period"
-            )
-    raise InputError("your private_income takes more than some women's whole income")
+def shares_problems(p: Params, given: Primitives, space: StateSpace, setting: Setting) -> bool:
+    """Whether states with one savings problem are alike in it, as a user's needs may not be."""
+    for name in ("needs", "invest_scale"):
+        if given.is_ours(p, name):
+            continue
+        column = getattr(setting.offer, name)
+        for savers in space.savers:
+            assumed = column[savers.state][savers.problem]
+            if (assumed != column[savers.rows]).any():
+                return False
+    return True

@@ -14,12 +14,12 @@ from scipy.special import logit
 from fertmodel._columns import EDUCATION, QUARTILE, YES_OR_NO, Kind, read_column
 from fertmodel._errors import InputError, warn
 from fertmodel.models.common.panels import Draws, require_columns
-from fertmodel.models.timing.backward import Solved
+from fertmodel.models.timing.backward import Contraception, Solved
 from fertmodel.models.timing.contraception import expected_effort
-from fertmodel.models.timing.further import flow_names, variables
+from fertmodel.models.timing.extending.own import Kinds
+from fertmodel.models.timing.extending.reports import flow_names, variables
 from fertmodel.models.timing.moments import NAMES, PROFILES
 from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.setting import Kinds
 from fertmodel.models.timing.states import (
     AGES,
     COLLEGE,
@@ -49,27 +49,38 @@ def take_turns(solved: Solved, t: int, draw: Draws, state: Ints, assets: Floats)
         who = np.flatnonzero(np.isin(state, turn.source))
         row = np.searchsorted(turn.source, state[who])
         chance, contraception = solved.decisions[name, t]
-        if contraception:  # she sees her taste shock, and then chooses her effort
-            risk = rows_of(contraception.risk, row)
-            effort, loss = np.zeros((2, draw.n))
+        if contraception:
             taste = draw("taste" if name == "birth" else f"{name} taste", t)[who]
-            loss[who] = interpolate_rows(grid, contraception.loss, row, assets[who])
-            loss[who] += risk.shock * logit(taste)
-            choice = expected_effort(loss[who, None], risk.technology, shock=0.0)
-            effort[who] = choice.effort[:, 0]
-            chances = [risk.chance * choice.birth[:, 0]]
-            found[f"{name} effort"] = effort
+            loss, effort, birth = _her_effort(contraception, grid, row, assets[who], taste)
+            found[f"{name} effort"] = np.zeros(draw.n)
+            found[f"{name} effort"][who] = effort
+            chances = [birth]
         else:
-            chances = [interpolate_rows(grid, c, row, assets[who]) for c in chance.swapaxes(0, 1)]
+            options = chance.swapaxes(0, 1)
+            chances = [interpolate_rows(grid, each, row, assets[who]) for each in options]
+
         passed_over = (draw(name, t)[who] >= np.cumsum(chances, axis=0)).sum(axis=0)
         moves = passed_over < len(chances)
-        state[who[moves]] = turn.target[row[moves], passed_over[moves]]
+        movers = who[moves]
+        option = passed_over[moves]
+        state[movers] = turn.target[row[moves], option]
         found[name] = np.zeros(draw.n, np.int16)
-        found[name][who[moves]] = passed_over[moves] + 1
+        found[name][movers] = option + 1
         if contraception:
-            conceives = solved.space.states.newborn[state] & (found[name] > 0)
-            found["not wanted"] |= conceives & (loss > 0)
+            conceives = solved.space.states.newborn[state[movers]]
+            found["not wanted"][movers] |= conceives & (loss[moves] > 0)
     return found
+
+
+def _her_effort(
+    contraception: Contraception, grid: Floats, row: Ints, assets: Floats, taste: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each woman sees her taste shock, and then chooses: her loss, effort and chance of a birth."""
+    risk = rows_of(contraception.risk, row)
+    loss = interpolate_rows(grid, contraception.loss, row, assets)
+    loss += risk.shock * logit(taste)
+    choice = expected_effort(loss[:, None], risk.technology, shock=0.0)
+    return loss, choice.effort[:, 0], risk.chance * choice.birth[:, 0]
 
 
 def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
@@ -94,8 +105,9 @@ def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
 
         works = draw("work", t) < interpolate_rows(grid, policy.work, state, assets)
         work = works.astype(int)
+        row = work * wage.size + state  # with the states at home above those at work
         savings, investment = (
-            interpolate_rows(grid, both.reshape(-1, grid.size), work * wage.size + state, assets)
+            interpolate_rows(grid, both.reshape(-1, grid.size), row, assets)
             for both in (policy.savings, policy.investment)
         )
         income = offer.income[work, state]
@@ -120,9 +132,11 @@ def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
             "consumption": spending / offer.needs[state],
             "investment": investment,
             "savings": savings,
-            **{name: column[state] for name, column in _own_columns(p, solved).items()},
-            **{step.name: happened.get(step.name, nobody) for step in p.steps if flow_names(step)},
         }
+        for name, column in _own_columns(p, solved).items():
+            this_period[name] = column[state]
+        for step in filter(flow_names, p.steps):
+            this_period[step.name] = happened.get(step.name, nobody)
         for name, outcome in this_period.items():
             history[name].append(outcome)
         if t < PERIODS - 1:

@@ -11,7 +11,7 @@ from fertmodel._errors import InputError, one_of, unknown, warn, warn_if_missing
 from fertmodel.models.common.panels import tidy
 from fertmodel.models.common.params import required
 from fertmodel.models.common.results import CROWDED
-from fertmodel.models.timing import further, messages, outcomes
+from fertmodel.models.timing import outcomes
 from fertmodel.models.timing.backward import (
     ASSET_POINTS,
     MAX_POINTS,
@@ -20,13 +20,26 @@ from fertmodel.models.timing.backward import (
     solve_backward,
     usual_top,
 )
-from fertmodel.models.timing.forward import Distribution, at_the_top, held_at_the_top, push_forward
-from fertmodel.models.timing.further import flow_names
-from fertmodel.models.timing.moments import NAMES, by_age, exact_moments
+from fertmodel.models.timing.extending import reports
+from fertmodel.models.timing.extending.own import Event, Primitive, Primitives
+from fertmodel.models.timing.forward import (
+    Distribution,
+    at_the_top,
+    by_age,
+    held_at_the_top,
+    push_forward,
+)
+from fertmodel.models.timing.moments import (
+    ASKED_AGES,
+    FURTHER_NAMES,
+    NAMES,
+    exact_moments,
+    further_moments,
+)
 from fertmodel.models.timing.outcomes import consumption
-from fertmodel.models.timing.own import Event, Primitive, Primitives
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.primitives import uncharged_tuition
+from fertmodel.models.timing.reference import euler_errors
 from fertmodel.models.timing.reuse import solve_near
 from fertmodel.models.timing.setting import steps_of
 from fertmodel.models.timing.simulate import draws, simulate_lives
@@ -36,16 +49,22 @@ from fertmodel.models.timing.states import (
     EDUCATIONS,
     FAMILIES,
     HOME,
-    PERIODS,
     SAME_IN_LATE_LIFE,
     WORK,
     YEARS,
 )
-from fertmodel.numerics.grids import interpolate_rows, widening_grid
-from fertmodel.numerics.jit import Floats, Ints
+from fertmodel.numerics.grids import widening_grid
+from fertmodel.numerics.jit import Floats
 
 _INDEX = pd.Index(NAMES, name="name")
-_FURTHER = pd.Index(further.NAMES, name="name")
+_FURTHER = pd.Index(FURTHER_NAMES, name="name")
+UNCHARGED = (
+    "a student cannot borrow, so ${:,.0f} a year of tuition, which is more than her allowance, "
+    "transfer and grant together, is not charged"
+)
+GRID_TOO_SHORT = (
+    "{:.1%} of women aged {} are at the top of the asset grid, {:g}; solve with a higher asset_top"
+)
 
 
 @lru_cache(maxsize=16)
@@ -54,7 +73,8 @@ def _index(names: tuple[str, ...]) -> pd.Index:
 
 
 def _by_ability(rows: Mapping[str, Floats], name: str) -> pd.DataFrame:
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name=name), [*ABILITIES, "all"])
+    index = pd.Index(list(rows), name=name)
+    return pd.DataFrame(list(rows.values()), index, [*ABILITIES, "all"])
 
 
 def solve(
@@ -73,8 +93,10 @@ def solve(
     `Event` or more, with the column `mark` in tables. For other mechanisms see `Params.with_steps`.
     """
     params = required(params, Params)
-    grid = asset_grid(asset_points, usual_top(params) if asset_top is None else asset_top)
-    return Solution(params, solve_backward(params, grid, Primitives.given(primitives, events)))
+    top = usual_top(params) if asset_top is None else asset_top
+    grid = asset_grid(asset_points, top)
+    given = Primitives.given(primitives, events)
+    return Solution(params, solve_backward(params, grid, given))
 
 
 def solve_like(earlier: "Solution", params: Params) -> "Solution":
@@ -88,7 +110,7 @@ def pooled_moments(solution: "Solution") -> pd.Series:
     unintended = outcomes.unintended_births(solution.solved, solution.women)
     mothers = births.cumsum(axis=1).mean(axis=0)
     found = {f"mother_all_{AGES[t]}": share for t, share in enumerate(mothers)}
-    for t, age in enumerate(further.ASKED_AGES):
+    for t, age in enumerate(ASKED_AGES):
         found[f"unintended_all_{age}"] = unintended[:, t].sum() / births[:, t].sum()
     rows = {"dropout_all": "dropout", "attend_all": "attendance", "degree_all": "college_degree"}
     schooling = solution.outcomes()["all"]
@@ -102,7 +124,7 @@ class Solution:
         self.params = params
         self.solved = solved
         if "income" not in solved.given.own and (free := uncharged_tuition(params)):
-            warn(messages.UNCHARGED.format(1000 * free))
+            warn(UNCHARGED.format(1000 * free))
 
     def __repr__(self) -> str:
         states, points = self.solved.policy.work.shape
@@ -115,7 +137,7 @@ class Solution:
             held = held_at_the_top(self.solved, women)
             if held.max() > CROWDED:
                 top = self.solved.grid[-1]
-                warn(messages.GRID_TOO_SHORT.format(held.max(), AGES[held.argmax()], top))
+                warn(GRID_TOO_SHORT.format(held.max(), AGES[held.argmax()], top))
         return women
 
     def moments(self) -> pd.Series:
@@ -132,7 +154,7 @@ class Solution:
         of first births that were unintended, by quartile and age.
         Those of `step_moments` follow, if you have added steps.
         """
-        values = further.further_moments(self.params, self.solved, self.women)
+        values = further_moments(self.params, self.solved, self.women)
         found = warn_if_missing(pd.Series(values, _FURTHER, name="model"))
         return pd.concat([found, self.step_moments()]) if self.params.steps else found
 
@@ -144,7 +166,7 @@ class Solution:
         If marriages can end, `moments` counts women who have ever married, and these add
         `currently_married_hs_30` and the like.
         """
-        found = further.own_moments(self.params, self.solved, self.women)
+        found = reports.own_moments(self.params, self.solved, self.women)
         return pd.Series(list(found.values()), _index(tuple(found)), float, "model")
 
     def budget(self) -> pd.DataFrame:
@@ -153,7 +175,8 @@ class Solution:
         They are present values at 14 in thousands of dollars, for each quartile and for all.
         `own_income` is what your own income function pays beyond ours: it counts as public.
         """
-        return _by_ability(outcomes.present_values(self.params, self.solved, self.women), "item")
+        items = outcomes.present_values(self.params, self.solved, self.women)
+        return _by_ability(items, "item")
 
     def outcomes(self) -> pd.DataFrame:
         """Schooling and the timing of births, for each ability quartile and for all women.
@@ -163,14 +186,16 @@ class Solution:
         steps adds a row: how many times in her life it moves the average woman.
         """
         found = _by_ability(outcomes.headline(self.solved, self.women), "outcome")
-        for name, flow in further.flows_by_state(self.params, self.solved, self.women).items():
-            by_quartile = further.per_woman(self.solved, flow).sum(axis=1)
+        flows = reports.flows_by_state(self.params, self.solved, self.women)
+        for name, flow in flows.items():
+            by_quartile = reports.per_woman(self.solved, flow).sum(axis=1)
             found.loc[name] = [*by_quartile, by_quartile.mean()]
         return warn_if_missing(found)
 
     def hazards(self) -> pd.DataFrame:
         """The chance of a first birth in each period if still childless, by quartile."""
-        return warn_if_missing(outcomes.hazards(outcomes.first_births(self.solved, self.women)))
+        births = outcomes.first_births(self.solved, self.women)
+        return warn_if_missing(outcomes.hazards(births))
 
     def ability_correlations(self) -> pd.Series:
         """Table 10's correlations of ability with a first birth, among women still childless."""
@@ -189,9 +214,10 @@ class Solution:
         one_of("grouping", by, groups)
         group, names = groups[by]
         totals = outcomes.life_cycle_totals(self.params, self.solved, self.women)
-        totals |= further.totals_by_state(self.params, self.solved, self.women)
+        totals |= reports.totals_by_state(self.params, self.solved, self.women)
+        ages = pd.Index(AGES, name="age")
         sums = {
-            outcome: pd.DataFrame(by_age(s, group, amount).T, pd.Index(AGES, name="age"), names)
+            outcome: pd.DataFrame(by_age(s, group, amount).T, ages, names)
             for outcome, amount in totals.items()
         }
         share = sums.pop("share")
@@ -214,7 +240,8 @@ class Solution:
 
     def values(self, **where: Any) -> pd.DataFrame:
         """The value of arriving in a state, and its slope in assets. Select as in `policy`."""
-        (level, slope), _ = self.solved.value, self.women  # which warns if the grid is too short
+        _ = self.women  # which warns if the grid is too short
+        level, slope = self.solved.value
         columns = {"value": level, "marginal_value": slope}
         return labelled(self.solved, columns, where)
 
@@ -236,8 +263,10 @@ class Solution:
         who count in the share using contraception. Each of your own variables has a column, and
         so has each step: the number of the option that it moved her to, or 0.
         """
-        draw, _ = draws(n, seed), self.women  # which warns if the grid is too short
-        return tidy(AGES, simulate_lives(self.params, self.solved, draw), education=EDUCATIONS)
+        draw = draws(n, seed)
+        _ = self.women  # which warns if the grid is too short
+        lives = simulate_lives(self.params, self.solved, draw)
+        return tidy(AGES, lives, education=EDUCATIONS)
 
 
 def state_labels(solved: Solved) -> pd.DataFrame:
@@ -266,28 +295,37 @@ def state_labels(solved: Solved) -> pd.DataFrame:
     return every.sort_values(["age", "quartile"], kind="stable")
 
 
-def labelled(solved: Solved, columns: dict[str, Floats], where: dict[str, Any]) -> pd.DataFrame:
-    """Arrays [state, assets] as a tidy table of the states that match `where`."""
-    everything = states = state_labels(solved)
-    for name, wanted in where.items():
-        if name not in everything:
-            raise InputError(unknown("state variable", name, everything.columns))
-        several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
-        options = everything[name].dropna().unique().tolist()
-        for one in (wanted := list(wanted) if several else [wanted]):
+def _selected(labels: pd.DataFrame, where: dict[str, Any]) -> pd.DataFrame:
+    """The states that match `where`. The retired match any experience."""
+    states = labels
+    for name, given in where.items():
+        if name not in labels:
+            raise InputError(unknown("state variable", name, labels.columns))
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        wanted = list(given) if several else [given]
+        options = labels[name].dropna().unique().tolist()
+        for one in wanted:
             if one not in options:
                 listed = ", ".join(f"{o:g}" if isinstance(o, float) else str(o) for o in options)
                 raise InputError(f"{name} cannot be {one!r}; choose from {listed}")
         states = states[states[name].isin(wanted) | states[name].isna()]
     if states.empty:
-        asked = ", ".join(f"{name}={wanted!r}" for name, wanted in where.items())
+        asked = ", ".join(f"{name}={given!r}" for name, given in where.items())
         raise InputError(f"no woman can reach a state with {asked}")
+    return states
+
+
+def labelled(solved: Solved, columns: dict[str, Floats], where: dict[str, Any]) -> pd.DataFrame:
+    """Arrays [state, assets] as a tidy table of the states that match `where`."""
+    states = _selected(state_labels(solved), where)
     rows = states.index.to_numpy()
-    table = states.iloc[np.repeat(np.arange(rows.size), solved.grid.size)].reset_index(drop=True)
+    points = solved.grid.size
+    table = states.iloc[np.repeat(np.arange(rows.size), points)].reset_index(drop=True)
     numbers = {name: column[rows].ravel() for name, column in columns.items()}
     if "mass" in numbers:  # a merged state's women are counted once, under its first name
-        again = states["family"].to_numpy() != np.array(FAMILIES)[solved.space.states.family[rows]]
-        numbers["mass"] = np.where(np.repeat(again, solved.grid.size), np.nan, numbers["mass"])
+        first_name = np.array(FAMILIES)[solved.space.states.family[rows]]
+        again = np.repeat(states["family"].to_numpy() != first_name, points)
+        numbers["mass"] = np.where(again, np.nan, numbers["mass"])
     return table.assign(assets=np.tile(solved.grid, rows.size), **numbers)
 
 
@@ -295,7 +333,7 @@ def policy_columns(p: Params, solved: Solved, women: Distribution) -> dict[str, 
     """Every choice [state, assets]. It is NaN in the states that do not face it."""
     space = solved.space
     policy = solved.policy
-    steps = {step.name: flow_names(step) for step in steps_of(p, solved.given)}
+    steps = {step.name: reports.flow_names(step) for step in steps_of(p, solved.given)}
     names = [name for each in steps.values() for name in each]
     names += ["birth_loss", "effort", "contraception"]
     columns = {name: np.full_like(policy.work, np.nan) for name in names}
@@ -318,35 +356,3 @@ def policy_columns(p: Params, solved: Solved, women: Distribution) -> dict[str, 
         columns[f"{name}_home"] = both[HOME]
         columns[f"{name}_work"] = np.where(space.can_work[:, None], both[WORK], np.nan)
     return columns | {"mass": women.mass}
-
-
-def euler_errors(solved: Solved, women: Distribution, finer: Solved) -> pd.DataFrame:
-    """|1 - c* / c| by age, over women who save, where u'(c*) / φ = β dV'/da'.
-
-    The slope comes from a solution on a `finer` grid. EGM satisfies the equation by construction
-    with its own slopes, so those could show no error.
-    """
-    space = solved.space
-    offer = solved.setting.offer
-    policy = solved.policy
-    beta = offer.discount[:, None]
-    power = -1 / offer.risk_aversion[:, None]
-    spent = consumption(solved)
-    found = {}
-    for t in range(PERIODS - 1):
-        rows = space.periods[t]
-        later = space.periods[t + 1]
-        savings = policy.savings[:, rows]
-        following: Ints = np.broadcast_to(space.following[:, rows, None], savings.shape)
-        # The inverse of marginal utility is nearly linear in assets, so interpolate that.
-        inverse = (beta[later] * finer.value.slope[later]) ** power[later]
-        ideal = interpolate_rows(finer.grid, inverse, following - later.start, savings)
-        ideal *= offer.needs[rows, None] ** power[rows]
-        error = np.abs(1 - ideal / spent[:, rows])
-        weight = women.mass[rows] * np.stack([1 - policy.work[rows], policy.work[rows]])
-        weight *= (savings > 0) & (savings < solved.grid[-1])
-        if weight.sum() > 0:
-            tail = np.quantile(error.ravel(), 0.99, weights=weight.ravel(), method="inverted_cdf")
-            found[AGES[t]] = weight.sum(), np.average(error, weights=weight), float(tail)
-    columns = ["savers", "mean", "percentile_99"]
-    return pd.DataFrame(list(found.values()), pd.Index(list(found), name="age"), columns)

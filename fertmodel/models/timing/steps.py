@@ -17,7 +17,6 @@ from fertmodel._errors import InputError
 from fertmodel.models.timing import primitives
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.primitives import shock_mean
-from fertmodel.models.timing.space import Move
 from fertmodel.models.timing.states import AFTER_BIRTH, AFTER_WEDDING, COLLEGE, HS, States
 from fertmodel.numerics.jit import Flags, Floats
 
@@ -30,6 +29,25 @@ class Labelled(NamedTuple):
 
     label: str
     amount: Amount
+
+
+class Move(NamedTuple):
+    """Whom a step applies to, where each option leads, and the variables that it adds."""
+
+    name: str
+    when: Callable[[States], Any]
+    options: tuple[Callable[[States], Any], ...]
+    states: tuple[tuple[str, int], ...] = ()
+    fleeting: tuple[tuple[str, int], ...] = ()
+    is_event: bool = False  # an `Event`, which may never fire, and leaves `was_married` alone
+
+    @property
+    def variables(self) -> dict[str, int]:
+        """How many values each takes."""
+        return dict((*self.states, *self.fleeting))
+
+    def refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"the step {self.name!r} {problem}")
 
 
 def everyone(s: States) -> Flags:
@@ -75,7 +93,7 @@ class Step:
     def __post_init__(self) -> None:
         if not callable(self.when):
             self.refuse("needs a function for `when`, such as lambda s: s.age == 18")
-        if not self.options or not all(isinstance(o, Mapping) or callable(o) for o in self.options):
+        if not self.options or not all(map(_is_changes, self.options)):
             self.refuse('needs a dict for `to`, such as {"ill": 1}, or a function that gives one')
         for name in ("states", "fleeting", "parameters", "adds"):
             if not isinstance(getattr(self, name), Mapping):
@@ -249,6 +267,10 @@ def _at_14(s: States) -> Flags:
     return s.period == 0
 
 
+def _is_changes(option: object) -> bool:
+    return isinstance(option, Mapping) or callable(option)
+
+
 def _changes(option: Changes, more: Mapping[str, int], s: States) -> Any:
     found = option(s) if callable(option) else option
     return {**found, **more} if isinstance(found, Mapping) else found
@@ -295,7 +317,10 @@ def in_order(own: Iterable[Step]) -> list[Step]:
     """Our steps with a user's among them. Hers that follow the same step keep her order."""
     own = sorted(own, key=lambda step: not isinstance(step, Types))
 
-    def led_by(name: str | None) -> list[Step]:
-        return [each for step in own if step.after == name for each in (step, *led_by(step.name))]
+    def with_followers(steps: Iterable[Step]) -> Iterator[Step]:
+        for step in steps:
+            yield step
+            yield from with_followers(each for each in own if each.after == step.name)
 
-    return [*led_by(None), *(each for step in OUR_STEPS for each in (step, *led_by(step.name)))]
+    first = [step for step in own if step.after is None]
+    return list(with_followers([*first, *OUR_STEPS]))

@@ -7,7 +7,7 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.display.charts import heatmap
 from fertmodel.models import timing
-from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.moments import EXPERIMENT
 from fertmodel.models.timing.params import FURTHER, PAPER, WANTEDNESS
 from fertmodel.models.timing.recipe import block_of
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed

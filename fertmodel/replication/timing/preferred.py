@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fertmodel.display import plot, table
-from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.moments import EXPERIMENT
 from fertmodel.models.timing.recipe import block_of
 from fertmodel.replication.exhibits import Exhibit, alone, beside_data, builds
 from fertmodel.replication.timing.searches import at

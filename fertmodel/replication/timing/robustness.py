@@ -5,7 +5,7 @@ import pandas as pd
 from fertmodel._errors import quietly
 from fertmodel.display import table
 from fertmodel.models import timing
-from fertmodel.models.timing.further import EXPERIMENT
+from fertmodel.models.timing.moments import EXPERIMENT
 from fertmodel.models.timing.states import YEARS
 from fertmodel.replication.certainty import ranges
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds

@@ -8,7 +8,7 @@ import pandas as pd
 from fertmodel._files import DATA
 from fertmodel.estimation import Estimate
 from fertmodel.models import timing
-from fertmodel.models.timing.further import EXPERIMENT, UNINTENDED
+from fertmodel.models.timing.moments import EXPERIMENT, UNINTENDED
 from fertmodel.models.timing.params import ADDED, PAPER
 from fertmodel.replication.certainty import stored
 

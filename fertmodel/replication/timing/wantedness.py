@@ -5,7 +5,7 @@ import pandas as pd
 
 from fertmodel.display import plot_dots, table
 from fertmodel.models import timing
-from fertmodel.models.timing.further import ASKED_AGES, UNINTENDED
+from fertmodel.models.timing.moments import ASKED_AGES, UNINTENDED
 from fertmodel.replication.exhibits import Exhibit, alone, beside, builds
 from fertmodel.replication.timing.searches import searches
 from fertmodel.replication.timing.shared import OURS, by_group_and_age, codings, solved

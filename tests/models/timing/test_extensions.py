@@ -6,7 +6,7 @@ import pytest
 
 from fertmodel.estimation import Loss
 from fertmodel.models import timing
-from fertmodel.models.timing.extending import EXAMPLES, steps_in
+from fertmodel.models.timing.extending.attaching import EXAMPLES, steps_in
 from tests.models.timing.brute_force import COUNTS, Life
 
 BASE = timing.Params.load()

@@ -12,7 +12,7 @@ from fertmodel import InputError, ModelWarning
 from fertmodel.cli import main
 from fertmodel.models import timing
 from fertmodel.models.timing import Chance, Choice, Effort, Types
-from fertmodel.models.timing.extending import EXAMPLES, steps_in
+from fertmodel.models.timing.extending.attaching import EXAMPLES, steps_in
 from fertmodel.models.timing.solution import solve_like
 
 BASE = timing.Params.load()

@@ -7,30 +7,37 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fertmodel._errors import InputError, one_of
+from fertmodel._errors import InputError, one_of, quietly, unknown, warn
+from fertmodel.models.common.params import Noting
 from fertmodel.models.timing import primitives
 from fertmodel.models.timing import states as st
+from fertmodel.models.timing.extending.checks import (
+    ANY,
+    CHANCE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Rule,
+    called,
+    checked,
+)
 from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.space import Move, called
 from fertmodel.models.timing.states import State, States
-from fertmodel.models.timing.steps import OUR_STEPS, Amount, Chance, Choice, Step
+from fertmodel.models.timing.steps import (
+    OUR_STEPS,
+    Amount,
+    Chance,
+    Choice,
+    Move,
+    Shifts,
+    Step,
+    Types,
+)
 from fertmodel.numerics.jit import Flags, Floats, Ints
+from fertmodel.numerics.trees import mapped
 
 Primitive = Callable[[Params, States], Any]
 
 
-class Rule(NamedTuple):
-    """What the values of a user's function must be."""
-
-    words: str
-    holds: Callable[[Floats], Any]
-
-
-ANY = Rule("finite", np.isfinite)
-POSITIVE = Rule("above zero", lambda x: (x > 0) & (x < np.inf))
-NOT_NEGATIVE = Rule("zero or more", lambda x: (x >= 0) & (x < np.inf))
-CHANCE = Rule("from 0 to 1", lambda x: (x >= 0) & (x <= 1))
-PAYOFF = Rule("finite or minus infinity", lambda x: x < np.inf)
 # What she may replace or add to.
 RULES = {
     "income": POSITIVE,
@@ -48,6 +55,7 @@ RULES = {
     "control": POSITIVE,
 }
 _PARTS_OF_INCOME = ("earnings", "husband_earnings")
+_SHARED = ("interest", "shock_work")  # by all types, since the solver holds one number for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +82,18 @@ class Primitives:
 
     def is_ours(self, p: Params, name: str) -> bool:
         """Whether no function of a user's has a part in this primitive."""
-        changed = {*self.own, *(each for step in p.steps for each in step.adds)}
+        changed = set(self.own).union(*(step.adds for step in p.steps))
+        if name in changed:
+            return False
         if name == "private_income":
-            return name not in changed and not any(_charges(step) for step in p.steps)
-        return name not in changed and not (name == "income" and changed & {*_PARTS_OF_INCOME})
+            return not any(map(_charges, p.steps))
+        return name != "income" or changed.isdisjoint(_PARTS_OF_INCOME)
 
     def _evaluate(self, name: str, p: Params, s: States) -> Floats:
         shape = (2, *s.period.shape) if name == "income" else s.period.shape
         if name in self.own:
-            found = checked(f"your {name}", RULES[name], self.own[name](p, s.copy()), shape)
+            found = self.own[name](p, s.copy())
+            found = checked(f"your {name}", RULES[name], found, shape)
         elif name == "income":
             found = self.usual_income(p, s)
         else:
@@ -90,10 +101,10 @@ class Primitives:
         for step in p.steps:
             if name in step.adds:
                 what = f"what the step {step.name!r} adds to {name}"
-                found = found + checked(what, ANY, _raw(what, step.adds[name], p, s), shape)
-                checked(
-                    f"{name}, once the step {step.name!r} adds to it,", RULES[name], found, shape
-                )
+                added = _raw(what, step.adds[name], p, s)
+                found = found + checked(what, ANY, added, shape)
+                their_sum = f"{name}, once the step {step.name!r} adds to it,"
+                checked(their_sum, RULES[name], found, shape)
             if name == "private_income" and isinstance(step, Choice) and step.receipt:
                 found = found - self._cost(step, p, s)
         return found
@@ -118,6 +129,18 @@ class Primitives:
         found = self[str(amount)](p, s) if is_primitive else _raw(what, amount, p, s)
         return checked(what, rule, found, s.period.shape)
 
+    def warn_of_no_chance(self, step: Step, p: Params, s: States) -> None:
+        """A chance of zero everywhere is a mistake, unless a parameter has switched it off."""
+        read: dict[str, float] = {}
+        noting: Any = Noting(p, read)
+        for amount in step.each("chance"):
+            self.amount(f"the chance of {step.name}", CHANCE, amount, noting, s)
+        for name, value in read.items():
+            allowed = p.declared[name].allowed
+            if allowed.step or value in (0, allowed.low):
+                return
+        warn(f"the step {step.name!r} can never happen: its chance is 0 wherever it applies")
+
 
 OURS = Primitives()
 
@@ -132,17 +155,39 @@ def _raw(what: str, amount: Amount, p: Params, s: States) -> Any:
     return p[amount] if isinstance(amount, str) else amount
 
 
-def checked(what: str, rule: Rule, found: Any, shape: tuple[int, ...]) -> Floats:
-    """A user's result as an array of this shape, or an error that says what is wrong with it."""
-    values = np.empty(shape)
+class Kinds:
+    """The parameters of each type. With no types, all women are of one."""
+
+    def __init__(self, p: Params) -> None:
+        self.step = next((step for step in p.steps if isinstance(step, Types)), None)
+        self.params = [p]
+        if self.step:
+            self.params += [_shifted(p, self.step, shifts) for shifts in self.step.shifts]
+
+    def each(self, function: Callable[[Params, States], Any], s: States, axis: int = -1) -> Any:
+        """function(p, s), whose arrays have the states on this axis, at each one's own p."""
+        if not self.step:
+            return function(self.params[0], s)
+        kind = s.own[self.step.name]
+        parts = [function(self.params[n], s.take(kind == n)) for n in np.unique(kind)]
+        order = np.argsort(np.argsort(kind, kind="stable"))  # each state's place among the parts
+        return mapped(lambda *each: np.concatenate(each, axis).take(order, axis), *parts)
+
+
+def _shifted(p: Params, step: Types, shifts: Shifts) -> Params:
+    added = called(f"`shifts` of the step {step.name!r}", shifts, p)
+    if not isinstance(added, Mapping):
+        step.refuse('needs `shifts` to give a dict such as {"child_utility": 0.01}')
+    for name in added:
+        if name not in p:
+            step.refuse(f"shifts an {unknown('parameter', name, p)}")
+        if name in _SHARED or p.declared[name].allowed.step:
+            step.refuse(f"cannot shift {name}, which all women share")
     try:
-        values[...] = np.asarray(found, float)
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must return a number for each state, of shape {shape}") from None
-    if not (fine := rule.holds(values)).all():
-        wrong = found if found is None else values[~fine][0]
-        raise InputError(f"{what} must be {rule.words} in every state, and gives {wrong}")
-    return values
+        with quietly():
+            return p.replace(**{name: p[name] + shift for name, shift in added.items()})
+    except (InputError, TypeError) as error:
+        step.refuse(f"shifts a parameter to a value that it cannot have: {error}")
 
 
 _TAKEN = ("taste", "work", "mass", "effort", "contraception", "birth_loss", *State._fields)
@@ -167,10 +212,7 @@ class Event(NamedTuple):
 def as_steps(events: object) -> tuple[Chance, ...]:
     """Check the argument `events` of `solve`, and make a step of each."""
     events = {} if events is None else events
-    if not isinstance(events, dict) or not all(
-        isinstance(name, str) and isinstance(event, Event) and all(map(callable, event))
-        for name, event in events.items()
-    ):
+    if not isinstance(events, dict) or not all(map(_is_event, events, events.values())):
         raise InputError('events must be a dict such as {"divorce": timing.Event(move, chance)}')
     for name in events:
         if name in _TAKEN or name in (step.name for step in OUR_STEPS):
@@ -179,6 +221,10 @@ def as_steps(events: object) -> tuple[Chance, ...]:
         _EventStep(name, when=_Applies(name, move), to=_Leads(name, move), chance=chance)
         for name, (move, chance) in events.items()
     )
+
+
+def _is_event(name: object, event: object) -> bool:
+    return isinstance(name, str) and isinstance(event, Event) and all(map(callable, event))
 
 
 class _EventStep(Chance):
@@ -198,24 +244,28 @@ class _OneByOne:
         rows = np.column_stack([getattr(s, name) for name in State._fields]).tolist()
         return [self._checked(State(*row), s.last_fertile) for row in rows]
 
-    def _checked(self, s: State, fertile_until: int) -> State | None:
-        if s.period < st.SCHOOL_PERIODS or (to := self.move(s)) is None or to == s:
+    def _checked(self, s: State, last_fertile: int) -> State | None:
+        to = self.move(s) if s.period >= st.SCHOOL_PERIODS else None
+        if to is None or to == s:
             return None
-        if not isinstance(to, State) or not all(isinstance(x, int | np.integer) for x in to):
-            problem = f"must return None, or s._replace(...) with whole numbers, not {to!r:.80}"
-        elif to[:3] != s[:3]:
-            problem = "may change only her family, experience and mark"
-        elif to.family not in range(st.SINGLE_NEWBORN) or (
-            st.IS_CHILDLESS[to.family] != st.IS_CHILDLESS[s.family] and s.period <= fertile_until
-        ):
-            problem = "cannot give or take a child, so keep mothers and the childless apart"
-        elif not (0 <= to.experience <= s.period and 0 <= to.mark < st.MARKS):
-            problem = (
-                f"must keep experience from 0 to her period, and mark from 0 to {st.MARKS - 1}"
-            )
-        else:
-            return to
-        raise InputError(f"the move of your event {self.name!r} {problem}; it was given {s}")
+        if fault := _fault(s, to, is_fertile=s.period <= last_fertile):
+            raise InputError(f"the move of your event {self.name!r} {fault}; it was given {s}")
+        return to
+
+
+def _fault(s: State, to: State, is_fertile: bool) -> str:
+    """What is wrong with an event's move, if anything is."""
+    if not isinstance(to, State) or not all(isinstance(x, int | np.integer) for x in to):
+        return f"must return None, or s._replace(...) with whole numbers, not {to!r:.80}"
+    if to[:3] != s[:3]:
+        return "may change only her family, experience and mark"
+    if to.family not in range(st.SINGLE_NEWBORN) or (
+        is_fertile and st.IS_CHILDLESS[to.family] != st.IS_CHILDLESS[s.family]
+    ):
+        return "cannot give or take a child, so keep mothers and the childless apart"
+    if not (0 <= to.experience <= s.period and 0 <= to.mark < st.MARKS):
+        return f"must keep experience from 0 to her period, and mark from 0 to {st.MARKS - 1}"
+    return ""
 
 
 class _Applies(_OneByOne):

@@ -13,8 +13,8 @@ from typing import Any
 
 from fertmodel._errors import InputError, unknown
 from fertmodel._files import StrPath, as_path
-from fertmodel.models.timing import further, moments
-from fertmodel.models.timing.own import RULES
+from fertmodel.models.timing import moments
+from fertmodel.models.timing.extending.own import RULES
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.states import States
 from fertmodel.models.timing.steps import OUR_STEPS, Chance, Choice, Effort, Step, Types
@@ -27,12 +27,12 @@ _REPORTED = """
     currently_married consumption_home consumption_work savings_home savings_work investment_home
     investment_work
 """
-_OF_MOMENTS = {re.sub(r"(_q\d)?(_\d\d)?$", "", name) for name in (*moments.NAMES, *further.NAMES)}
+_MOMENTS = (*moments.NAMES, *moments.FURTHER_NAMES)
+_OF_MOMENTS = {re.sub(r"(_q\d)?(_\d\d)?$", "", name) for name in _MOMENTS}
 _TAKEN = {
     *_REPORTED.split(),
     *_OF_MOMENTS,
-    *moments.NAMES,
-    *further.NAMES,
+    *_MOMENTS,
     *dir(States),
     *(step.name for step in OUR_STEPS),
 }
@@ -45,7 +45,9 @@ _LATER_BIRTHS = (
 
 def with_steps(params: Params, given: Iterable[Any]) -> Params:
     """See `Params.with_steps`."""
-    steps = [one for each in given for one in (each if isinstance(each, list | tuple) else [each])]
+    steps: list[Any] = []
+    for each in given:
+        steps += each if isinstance(each, list | tuple) else [each]
     for step in steps:
         if not isinstance(step, Chance | Choice | Effort):
             raise InputError(f"a step is a Chance, Choice, Effort or Types, not {step!r:.60}")
@@ -118,7 +120,7 @@ def _rebuilt(params: Params, steps: tuple[Step, ...]) -> Params:
     return _stepped(type(params), steps)(params)
 
 
-EXAMPLES = Path(__file__).parent / "examples"
+EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 def steps_in(file: StrPath) -> list[Any]:
