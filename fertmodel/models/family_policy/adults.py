@@ -49,18 +49,18 @@ def save(
     Whoever saves grid[j] spends cost × z[j], and so must have had the sum of the two. With less
     cash than the first such sum, a household saves nothing.
     """
-    for n in range(cash.shape[0]):
-        for h in range(cash.shape[1]):
-            z = future.spending[h]
+    for size, price in enumerate(cost):
+        for point in range(cash.shape[1]):
+            z = future.spending[point]
             j = 0
-            for a in range(grid.size):
-                while j < grid.size - 2 and cash[n, h, a] > grid[j + 1] + cost[n] * z[j + 1]:
+            for k, money in enumerate(cash[size, point]):
+                while j < grid.size - 2 and money > grid[j + 1] + price * z[j + 1]:
                     j += 1
-                low = grid[j] + cost[n] * z[j]
-                high = grid[j + 1] + cost[n] * z[j + 1]
-                w = min(max((cash[n, h, a] - low) / (high - low), 0.0), 1.0)
-                savings[n, h, a] = linear(grid, j, w)
-                skill[n, h, a] = linear(future.skill[h], j, w)
+                low = grid[j] + price * z[j]
+                high = grid[j + 1] + price * z[j + 1]
+                w = min(max((money - low) / (high - low), 0.0), 1.0)
+                savings[size, point, k] = linear(grid, j, w)
+                skill[size, point, k] = linear(future.skill[point], j, w)
 
 
 def solve_adults(
@@ -74,7 +74,7 @@ def solve_adults(
     money = skill = np.empty(0)  # the slopes of next decade's value in assets and in log skill
     for age in range(LAST, first - 1, -1):
         decade = decades[age]
-        economy = decades[age].economy
+        economy = decade.economy
         grids = economy.grids
         gamma = economy.params.curvature
         n = (grids.children if age == GIVER else np.zeros(1))[:, None, None]
@@ -88,7 +88,8 @@ def solve_adults(
         if age < LAST:
             odds = economy.discount * economy.survival[age] * economy.moves[age]
             future = _Future(
-                (odds @ money[0]) ** (-1 / gamma), economy.stretch[age][:, None] * (odds @ skill[0])
+                spending=(odds @ money[0]) ** (-1 / gamma),
+                skill=economy.stretch[age][:, None] * (odds @ skill[0]),
             )
             save(grids.assets, cash, cost.ravel(), future, savings[age], later)
 
@@ -120,18 +121,16 @@ def _child_at_30(decade: Decade, z: Floats) -> Floats:
     It brings tax relief, a dividend and the pleasure of giving. It costs needs and a transfer.
     """
     economy = decade.economy
-    grids = decade.economy.grids
-    p = decade.economy.params
+    grids = economy.grids
+    p = economy.params
     n = grids.children[:, None, None]
     earnings = decade.wage * grids.skill[:, None]
-    level, progressivity = (
-        np.diff(term)[grids.bracket, None, None]
-        for term in (economy.tax_level, economy.tax_progressivity)
-    )
-    relief = economy.after_tax(earnings, n) * (
-        level / economy.schedule(n)[0] - progressivity * np.log(earnings)
-    )
+    level = np.diff(economy.tax_level)[grids.bracket, None, None]
+    progressivity = np.diff(economy.tax_progressivity)[grids.bracket, None, None]
+    share = level / economy.schedule(n)[0] - progressivity * np.log(earnings)
+    relief = economy.after_tax(earnings, n) * share
     consumption, transfer = decade.demands(n)
     giving = n * p.child_satiation / np.expm1(p.child_satiation * n) / (1 - p.curvature)
-    per_z = transfer * (giving - 1) - decade.price * consumption * CHILD_NEEDS / needs(n)
+    upkeep = decade.price * consumption * CHILD_NEEDS / needs(n)
+    per_z = transfer * (giving - 1) - upkeep
     return relief + economy.dividend + per_z * z

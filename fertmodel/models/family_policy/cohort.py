@@ -4,7 +4,7 @@ Consumption always comes from the budget constraint, and savings are split betwe
 so that their mean is kept. The accounts therefore add up exactly on any grid.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +84,7 @@ def make_plan(decades: Sequence[Decade], held: Floats | None = None) -> Plan:
 
 @kernel
 def _spread(grid: Floats, destination: Floats, mass: Floats, out: Floats) -> None:
+    """Split each mass between the two points around its destination, so that the mean is kept."""
     for row in range(mass.shape[0]):
         j = 0
         for k in range(mass.shape[1]):
@@ -112,16 +113,17 @@ def at_thirty(plan: Plan, decades: Sequence[Decade]) -> Thirties:
         return [(j, 1 - w[:, None]), (j + 1, w[:, None])]
 
     savings = sum(
-        v * w * plan.savings[GIVER][k, :, j]
-        for k, v in between(grids.children, parents.children)
-        for j, w in between(grids.assets, parents.savings)
+        node_share * point_share * plan.savings[GIVER][node, :, point]
+        for node, node_share in between(grids.children, parents.children)
+        for point, point_share in between(grids.assets, parents.savings)
     )
     cash = decade.gross * parents.savings[:, None] + decade.income(GIVER, grids.skill, n)
     consumption, transfer = decade.demands(n)
     z = (cash - savings) / (decade.price * consumption + n * transfer)
     given = np.minimum(transfer * z, grids.gifts[-1] / COUPLE)
     consumed = (cash - savings - n * given) / decade.price
-    return Thirties(before.shocked(parents.skill + learned), np.asarray(savings), consumed, given)
+    odds = before.shocked(parents.skill + learned)
+    return Thirties(odds, np.asarray(savings), consumed, given)
 
 
 def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) -> Cohort:
@@ -130,7 +132,8 @@ def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) 
     thirties = at_thirty(plan, decades)
     economy = decades[PARENT].economy
     grids = economy.grids
-    child_odds = economy.child_odds(economy.child_skill(parents.skill, parents.education))
+    child_skill = economy.child_skill(parents.skill, parents.education)
+    child_odds = economy.child_odds(child_skill)
     gift_odds = spread(grids.gifts, COUPLE * thirties.transfer, thirties.odds)
 
     def heirs(mass: Floats) -> Floats:
@@ -139,14 +142,7 @@ def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) 
         return ((child_odds.T * (births / births.sum())) @ gift_odds).ravel()
 
     if entrants is None:
-        entrants = np.full(parents.skill.size, 1 / parents.skill.size)
-        for _ in range(2_000):
-            previous = entrants
-            entrants = heirs(entrants)
-            if np.abs(entrants - previous).sum() < 1e-13:
-                break
-        else:
-            raise InputError("no equilibrium found: the distribution of parents does not settle")
+        entrants = _settled(heirs, parents.skill.size)
 
     saved = spread(grids.assets, thirties.savings.T, entrants * thirties.odds.T)
     mass = {}
@@ -159,6 +155,17 @@ def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) 
     return cohort
 
 
+def _settled(heirs: Callable[[Floats], Floats], states: int) -> Floats:
+    """The distribution of parents whose children are distributed as they are."""
+    parents = np.full(states, 1 / states)
+    for _ in range(2_000):
+        children = heirs(parents)
+        if np.abs(children - parents).sum() < 1e-13:
+            return children
+        parents = children
+    raise InputError("no equilibrium found: the distribution of parents does not settle")
+
+
 def _fill_accounts(cohort: Cohort, decades: Sequence[Decade]) -> None:
     plan = cohort.plan
     entrants = cohort.entrants
@@ -169,8 +176,8 @@ def _fill_accounts(cohort: Cohort, decades: Sequence[Decade]) -> None:
     young = decades[PARENT].economy
     for age, decade in enumerate(decades):
         economy = decade.economy
-        p = decade.economy.params
-        grids = decade.economy.grids
+        p = economy.params
+        grids = economy.grids
         if age == PARENT:
             mass = entrants
             n = parents.children
@@ -211,9 +218,11 @@ def _fill_accounts(cohort: Cohort, decades: Sequence[Decade]) -> None:
             amounts["births"] = n
             amounts["education"] = n * parents.education
             amounts["market_care"] = n * economy.care_price * parents.market_care
-            amounts["benefits"] += n * (economy.bonus + economy.care_price * economy.free_care)
+            per_child = economy.bonus + economy.care_price * economy.free_care
+            amounts["benefits"] += n * per_child
         elif age == GIVER:
-            quality = economy.utility(young.child_skill(parents.skill, parents.education))[:, None]
+            child_skill = young.child_skill(parents.skill, parents.education)
+            quality = economy.utility(child_skill)[:, None]
             giving = p.transfer_weight * economy.utility(thirties.transfer)
             joy = p.quality_weight * quality + giving
             amounts["child_utility"] = economy.child_weight(n) * joy
@@ -221,4 +230,5 @@ def _fill_accounts(cohort: Cohort, decades: Sequence[Decade]) -> None:
         for name, amount in amounts.items():
             getattr(found, name)[age] = (mass * amount).sum()
         found.capital_tax[age] = p.capital_tax * decade.interest * found.assets[age]
-        found.pension[age] = (age >= RETIRED) * p.pension * decade.wage * found.skill[age]
+        if age >= RETIRED:
+            found.pension[age] = p.pension * decade.wage * found.skill[age]

@@ -86,7 +86,11 @@ def reference(params: Params, sizes: Sizes) -> Steady:
     economy = Economy(params, make_grids(params, sizes))
     start = [np.log(_USUAL_CAPITAL)]
     log_price = np.log1p(params.consumption_tax)
-    return _search(lambda x: stationary(decade_at(economy, [x[0], log_price]), None), start)
+
+    def economy_at(point: Floats) -> Steady:
+        return stationary(decade_at(economy, [point[0], log_price]), None)
+
+    return _search(economy_at, start)
 
 
 @lru_cache(maxsize=8)
@@ -121,7 +125,8 @@ def _search(economy_at: Callable[[Floats], Steady], start: Sequence[float] | Flo
 
     def slopes(step: Floats) -> Floats:
         nudges = 1e-3 * np.eye(step.size)
-        return np.column_stack([(gaps(*(step + d)) - gaps(*step)) / 1e-3 for d in nudges])
+        changes = [gaps(*(step + nudge)) - gaps(*step) for nudge in nudges]
+        return np.column_stack(changes) / 1e-3
 
     options = {"xtol": 0.0, "maxfev": 60, "factor": 0.7, "diag": np.ones(len(start))}
     try:
@@ -131,6 +136,5 @@ def _search(economy_at: Callable[[Floats], Steady], start: Sequence[float] | Flo
     advice = "try parameters nearer to a shipped set"
     if len(start) > 1:
         advice = "the change may cost more than any consumption tax can raise"
-    raise InputError(
-        f"no equilibrium found: markets are still out by {np.abs(last.fun).max():.2g}; {advice}"
-    )
+    worst = np.abs(last.fun).max()
+    raise InputError(f"no equilibrium found: markets are still out by {worst:.2g}; {advice}")

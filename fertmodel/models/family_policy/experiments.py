@@ -78,7 +78,8 @@ def consumption_equivalent(
 
 def _welfare(old: Solution, new: Solution, measure: Callable[..., float]) -> float:
     economy = old.steady.decade.economy
-    before, after = (lifetime_utility(economy, s.steady.cohort.accounts) for s in (old, new))
+    before = lifetime_utility(economy, old.steady.cohort.accounts)
+    after = lifetime_utility(economy, new.steady.cohort.accounts)
     return measure(economy, before, after)
 
 
@@ -93,7 +94,8 @@ def alaska(params: Params, dividend: float = 1_500 / ALASKA_INCOME, **grids: Any
     now = steady.decade
     paid = params.dividend + real_number("dividend", dividend, 0, 10_000)
     economy = Economy(params.replace(dividend=paid), now.economy.grids)
-    plan = make_plan([Decade(economy, now.capital_ratio, now.tax)] * len(AGES), steady.held)
+    decade = Decade(economy, now.capital_ratio, now.tax)
+    plan = make_plan([decade] * len(AGES), steady.held)
     added = plan.parents.children - steady.cohort.plan.parents.children
     low, high = at_quantile(steady, added, np.array([LOW, HIGH]))
     found = {"average": steady.cohort.entrants @ added, "low": low, "high": high}

@@ -34,13 +34,15 @@ class Totals(NamedTuple):
 
     def dependency(self) -> dict[str, float]:
         """Retirees, and then retirees and children, for each person of working age."""
-        young, working, old = np.add.reduceat(self.households, [0, CHILDHOOD, CHILDHOOD + RETIRED])
+        first_ages = [0, CHILDHOOD, CHILDHOOD + RETIRED]
+        young, working, old = np.add.reduceat(self.households, first_ages)
         return {"old_age_dependency": old / working, "total_dependency": (young + old) / working}
 
 
 def stable_cohorts(economy: Economy, fertility: float) -> Floats:
     """Cohorts' sizes at birth, by age. A generation is two decades, so they grow by √(N/2)."""
-    growth = (fertility / COUPLE) ** (1 if economy.params.fast_growth else 1 / CHILDHOOD)
+    generation = 1 if economy.params.fast_growth else CHILDHOOD
+    growth = (fertility / COUPLE) ** (1 / generation)
     return growth ** -np.arange(CHILDHOOD + len(AGES), dtype=float)
 
 
@@ -53,7 +55,7 @@ def add_up(
     have just died, and the transfers that 20-year-olds have just received.
     """
     economy = decade.economy
-    p = decade.economy.params
+    p = economy.params
     cohorts = cohorts / (cohorts[CHILDHOOD:] @ economy.alive)
     pairs = cohorts[:CHILDHOOD]
     adults = cohorts[CHILDHOOD:] * economy.alive
@@ -79,17 +81,26 @@ def add_up(
     budget = {name: np.concatenate([0 * pairs, item]) for name, item in by_adult_age.items()}
     budget["schools"] = np.concatenate([-pupils * schooling, 0 * adults])
 
-    investment = adults @ (means.savings + means.transfers) - (1 - economy.depreciation) * capital
+    next_capital = adults @ (means.savings + means.transfers)
+    investment = next_capital - (1 - economy.depreciation) * capital
     used = purchases.sum() + investment + free_care.sum() + pupils @ schooling + other_spending
-    cost = benefits.sum() + pupils @ (schooling - p.public_education)
-    households = np.concatenate([pairs, adults])
-    return Totals(households, capital, labour, output, purchases.sum(), budget, cost, output - used)
+    return Totals(
+        households=np.concatenate([pairs, adults]),
+        capital=capital,
+        labour=labour,
+        output=output,
+        tax_base=purchases.sum(),
+        budget=budget,
+        policy_cost=benefits.sum() + pupils @ (schooling - p.public_education),
+        unspent=output - used,
+    )
 
 
 def lifetime_utility(economy: Economy, means: Accounts, age: int = 0) -> Floats:
     """Expected utility from this position in AGES on: of consumption, and of children."""
     weights = economy.discount ** np.arange(len(AGES) - age) * economy.alive[age:]
-    return np.array([means.utility[age:], means.child_utility[age:]]) @ weights / economy.alive[age]
+    flows = np.array([means.utility[age:], means.child_utility[age:]])
+    return flows @ weights / economy.alive[age]
 
 
 def welfare_gain(economy: Economy, before: Floats, after: Floats) -> float:
@@ -97,8 +108,9 @@ def welfare_gain(economy: Economy, before: Floats, after: Floats) -> float:
 
     Other choices stay as they were, so the utility of consumption just scales by (1 + g)^(1-γ).
     """
-    ratio = max((after.sum() - before[1]) / before[0], 0.0)
-    return float(100 * (ratio ** (1 / (1 - economy.params.curvature)) - 1))
+    of_consumption, of_children = before
+    ratio = (after.sum() - of_children) / of_consumption
+    return _percent_rise(economy, max(ratio, 0.0))
 
 
 def scaled_utility_gain(economy: Economy, before: Floats, after: Floats) -> float:
@@ -106,4 +118,10 @@ def scaled_utility_gain(economy: Economy, before: Floats, after: Floats) -> floa
 
     Every term of utility then scales by (1 + g)^(1-γ), so g is smaller than `welfare_gain`'s.
     """
-    return float(100 * ((after.sum() / before.sum()) ** (1 / (1 - economy.params.curvature)) - 1))
+    return _percent_rise(economy, after.sum() / before.sum())
+
+
+def _percent_rise(economy: Economy, ratio: float) -> float:
+    """The g, in percent, at which (1 + g)^(1-γ) is this ratio of utilities."""
+    factor = ratio ** (1 / (1 - economy.params.curvature))
+    return float(100 * (factor - 1))

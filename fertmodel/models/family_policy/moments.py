@@ -48,7 +48,8 @@ def by_half(steady: Steady, outcome: Floats) -> tuple[float, float]:
 def gini(values: Floats, mass: Floats) -> float:
     """The Gini coefficient of a discrete distribution."""
     order = np.argsort(values)
-    mass, amounts = mass[order], (values * mass)[order]
+    amounts = (values * mass)[order]
+    mass = mass[order]
     return float(amounts @ (2 * np.cumsum(mass) - mass - 1) / amounts.sum())
 
 
@@ -56,7 +57,7 @@ def earnings_by_age(steady: Steady) -> list[tuple[Floats, Floats]]:
     """For each working age, the levels of earnings and their shares."""
     cohort = steady.cohort
     wage = steady.decade.wage
-    parents = steady.cohort.plan.parents
+    parents = cohort.plan.parents
     levels = wage * steady.decade.economy.grids.skill
     return [
         (wage * parents.skill * parents.work, cohort.entrants),
@@ -71,7 +72,7 @@ def median_income(steady: Steady) -> float:
     skill = steady.decade.economy.grids.skill
     workers = steady.totals.households[-len(steady.cohort.accounts.skill) :][:RETIRED]
     logs = np.log(np.concatenate([levels for levels, _ in ages]))
-    mass = np.concatenate([size * shares for size, (_, shares) in zip(workers, ages, strict=True)])
+    mass = np.concatenate([workers[age] * shares for age, (_, shares) in enumerate(ages)])
     blur = np.log(skill[1] / skill[0]) / 2
 
     def excess(x: float) -> float:
@@ -104,10 +105,12 @@ def programme_return(steady: Steady) -> float:
     economy = steady.decade.economy
     cohort = steady.cohort
     parents = steady.cohort.plan.parents
-    later = pay = steady.decade.wage * economy.grids.skill
+    pay = steady.decade.wage * economy.grids.skill
+    later = pay
     for age in range(LAST_WORK - 1, PARENT, -1):
         later = pay + economy.discount * economy.survival[age] * economy.moves[age] @ later
-    lifetime = earnings_by_age(steady)[PARENT][0] + economy.discount * cohort.thirties.odds @ later
+    at_20, _ = earnings_by_age(steady)[PARENT]
+    lifetime = at_20 + economy.discount * cohort.thirties.odds @ later
     treated = economy.child_skill(parents.skill, parents.education, added=_PROGRAMME / 2)
     gain = of_children(steady, lifetime, economy.child_odds(treated) - cohort.child_odds)
     return float(economy.discount**2 * at_quantile(steady, gain, 0.1) / _PROGRAMME)
@@ -152,7 +155,7 @@ def outcomes(steady: Steady) -> dict[str, float]:
     """What policies are judged by. `Solution.outcomes` describes each."""
     cohort = steady.cohort
     totals = steady.totals
-    parents = steady.cohort.plan.parents
+    parents = cohort.plan.parents
     found: dict[str, float] = {}
     for name, outcome in (
         ("fertility", parents.children),

@@ -52,9 +52,10 @@ LIFE_CYCLE = {
     f"learning_{age}": Parameter(f"learning on the job from {age}", r"\zeta_j", Range(0, 0.8))
     for age in (20, 30, 40, 50)
 } | {
-    f"survival_{age}": Parameter(f"chance of living from {age} to {age + 10}", r"\delta_j", allowed)
+    f"survival_{age}": Parameter(
+        f"chance of living from {age} to {age + 10}", r"\delta_j", Range(0.2, 1)
+    )
     for age in (40, 50, 60, 70)
-    for allowed in [Range(0.2, 1)]
 }
 
 # All are zero in the baseline. The consumption tax moves to pay for them.

@@ -80,7 +80,8 @@ def transition(baseline: Params, changed: Params, *, decades: int = 24, **grids:
             raise InputError(f"a transition can change policies, taxes and the pension, not {name}")
     start, end = (solve_with(p, baseline, grids).steady for p in (baseline, changed))
     guess = np.tile(point_of(end.decade), decades)
-    return _report(start, end, _clear(partial(sweep, start, end, _planner(end)), guess))
+    run = partial(sweep, start, end, _planner(end))
+    return _report(start, end, _clear(run, guess))
 
 
 def _planner(end: Steady) -> Planner:
@@ -92,7 +93,8 @@ def _planner(end: Steady) -> Planner:
 
     @lru_cache(maxsize=len(AGES) + 1)
     def plan(*prices: float) -> Plan:
-        return make_plan([decade_at(economy, x) for x in np.reshape(prices, (-1, 2))], end.held)
+        points = np.reshape(prices, (-1, 2))
+        return make_plan([decade_at(economy, point) for point in points], end.held)
 
     return plan
 
@@ -112,7 +114,8 @@ def sweep(start: Steady, end: Steady, planner: Planner, path: Floats) -> Sweep:
     decades |= {t: decade_at(economy, point) for t, point in enumerate(prices, 1)}
 
     entrants = dict.fromkeys(range(1 - LAST, 2), start.cohort.entrants)
-    oldest_first = stable_cohorts(start.decade.economy, start.cohort.accounts.births[PARENT])[::-1]
+    fertility = start.cohort.accounts.births[PARENT]
+    oldest_first = stable_cohorts(start.decade.economy, fertility)[::-1]
     sizes = dict(enumerate(oldest_first[:-1], 1 - LAST))  # all who were born before decade 1
     cohorts = {}
     totals = {}
@@ -122,18 +125,25 @@ def sweep(start: Steady, end: Steady, planner: Planner, path: Floats) -> Sweep:
             plan = planner(*prices[t - 1 : t + LAST].flat)
         else:  # their past is the baseline's, and they plan the rest again
             past = start.cohort.plan
-            plan = Plan(past.parents, past.savings | solve_adults(life, first=1 - t)[0])
+            savings, _ = solve_adults(life, first=1 - t)
+            plan = Plan(past.parents, past.savings | savings)
         cohort = live(plan, life, entrants[t])
         cohorts[t] = cohort.accounts
         entrants.setdefault(t + CHILDHOOD, cohort.heirs)
         if t >= 1:
             source = t + 1 if economy.params.fast_growth else t
             sizes[t + CHILDHOOD] = sizes[source] * cohort.accounts.births[PARENT] / COUPLE
-            means = np.array([np.array(cohorts[t - age])[:, age] for age in range(len(AGES))])
+            means = _cross_section(cohorts, t)
             alive = np.array([sizes[t - age] for age in range(-CHILDHOOD, len(AGES))])
             schooling = np.array([decades[t - age].economy.schooling for age in range(CHILDHOOD)])
-            totals[t] = add_up(decades[t], Accounts(*means.T), alive, end.other_spending, schooling)
+            totals[t] = add_up(decades[t], means, alive, end.other_spending, schooling)
     return Sweep(decades, cohorts, totals)
+
+
+def _cross_section(cohorts: dict[int, Accounts], t: int) -> Accounts:
+    """The means at each age in decade t, each from the cohort that is then of that age."""
+    by_age = [np.array(cohorts[t - age])[:, age] for age in range(len(AGES))]
+    return Accounts(*np.array(by_age).T)
 
 
 def _slopes(run: Callable[[Floats], Sweep], path: Floats, gaps: Floats) -> Floats:
@@ -172,7 +182,8 @@ def _clear(run: Callable[[Floats], Sweep], guess: Floats) -> Sweep:
         gaps = found.gaps()
         expected = inverse @ (gaps - before)
         inverse += np.outer(step - expected, step @ inverse) / (step @ expected)
-    if not (worst := np.abs(gaps).max()) <= TOLERANCE:
+    worst = np.abs(gaps).max()
+    if not worst <= TOLERANCE:
         raise InputError(
             f"no transition found: some decade's markets are still out by {worst:.2g}; "
             "try a smaller policy"

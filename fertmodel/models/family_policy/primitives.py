@@ -16,9 +16,16 @@ YEARS = 10
 MEDIAN_INCOME = 49_445  # dollars a year
 DOLLARS = YEARS * MEDIAN_INCOME
 AGES = (20, 30, 40, 50, 60, 70, 80)
-PARENT, GIVER, EMPTY_NEST, LAST_WORK, RETIRED, LAST = 0, 1, 2, 4, 5, 6  # positions in AGES
+# Positions in AGES.
+PARENT = 0
+GIVER = 1
+EMPTY_NEST = 2
+LAST_WORK = 4
+RETIRED = 5
+LAST = 6
 COUPLE = 2
-COUPLE_NEEDS, CHILD_NEEDS = 1.7, 0.5  # the equivalence scale is Λ(n) = 1.7 + 0.5 n
+COUPLE_NEEDS = 1.7  # the equivalence scale is Λ(n) = 1.7 + 0.5 n
+CHILD_NEEDS = 0.5
 _FEWEST_CHILDREN = 1e-3  # stands for none: spending per child needs a child to divide by
 
 
@@ -55,15 +62,17 @@ class Grids(NamedTuple):
 def make_grids(p: Params, sizes: Sizes) -> Grids:
     """Centre the grids on the human capital that parents would roughly pass on unchanged."""
     step = sizes.skill_width / (sizes.skill_points - 1)
-    if step > 1.75 * min(p.shock_sd, p.ability_sd):
+    smallest = min(p.shock_sd, p.ability_sd)
+    if step > 1.75 * smallest:
         raise InputError(
             f"{sizes.skill_points} skill_points are too few for shocks as small as "
-            f"{min(p.shock_sd, p.ability_sd):g}; use more"
+            f"{smallest:g}; use more"
         )
     education = p.education_return * np.log(1.5 * p.public_education)
     centre = (np.log(p.skill_scale) - p.ability_sd**2 / 2 + education) / (1 - p.spillover)
     offsets = sizes.skill_width * np.linspace(-0.46, 0.54, sizes.skill_points)
-    reach = 0.045 * sizes.skill_width * (1 + 9 * p.ability_sd / np.sqrt(1 - p.spillover**2))
+    spread = 9 * p.ability_sd / np.sqrt(1 - p.spillover**2)
+    reach = 0.045 * sizes.skill_width * (1 + spread)
     young = np.flatnonzero(np.abs(offsets) <= reach)
     earnings = 0.4 * np.exp(centre)
 
@@ -73,19 +82,20 @@ def make_grids(p: Params, sizes: Sizes) -> Grids:
     bracket = np.repeat(np.arange(MOST_CHILDREN), sizes.child_steps + 1)
     children = bracket + np.tile(np.linspace(0, 1, sizes.child_steps + 1), MOST_CHILDREN)
     return Grids(
-        np.exp(centre + offsets),
-        slice(young[0], young[-1] + 1),
-        crowded(0.05, sizes.asset_top, sizes.asset_points),
-        crowded(0.1, sizes.asset_top / 10, max(8, sizes.asset_points // 4)),
-        np.maximum(children, _FEWEST_CHILDREN),
-        bracket,
+        skill=np.exp(centre + offsets),
+        young=slice(young[0], young[-1] + 1),
+        assets=crowded(0.05, sizes.asset_top, sizes.asset_points),
+        gifts=crowded(0.1, sizes.asset_top / 10, max(8, sizes.asset_points // 4)),
+        children=np.maximum(children, _FEWEST_CHILDREN),
+        bracket=bracket,
     )
 
 
 def lognormal_odds(grid: Floats, median: Floats, sd: float) -> Floats:
     """For each median, the chance of each point of a grid that is evenly spaced in logs."""
     distance = ((np.log(grid) - np.log(median)[:, None]) / sd) ** 2
-    density = np.exp(-0.5 * np.minimum(distance - distance.min(axis=1, keepdims=True), 200))
+    beyond_nearest = distance - distance.min(axis=1, keepdims=True)
+    density = np.exp(-0.5 * np.minimum(beyond_nearest, 200))
     return density / density.sum(axis=1, keepdims=True)
 
 
@@ -110,16 +120,16 @@ class Economy:
         wholes = range(MOST_CHILDREN + 1)
         self.tax_level = np.array([p[f"tax_level_{n}"] for n in wholes])
         self.tax_progressivity = np.array([p[f"tax_progressivity_{n}"] for n in wholes])
-        self.survival = np.array(
-            [1.0 if p.no_mortality else p.get(f"survival_{age}", 1.0) for age in AGES[:LAST]]
-        )
+        survival = [p.get(f"survival_{age}", 1.0) for age in AGES[:LAST]]
+        self.survival = np.ones(LAST) if p.no_mortality else np.array(survival)
         self.alive = np.cumprod([1.0, *self.survival])
         self.learning = [p.get(f"learning_{age}", 0.0) for age in AGES[:LAST]]
 
         # For full-time workers: the odds of next decade's skill, and its elasticity to today's.
         h = grids.skill
         learned = [level * h**p.learning_curve for level in self.learning]
-        self.moves = [self.shocked(h + gain) for gain in learned[:RETIRED]] + [np.eye(h.size)]
+        self.moves = [self.shocked(h + gain) for gain in learned[:RETIRED]]
+        self.moves.append(np.eye(h.size))
         self.stretch = [(h + p.learning_curve * gain) / (h + gain) for gain in learned]
         self.shocks = self.shocked(h)
 
@@ -131,7 +141,7 @@ class Economy:
     def child_skill(self, skill: Floats, education: Floats, added: float = 0.0) -> Floats:
         """E h_k = Z h^ρ (ℰ^ξ + e^ξ)^(κ/ξ), with `added` on top of ℰ (equation 1.11)."""
         p = self.params
-        xi = self.params.education_exponent
+        xi = p.education_exponent
         inputs = (self.schooling + added) ** xi + education**xi
         return p.skill_scale * skill**p.spillover * inputs ** (p.education_return / xi)
 
@@ -139,7 +149,8 @@ class Economy:
         """The odds of a child's human capital at 20, given its mean."""
         sd = self.params.ability_sd
         grids = self.grids
-        return lognormal_odds(grids.skill[grids.young], expected * np.exp(-(sd**2) / 2), sd)
+        median = expected * np.exp(-(sd**2) / 2)
+        return lognormal_odds(grids.skill[grids.young], median, sd)
 
     def child_weight(self, children: Any) -> Any:
         """Ψ(n) = 1 - exp(-ψ n) (equation 1.9)."""
@@ -168,7 +179,7 @@ class Decade:
 
     def __init__(self, economy: Economy, capital_ratio: float, tax: float) -> None:
         p = economy.params
-        alpha = economy.params.capital_share
+        alpha = p.capital_share
         self.economy = economy
         self.capital_ratio = capital_ratio
         self.tax = tax
@@ -193,5 +204,7 @@ class Decade:
         """
         p = self.economy.params
         weight = self.economy.child_weight(children) / np.maximum(children, 1e-300)
-        consumption = (needs(children) ** (p.curvature - 1) / self.price) ** (1 / p.curvature)
-        return consumption, (p.transfer_weight * weight) ** (1 / p.curvature)
+        elasticity = 1 / p.curvature
+        consumption = (needs(children) ** (p.curvature - 1) / self.price) ** elasticity
+        transfer = (p.transfer_weight * weight) ** elasticity
+        return consumption, transfer

@@ -18,7 +18,7 @@ def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
     n = whole_number("n", n, 1, MOST_HOUSEHOLDS)
     rng = np.random.default_rng(random_seed(seed))
     decade = steady.decade
-    economy = steady.decade.economy
+    economy = decade.economy
     cohort = steady.cohort
     grids = economy.grids
     parents = cohort.plan.parents
@@ -48,13 +48,15 @@ def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
             point = draw_column(economy.moves[age - 1], point, rng.random(n))
             skill = grids.skill[point]
             work = np.full(n, float(age < RETIRED))
-            savings = interpolate_rows(grids.assets, cohort.plan.savings[age][0], point, assets)
+            rule = cohort.plan.savings[age][0]
+            savings = interpolate_rows(grids.assets, rule, point, assets)
             cash = decade.gross * assets + decade.income(age, skill)
             row["consumption"] = (cash - savings) / decade.price
         row |= {"earnings": decade.wage * skill * work, "assets": assets, "savings": savings}
         states = {"children": parents.children[state], "human_capital": skill, "work": work}
         money = {name: DOLLARS * amount for name, amount in row.items()}
-        rows.append(pd.DataFrame({"id": np.arange(n), "age": years, **states, **money})[alive])
+        everyone = pd.DataFrame({"id": np.arange(n), "age": years, **states, **money})
+        rows.append(everyone[alive])
         if age < LAST:
             alive = alive & (rng.random(n) < economy.survival[age])
             assets = savings

@@ -58,9 +58,11 @@ def _warn_if_crowded(steady: Steady) -> None:
     grids = steady.decade.economy.grids
     young = cohort.entrants.reshape(-1, grids.gifts.size)
     ages = [young, *cohort.mass.values()]
-    if (share := max(mass[[0, -1]].sum() for mass in ages)) > CROWDED:
+    share = max(mass[[0, -1]].sum() for mass in ages)
+    if share > CROWDED:
         warn(f"{share:.1%} of an age are at the ends of the skill grid; raise skill_width")
-    if (share := max(mass[:, -1].sum() for mass in ages)) > CROWDED:
+    share = max(mass[:, -1].sum() for mass in ages)
+    if share > CROWDED:
         warn(f"{share:.1%} of an age are at the top of the asset grid; raise asset_top")
     share = cohort.entrants @ (cohort.plan.parents.children > MOST_CHILDREN - 0.01)
     if share > 2 * CROWDED:
@@ -102,7 +104,7 @@ class Solution:
         over the next decade, in percent.
         """
         steady = self.steady
-        economy = self.steady.decade.economy
+        economy = steady.decade.economy
         parents = steady.cohort.plan.parents
         percentiles = np.arange(5, 100, 5)
         care = (parents.market_care + economy.free_care) / self.params.care_need
@@ -120,15 +122,14 @@ class Solution:
         """By age: its `share` of adult households, and means over those who are alive."""
         means = self.steady.cohort.accounts
         wage = self.steady.decade.wage
-        money = {"earnings": wage * means.labour} | {
-            name: getattr(means, name)
-            for name in ("pension", "consumption", "assets", "savings", "transfers")
+        columns = {
+            "share": self.steady.totals.households[-len(AGES) :],
+            "human_capital": means.skill,
+            "earnings": DOLLARS * (wage * means.labour),
         }
-        return pd.DataFrame(
-            {"share": self.steady.totals.households[-len(AGES) :], "human_capital": means.skill}
-            | {name: DOLLARS * amount for name, amount in money.items()},
-            pd.Index(AGES, name="age"),
-        )
+        for name in ("pension", "consumption", "assets", "savings", "transfers"):
+            columns[name] = DOLLARS * getattr(means, name)
+        return pd.DataFrame(columns, pd.Index(AGES, name="age"))
 
     def budget(self) -> pd.DataFrame:
         """The government's receipts (+) and outlays (-) by age, in percent of taxed purchases.
@@ -147,8 +148,8 @@ class Solution:
         goods, since some revenue goes to nobody, and `fast_growth` breaks `transfers`.
         """
         steady = self.steady
-        totals = self.steady.totals
-        means = self.steady.cohort.accounts
+        totals = steady.totals
+        means = steady.cohort.accounts
         capital, budget = totals.gaps(steady.decade)
         received = totals.households[1] / totals.households[3] * means.assets[PARENT]
         return labelled(

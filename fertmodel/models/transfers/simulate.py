@@ -33,7 +33,7 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
     """One row for each woman and year. She keeps her luck when the parameters or `n` change."""
     luck = Draws(n, seed, MAX_WOMEN, _STREAMS)
     motion = solved.motion
-    shocks = solved.motion.shocks
+    shocks = motion.shocks
     wish = draw_column(wish_shares(p)[None], 0, luck("wish", 0))
     i = HOUSEHOLDS[0].row[wish, CHILDLESS]
     x = np.zeros_like(wish)
