@@ -9,6 +9,7 @@ consumes c ≤ M and chooses whether to work (d = 1) or to retire for good:
 Here u(c) = (c^(1-ρ) - 1) / (1 - ρ), and the wage y' for this period's work arrives in the next.
 """
 
+from collections.abc import Iterable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ from fertmodel.numerics.egm import (
     upper_envelope,
 )
 from fertmodel.numerics.grids import Value, linear, unit_quadrature
-from fertmodel.numerics.jit import Floats, kernel
+from fertmodel.numerics.jit import Flags, Floats, kernel
 from fertmodel.numerics.simd import exp, log
 
 __all__ = ["Params", "Solution", "solve"]
@@ -63,11 +64,13 @@ class Params(ParameterSet):
 
 
 class Tastes(NamedTuple):
-    discount: float
-    gross_return: float
-    risk_aversion: float
-    work_cost: float
-    shock_work: float
+    """The parameters that the kernels read."""
+
+    discount: float  # β
+    gross_return: float  # R
+    risk_aversion: float  # ρ
+    work_cost: float  # δ
+    shock_work: float  # λ
     cash_floor: float
 
 
@@ -92,7 +95,9 @@ def utility(consumption: float, risk_aversion: float) -> float:
     """u(c) = (c^(1-ρ) - 1) / (1 - ρ), or log c at ρ = 1."""
     power = 1.0 - risk_aversion
     log_c = log(consumption)
-    return nearly_log(log_c, power) if abs(power) < NEAR_LOG else (exp(power * log_c) - 1.0) / power
+    if abs(power) < NEAR_LOG:
+        return nearly_log(log_c, power)
+    return (exp(power * log_c) - 1.0) / power
 
 
 @kernel
@@ -114,27 +119,28 @@ def consume(points: Points, cash: Floats, rho: float, best: Envelope, out: Choic
 
 @kernel
 def add_expectation(
-    retire: Choice, work: Choice, may_work: bool, weight: float, h: Tastes, out: Value
+    retire: Choice, work: Choice, may_work: bool, weight: float, tastes: Tastes, out: Value
 ) -> None:
     """Add one wage draw's share of E V' and of E u'(c') = E Σ_d P(d) u'(c'(d))."""
     value, marginal = out
     for k in range(value.size):
         option = work.value[k] if may_work else -np.inf
-        level, works = log_sum(retire.value[k], option, h.shock_work)
-        if_retired = exp(-h.risk_aversion * log(retire.consumption[k]))
-        if_working = exp(-h.risk_aversion * log(work.consumption[k])) if may_work else 0.0
+        level, works = log_sum(retire.value[k], option, tastes.shock_work)
+        if_retired = exp(-tastes.risk_aversion * log(retire.consumption[k]))
+        if_working = exp(-tastes.risk_aversion * log(work.consumption[k])) if may_work else 0.0
         value[k] += weight * level
         marginal[k] += weight * ((1.0 - works) * if_retired + works * if_working)
 
 
 @kernel
-def egm_step(savings: Floats, marginal: Floats, h: Tastes, out: Points) -> None:
+def egm_step(savings: Floats, marginal: Floats, tastes: Tastes, out: Points) -> None:
     """Invert the Euler equation u'(c) = β R E u'(c'), and find the cash M = c + savings."""
     for k in range(savings.size):
-        c = exp(-log(h.discount * h.gross_return * marginal[k]) / h.risk_aversion)
+        worth = tastes.discount * tastes.gross_return * marginal[k]
+        c = exp(-log(worth) / tastes.risk_aversion)
         out.consumption[k] = c
         out.cash[k] = c + savings[k]
-        out.value[k] = utility(c, h.risk_aversion) + out.future[k]
+        out.value[k] = utility(c, tastes.risk_aversion) + out.future[k]
 
 
 def wage(p: Params, period: int, shock: Floats) -> Floats:
@@ -152,29 +158,52 @@ def solve(
     top = real_number("asset_top", asset_top, 0.01, 1e6)
     savings = np.linspace(0, top, whole_number("asset_points", asset_points, 5, 50_000))
     nodes, weights = unit_quadrature(whole_number("wage_nodes", wage_nodes, 1, 100))
-    h = Tastes(p.discount, 1 + p.interest, p.risk_aversion, p.work_cost, p.shock_work, p.cash_floor)
+    shocks = ndtri(nodes)
+    tastes = Tastes(
+        discount=p.discount,
+        gross_return=1 + p.interest,
+        risk_aversion=p.risk_aversion,
+        work_cost=p.work_cost,
+        shock_work=p.shock_work,
+        cash_floor=p.cash_floor,
+    )
     found = np.zeros((int(p.periods), len(CHOICES), len(Points._fields), savings.size))
     points = [[Points(*arrays) for arrays in period] for period in found]
-    # In the last period no cash is enough to make saving pay.
-    points[-1][RETIRE].cash[:] = points[-1][WORK].cash[:] = np.inf
-    points[-1][WORK].future[:] = -h.work_cost
 
-    retire, work = (Choice(*arrays) for arrays in np.ones((2, 2, savings.size)))
-    best = empty_envelope(savings.size)
-    shocks = ndtri(nodes)
+    # In the last period no cash is enough to make saving pay.
+    for choice in (RETIRE, WORK):
+        points[-1][choice].cash[:] = np.inf
+    points[-1][WORK].future[:] = -tastes.work_cost
+
     for t in reversed(range(int(p.periods) - 1)):
-        draws = {RETIRE: [(0.0, 1.0)], WORK: [*zip(wage(p, t + 1, shocks), weights, strict=True)]}
-        for d in (RETIRE, WORK):
-            value, marginal = expected = Value(*np.zeros((2, savings.size)))
-            for income, weight in draws[d]:
-                cash = np.maximum(h.gross_return * savings + income, h.cash_floor)
-                consume(points[t + 1][RETIRE], cash, h.risk_aversion, best, retire)
-                if d == WORK:
-                    consume(points[t + 1][WORK], cash, h.risk_aversion, best, work)
-                add_expectation(retire, work, d == WORK, weight, h, expected)
-            points[t][d].future[:] = h.discount * value - h.work_cost * d
-            egm_step(savings, marginal, h, points[t][d])
+        wages = zip(wage(p, t + 1, shocks), weights, strict=True)
+        for choice, incomes in ((RETIRE, [(0.0, 1.0)]), (WORK, wages)):
+            expected = expect(points[t + 1], choice == WORK, incomes, savings, tastes)
+            now = points[t][choice]
+            now.future[:] = tastes.discount * expected.level - tastes.work_cost * choice
+            egm_step(savings, expected.slope, tastes, now)
     return Solution(p, savings, points)
+
+
+def expect(
+    tomorrow: list[Points],
+    may_work: bool,
+    incomes: Iterable[tuple[float, float]],
+    savings: Floats,
+    tastes: Tastes,
+) -> Value:
+    """E V' and E u'(c') at each level of savings, over pairs of an income and its chance."""
+    expected = Value(*np.zeros((2, savings.size)))
+    retire = Choice(*np.ones((2, savings.size)))
+    work = Choice(*np.ones((2, savings.size)))
+    room = empty_envelope(savings.size)
+    for income, chance in incomes:
+        cash = np.maximum(tastes.gross_return * savings + income, tastes.cash_floor)
+        consume(tomorrow[RETIRE], cash, tastes.risk_aversion, room, retire)
+        if may_work:
+            consume(tomorrow[WORK], cash, tastes.risk_aversion, room, work)
+        add_expectation(retire, work, may_work, chance, tastes, expected)
+    return expected
 
 
 class Solution:
@@ -210,7 +239,7 @@ class Solution:
         for t in range(period, len(self._points) - 1):
             policy = self._policy(t, held)
             works = works & (t == period or policy["work"].to_numpy() > 0.5)
-            saved = held - np.where(works, policy["consumption_work"], policy["consumption_retire"])
+            saved = held - _spent(policy, works)
             if saved.max() > self._savings[-1]:
                 return True
             income = works * wage(p, t + 1, np.zeros(2))
@@ -228,7 +257,8 @@ class Solution:
             best = Choice(*np.empty((2, ascending.size)))
             room = empty_envelope(ascending.size)
             consume(points, ascending, self.params.risk_aversion, room, best)
-            columns |= {f"{field}_{name}": found[back] for field, found in best._asdict().items()}
+            columns[f"consumption_{name}"] = best.consumption[back]
+            columns[f"value_{name}"] = best.value[back]
         gain = columns["value_work"] - columns["value_retire"]
         scale = self.params.shock_work
         columns["work"] = expit(gain / scale) if scale > 0 else (gain > 0).astype(float)
@@ -236,7 +266,8 @@ class Solution:
 
     def egm_points(self, period: int) -> pd.DataFrame:
         """A worker's `cash`, `consumption` and `value` by savings, before the upper envelope."""
-        points = self._points[whole_number("period", period, 0, len(self._points) - 2)][WORK]
+        period = whole_number("period", period, 0, len(self._points) - 2)
+        points = self._points[period][WORK]
         frame = pd.DataFrame(points._asdict(), pd.Index(self._savings, name="savings"))
         return frame.drop(columns="future")
 
@@ -252,7 +283,7 @@ class Solution:
         for t in range(len(self._points)):
             policy = self._policy(t, held)
             works = works & (rng.random(n) < policy["work"].to_numpy())
-            spent = np.where(works, policy["consumption_work"], policy["consumption_retire"])
+            spent = _spent(policy, works)
             row = {"id": range(n), "period": t, "cash": held, "work": works, "consumption": spent}
             periods.append(pd.DataFrame(row))
             beyond |= held - spent > self._savings[-1]
@@ -267,3 +298,7 @@ class Solution:
         means = self.simulate().groupby("period")[["work", "consumption"]].mean()
         named = {f"{name}_{t}": mean for name in means for t, mean in means[name].items()}
         return pd.Series(named, name="model").rename_axis("name")
+
+
+def _spent(policy: pd.DataFrame, works: Flags) -> Floats:
+    return np.where(works, policy["consumption_work"], policy["consumption_retire"])

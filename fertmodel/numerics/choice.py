@@ -30,6 +30,7 @@ def _odds_of_worse(first: float, second: float, scale: float) -> float:
 
 @kernel
 def _log_sum(first: float, second: float, scale: float, odds: float) -> tuple[float, float]:
+    """V = max(v₁, v₂) + σ log(1 + odds), a form that cannot overflow."""
     chance = (1.0 if second > first else odds) / (1.0 + odds)
     return max(first, second) + scale * log_of_normal(1.0 + odds), chance
 
@@ -41,6 +42,7 @@ def logit_choice(first: Value, second: Value, scale: float, best: Value, chance:
 
 @kernel
 def _logit_choice(first: Value, second: Value, scale: float, best: Value, chance: Floats) -> None:
+    """V = `log_sum` and V' = (1 - P) v₁' + P v₂', along one row."""
     for i in range(chance.size):  # two short loops run faster than one long one
         chance[i] = _odds_of_worse(first.level[i], second.level[i], scale)
     for i in range(chance.size):

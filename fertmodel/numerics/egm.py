@@ -66,8 +66,8 @@ def upper_envelope(cash: Floats, value: Floats, queries: Floats, best: Envelope)
         while k < queries.size and queries[k] <= high:
             if queries[k] >= low:
                 width = cash[j + 1] - cash[j]
-                rising = value[j + 1] > value[j]
-                w = (queries[k] - cash[j]) / width if width != 0.0 else 1.0 * rising
+                higher_end = 1.0 if value[j + 1] > value[j] else 0.0
+                w = (queries[k] - cash[j]) / width if width != 0.0 else higher_end
                 candidate = linear(value, j, w)
                 if candidate > best.value[k]:
                     best.segment[k] = j

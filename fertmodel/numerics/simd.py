@@ -61,6 +61,7 @@ def _exp_parts(x: float) -> tuple[float, int]:
 
 @kernel
 def _two_to(k: int) -> float:
+    """2^k, by writing k in the bits of the exponent."""
     return np.int64((k + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
 
 
@@ -96,6 +97,7 @@ def power(base: Floats, exponent: float) -> Floats:
 
 @kernel
 def _power(base: Floats, exponent: float, out: Floats) -> None:
+    """exp(exponent × log(base))."""
     for i in range(base.size):  # two short loops run faster than one long one
         out[i] = exponent * log(base[i])
     for i in range(base.size):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fertmodel.models.careers import outcomes, primitives
-from fertmodel.models.careers import states as s
+from fertmodel.models.careers import states as st
 from fertmodel.models.careers.experiments import transition, value_at_15
 from fertmodel.models.careers.params import Params
 from fertmodel.models.careers.solution import Solution, solve
@@ -16,7 +16,8 @@ from fertmodel.numerics.jit import Floats
 
 def _outcomes(solution: Solution) -> pd.Series:
     entry = solution.solved.entry.sum(axis=1)
-    return outcomes.lifetime(solution.params, solution.totals, entry).rename({"children": "births"})
+    found = outcomes.lifetime(solution.params, solution.totals, entry)
+    return found.rename({"children": "births"})
 
 
 def _husbands_pay(solution: Solution) -> Floats:
@@ -37,10 +38,10 @@ def _welfare(baseline: Params, changed: Params, **settings: Any) -> pd.Series:
     new = solve(changed, **settings)
     own = primitives.own_consumption(baseline, old.solved.grid)
     daily = np.einsum("tfjc,fjc->tc", old.path, own) + _husbands_pay(old) / 2
-    discounted = baseline.discount ** (s.AGES - s.ENTRY_AGE) @ daily
-    consumed = discounted.reshape(-1, s.TYPES).sum(axis=0)
+    discounted = baseline.discount ** (st.AGES - st.ENTRY_AGE) @ daily
+    consumed = discounted.reshape(-1, st.TYPES).sum(axis=0)
     gained = primitives.type_shares(baseline) * (value_at_15(new) - value_at_15(old))
-    names = [f"type_{k + 1}" for k in range(s.TYPES)]
+    names = [f"type_{k + 1}" for k in range(st.TYPES)]
     by_type = pd.DataFrame({"gained": gained, "consumed": consumed}, names)
     by_type.loc["all"] = by_type.sum()
     return 100 * by_type["gained"] / by_type["consumed"]

@@ -33,7 +33,8 @@ from fertmodel.numerics.choice import log_sum
 from fertmodel.numerics.grids import split_mass, zeros_together
 from fertmodel.numerics.jit import Floats, kernel
 
-COARSE_POINTS, MAX_POINTS = 12, 200
+COARSE_POINTS = 12
+MAX_POINTS = 200
 
 
 class Solved(NamedTuple):
@@ -47,20 +48,29 @@ class Solved(NamedTuple):
     entry: Floats  # [occupation, type]: shares of all women at 15
 
 
+class Ahead(NamedTuple):
+    """Room for tomorrow's expected values in one family and job. Arrays are [cell]."""
+
+    aged: Floats  # over the ageing of her children alone
+    no_birth: Floats  # N
+    with_birth: Floats  # B
+
+
 def solve_backward(p: Params, capital_points: int | None = None) -> Solved:
     """Solve on an even grid of human capital from zero to its cap."""
     if capital_points is None:
-        capital_points = round(p.capital_cap / PERIOD) + 1 if p.half_year_grid else COARSE_POINTS
+        half_years = round(p.capital_cap / PERIOD)
+        capital_points = half_years + 1 if p.half_year_grid else COARSE_POINTS
     points = whole_number("capital_points", capital_points, 2, MAX_POINTS)
     grid = np.linspace(0, p.capital_cap, points)
     model = primitives.build(p, grid)
     shape = model.utility.shape
     value, birth = zeros_together((PERIODS, *shape), (PERIODS, TWO_CHILDREN, *shape[1:]))
     arrival = np.broadcast_to(primitives.retirement(p, grid), shape).copy()
-    rows = np.empty((3, shape[-1]))
+    ahead = Ahead(*np.empty((3, shape[-1])))
     fallback = empty_fallback(shape[-1])
     for t in reversed(range(PERIODS)):
-        _choose_conception(model, t, arrival, rows, value[t], birth[t])
+        _choose_conception(model, t, arrival, ahead, value[t], birth[t])
         value[t, INFERTILE] = value[t, CHILDLESS]  # she never learns that she cannot conceive
         _enter_market(model, value[t], fallback, arrival)
         if model.luck.size > 1:  # yesterday she did not know today's wage shock
@@ -85,7 +95,7 @@ def training_values(p: Params, value: Floats, start: Floats) -> Floats:
 
 @kernel
 def _choose_conception(
-    model: Model, t: int, arrival: Floats, rows: Floats, value: Floats, birth: Floats
+    model: Model, t: int, arrival: Floats, ahead: Ahead, value: Floats, birth: Floats
 ) -> None:
     """Equations 6 and 8, given the value of arriving in each state tomorrow.
 
@@ -94,37 +104,60 @@ def _choose_conception(
     N and B are tomorrow's expected values without and with a birth. A woman who cannot
     conceive would get σ log 2 from the shocks alone, so it is taken from everyone.
     """
-    aged = rows[0]
-    no_birth = rows[1]
-    with_birth = rows[2]
-    beta = model.discount
-    chance = model.conception[t]
-    scale = model.shock_conception
-    drift = model.drift
-    cells = aged.size
     for family in range(CHILDLESS, FAMILIES):
         for job in range(JOBS):
-            wedding = drift.wedding[t, family, job]
-            divorce = drift.divorce[t, family, job]
-            same = arrival[family, job]
-            older = arrival[OLDER[family], job]
-            ageing = AGEING[family]
-            for c in range(cells):
-                aged[c] = same[c] + ageing * (older[c] - same[c])
-            _expect_capital(drift, ACTIVITY[family, job], aged, no_birth)
-            _expect_marriage(wedding, divorce, no_birth)
-            utility = model.utility[family, job]
-            total = value[family, job]
-            husband = model.husband[t, job]
-            for c in range(cells):
-                total[c] = utility[c] + husband * (c >= cells // 2) + beta * no_birth[c]
-            if family < TWO_CHILDREN and chance > 0:
-                _expect_capital(drift, job, arrival[after_birth(family), job], with_birth)
-                _expect_marriage(wedding, divorce, with_birth)
-                for c in range(cells):
-                    gain, tries = log_sum(0.0, beta * chance * (with_birth[c] - no_birth[c]), scale)
-                    total[c] += gain - scale * math.log(2)
-                    birth[family, job, c] = chance * tries
+            _expect_no_birth(model.drift, t, family, job, arrival, ahead)
+            _value_of_waiting(model, t, family, job, ahead, value[family, job])
+            if family < TWO_CHILDREN and model.conception[t] > 0:
+                _expect_birth(model.drift, t, family, job, arrival, ahead)
+                _try_for_a_child(model, t, ahead, value[family, job], birth[family, job])
+
+
+@kernel
+def _value_of_waiting(
+    model: Model, t: int, family: int, job: int, ahead: Ahead, value: Floats
+) -> None:
+    """V = u + β N. A wife's u includes her half of her husband's pay."""
+    utility = model.utility[family, job]
+    husband = model.husband[t, job]
+    for c in range(value.size):
+        is_married = c >= value.size // 2
+        value[c] = utility[c] + husband * is_married + model.discount * ahead.no_birth[c]
+
+
+@kernel
+def _try_for_a_child(model: Model, t: int, ahead: Ahead, value: Floats, birth: Floats) -> None:
+    """V += E max(0, β π (B - N)) - σ log 2. A birth follows with chance π × P(she tries)."""
+    chance = model.conception[t]
+    scale = model.shock_conception
+    for c in range(value.size):
+        stake = model.discount * chance * (ahead.with_birth[c] - ahead.no_birth[c])
+        gain, tries = log_sum(0.0, stake, scale)
+        value[c] += gain - scale * math.log(2)
+        birth[c] = chance * tries
+
+
+@kernel
+def _expect_no_birth(
+    drift: Drift, t: int, family: int, job: int, arrival: Floats, ahead: Ahead
+) -> None:
+    """N: the mean of tomorrow's value over her children's ages, human capital and marriage."""
+    same = arrival[family, job]
+    older = arrival[OLDER[family], job]
+    ageing = AGEING[family]
+    for c in range(same.size):
+        ahead.aged[c] = same[c] + ageing * (older[c] - same[c])
+    _expect_capital(drift, ACTIVITY[family, job], ahead.aged, ahead.no_birth)
+    _expect_marriage(drift, t, family, job, ahead.no_birth)
+
+
+@kernel
+def _expect_birth(
+    drift: Drift, t: int, family: int, job: int, arrival: Floats, ahead: Ahead
+) -> None:
+    """B: the mean of tomorrow's value with a newborn, over human capital and marriage."""
+    _expect_capital(drift, job, arrival[after_birth(family), job], ahead.with_birth)
+    _expect_marriage(drift, t, family, job, ahead.with_birth)
 
 
 @kernel
@@ -144,8 +177,10 @@ def _expect_capital(drift: Drift, job: int, tomorrow: Floats, out: Floats) -> No
 
 
 @kernel
-def _expect_marriage(wedding: float, divorce: float, value: Floats) -> None:
+def _expect_marriage(drift: Drift, t: int, family: int, job: int, value: Floats) -> None:
     """Turn values by tomorrow's marital status into their means by today's."""
+    wedding = drift.wedding[t, family, job]
+    divorce = drift.divorce[t, family, job]
     single = value[: value.size // 2]
     married = value[value.size // 2 :]
     for c in range(single.size):

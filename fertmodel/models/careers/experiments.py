@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 
 from fertmodel._errors import InputError, real_number, warn_if_missing, whole_number
 from fertmodel.models.careers import outcomes, primitives
-from fertmodel.models.careers import states as s
+from fertmodel.models.careers import states as st
 from fertmodel.models.careers.backward import training_values
 from fertmodel.models.careers.forward import advance, empty_scratch, push_forward
 from fertmodel.models.careers.params import Params
@@ -29,21 +29,23 @@ def career_cost(params: Params, *, capital_points: int | None = None) -> pd.Seri
     """
     base = solve(params, capital_points=capital_points)
     childless = solve(params.replace(fecundity=0), capital_points=capital_points)
-    both = base.totals, childless.totals
-    workers = (both[0]["working"] + both[1]["working"]) / 2  # the mean of Oaxaca's two weights
+    # The mean of Oaxaca's two weights.
+    workers = (base.totals["working"] + childless.totals["working"]) / 2
 
     def wage_part(lower: pd.DataFrame, higher: pd.DataFrame) -> float:
         low, high = (sums["earnings"] / sums["working"] for sums in (lower, higher))
         return outcomes.discounted(params, (workers * (high - low)).fillna(0))
 
-    retrained = Solution(childless.params, childless.solved._replace(entry=base.solved.entry))
-    wages = wage_part(*both)
+    same_training = childless.solved._replace(entry=base.solved.entry)
+    retrained = Solution(childless.params, same_training)
+    wages = wage_part(base.totals, childless.totals)
+    lasting = wage_part(_without_atrophy(base).totals, _without_atrophy(childless).totals)
     total = income(childless) - income(base)
     parts = {
         "total": total,
         "labour_supply": total - wages,
         "wages": wages,
-        "atrophy": wages - wage_part(*(_without_atrophy(x).totals for x in (base, childless))),
+        "atrophy": wages - lasting,
         "occupation": wages - wage_part(base.totals, retrained.totals),
     }
     return (100 * pd.Series(parts, name="percent") / income(base)).rename_axis("part")
@@ -74,10 +76,11 @@ def consumption_equivalent(
     whether she can conceive.
     """
     old, new = (solve(p, capital_points=capital_points) for p in (baseline, changed))
-    one_euro = np.sum(baseline.discount ** (s.AGES - s.ENTRY_AGE))
+    one_euro = np.sum(baseline.discount ** (st.AGES - st.ENTRY_AGE))
     worth = (value_at_15(new) - value_at_15(old)) / one_euro
-    names = pd.Index([*(f"type_{k + 1}" for k in range(s.TYPES)), "all"], name="type")
-    return pd.Series([*worth, primitives.type_shares(baseline) @ worth], names, name="euros_a_day")
+    names = pd.Index([*(f"type_{k + 1}" for k in range(st.TYPES)), "all"], name="type")
+    mean = primitives.type_shares(baseline) @ worth
+    return pd.Series([*worth, mean], names, name="euros_a_day")
 
 
 def value_at_15(solution: Solution) -> Floats:
@@ -92,7 +95,7 @@ def compare(
     baseline: Params,
     changed: Params,
     *,
-    age: float = s.ENTRY_AGE,
+    age: float = st.ENTRY_AGE,
     capital_points: int | None = None,
 ) -> pd.DataFrame:
     """Lifetime outcomes under two sets of parameters, and the change in percent.
@@ -100,18 +103,18 @@ def compare(
     The change comes as a surprise at `age`, to the nearest half-year. At 15 she has not yet
     chosen her occupation.
     """
-    age = real_number("age", age, s.ENTRY_AGE, s.RETIREMENT_AGE)
+    age = real_number("age", age, st.ENTRY_AGE, st.RETIREMENT_AGE)
     old, new = (solve(p, capital_points=capital_points) for p in (baseline, changed))
-    since = s.period_of(age)
+    since = st.period_of(age)
     entry = old.solved.entry
-    if since == -s.TRAINING_PERIODS:
+    if since == -st.TRAINING_PERIODS:
         sums = new.totals
         entry = new.solved.entry
     else:
         _same_grid(old, new)
         since = max(since, 0)
         path = old.path.copy()
-        if since < s.PERIODS:
+        if since < st.PERIODS:
             path[since:] = push_forward(new.solved, path[since], since)
         later = outcomes.totals(changed, new.solved, path).iloc[since:]
         sums = pd.concat([old.totals.iloc[:since], later])
@@ -150,14 +153,14 @@ def response_to_doubling(base: Solution) -> pd.Series:
 def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
     """`transition`, for two models that are already solved."""
     _same_grid(old, new)
-    periods = round(years / s.PERIOD)
+    periods = round(years / st.PERIOD)
     columns = ["births", *_FOLLOWED]
     surprised = _surprised_cohorts(old, new, periods)
     entrants = new.totals[columns].to_numpy()
 
     def surprised_at(j: int) -> Floats:  # half-years from 15; an apprentice keeps her occupation
-        life = surprised[max(j - s.TRAINING_PERIODS, 0)] if j else entrants
-        return np.pad(life, ((s.TRAINING_PERIODS, 0), (0, 0)))
+        life = surprised[max(j - st.TRAINING_PERIODS, 0)] if j else entrants
+        return np.pad(life, ((st.TRAINING_PERIODS, 0), (0, 0)))
 
     population = calendar_path(surprised_at, periods).sum(axis=1)
     annual = population.reshape(years, -1, len(columns)).mean(axis=1)
@@ -174,22 +177,25 @@ def _surprised_cohorts(old: Solution, new: Solution, periods: int) -> Floats:
     Each cohort is a layer, which leaves the old distribution when it is surprised.
     """
     solved = new.solved
-    scratch = empty_scratch(new.solved, s.PERIODS)
+    scratch = empty_scratch(new.solved, st.PERIODS)
     layers = old.path.copy()
     amounts = outcomes.amounts(new.params, solved.grid)
-    weights = np.array([np.zeros(layers.shape[1:]), *(amounts[name] for name in _FOLLOWED)])
-    found = np.zeros((s.PERIODS, s.PERIODS, len(weights)))
-    for t in range(s.PERIODS):
-        weights[0, : s.TWO_CHILDREN] = solved.birth[t]
+    births = np.zeros(layers.shape[1:])  # filled in for each period
+    weights = np.array([births, *(amounts[name] for name in _FOLLOWED)])
+    states = (1, 2, 3)  # the axes of family, job and cell
+    found = np.zeros((st.PERIODS, st.PERIODS, len(weights)))
+    for t in range(st.PERIODS):
+        weights[0, : st.TWO_CHILDREN] = solved.birth[t]
         followed = slice(max(t + 1 - periods, 0), t + 1)
-        found[followed, t] = np.tensordot(layers[followed], weights, ((1, 2, 3), (1, 2, 3)))
-        if t + 1 < s.PERIODS:
+        found[followed, t] = np.tensordot(layers[followed], weights, (states, states))
+        if t + 1 < st.PERIODS:
             advance(solved, t, layers[max(t + 2 - periods, 0) : t + 1], scratch)
     return found
 
 
 def _same_grid(old: Solution, new: Solution) -> None:
-    changed = [n for n in ("capital_cap", "pay_shock_seen") if old.params[n] != new.params[n]]
+    names = ("capital_cap", "pay_shock_seen")
+    changed = [name for name in names if old.params[name] != new.params[name]]
     if changed or old.solved.grid.size != new.solved.grid.size:
         name = [*changed, "half_year_grid"][0]
         raise InputError(f"{name} sets the grid, so it cannot change in the middle of a life")

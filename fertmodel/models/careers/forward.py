@@ -45,17 +45,21 @@ class Scratch(NamedTuple):
 
 def empty_scratch(solved: Solved, layers: int) -> Scratch:
     shape = solved.model.utility.shape
-    mothers = np.empty(shape[-1])
-    moves = np.zeros((JOBS, *shape[1:]))
-    return Scratch(np.empty((layers, *shape)), mothers, moves, empty_fallback(shape[-1]))
+    return Scratch(
+        arrived=np.empty((layers, *shape)),
+        mothers=np.empty(shape[-1]),
+        moves=np.zeros((JOBS, *shape[1:])),
+        fallback=empty_fallback(shape[-1]),
+    )
 
 
 def at_18(solved: Solved, infertile_share: float) -> Floats:
     """The women who leave training, with a layer for each occupation."""
     mass = np.zeros((PER_STATUS, FAMILIES, JOBS, 2, solved.start.size, TYPES))
     for occupation, shares in enumerate(solved.entry):
-        for family, share in ((INFERTILE, infertile_share), (CHILDLESS, 1 - infertile_share)):
-            mass[occupation, family, occupation, SINGLE] = share * np.outer(solved.start, shares)
+        women = np.outer(solved.start, shares)
+        mass[occupation, INFERTILE, occupation, SINGLE] = infertile_share * women
+        mass[occupation, CHILDLESS, occupation, SINGLE] = (1 - infertile_share) * women
     return mass.reshape(PER_STATUS, FAMILIES, JOBS, -1)
 
 
@@ -94,24 +98,35 @@ def _live(
                 women = layers[layer, family, job]
                 if _nobody(women):
                     continue
-                wedding = drift.wedding[t, family, job]
-                divorce = drift.divorce[t, family, job]
                 if INFERTILE < family < TWO_CHILDREN:
-                    for c in range(women.size):
-                        mothers[c] = women[c] * birth[family, job, c]
-                        women[c] -= mothers[c]
-                    _marry(wedding, divorce, mothers)
+                    _give_birth(birth[family, job], women, mothers)
+                    _marry(drift, t, family, job, mothers)
                     _learn(drift, job, 1.0, mothers, out[layer, after_birth(family), job])
-                _marry(wedding, divorce, women)
-                activity = ACTIVITY[family, job]
-                ageing = AGEING[family]
-                _learn(drift, activity, 1.0 - ageing, women, out[layer, family, job])
-                _learn(drift, activity, ageing, women, out[layer, OLDER[family], job])
+                _marry(drift, t, family, job, women)
+                _grow_older(drift, family, job, women, out[layer])
 
 
 @kernel
-def _marry(wedding: float, divorce: float, women: Floats) -> None:
+def _give_birth(chance: Floats, women: Floats, mothers: Floats) -> None:
+    """Take the new mothers out of a row of women."""
+    for c in range(women.size):
+        mothers[c] = women[c] * chance[c]
+        women[c] -= mothers[c]
+
+
+@kernel
+def _grow_older(drift: Drift, family: int, job: int, women: Floats, out: Floats) -> None:
+    """Add them to `out` [family, job, cell]. For some, the youngest enters the next age band."""
+    activity = ACTIVITY[family, job]
+    _learn(drift, activity, 1.0 - AGEING[family], women, out[family, job])
+    _learn(drift, activity, AGEING[family], women, out[OLDER[family], job])
+
+
+@kernel
+def _marry(drift: Drift, t: int, family: int, job: int, women: Floats) -> None:
     """Move the brides into the married half of the row, and the divorced out of it."""
+    wedding = drift.wedding[t, family, job]
+    divorce = drift.divorce[t, family, job]
     single = women[: women.size // 2]
     married = women[women.size // 2 :]
     for c in range(single.size):
@@ -182,6 +197,7 @@ def add(share: float, women: Floats, out: Floats) -> None:
 
 @kernel
 def _nobody(women: Floats) -> bool:
+    """Whether a row is empty, as most are in most layers."""
     for c in range(women.size):  # noqa: SIM110 (numba has no all() over a generator)
         if women[c] != 0.0:
             return False

@@ -91,22 +91,28 @@ def market_moves(market: Market, value: Floats, fallback: Fallback, out: Floats)
     """
     for job in _IN_TURN:
         fall_back(value, job, market.scale, fallback)
-        unemployed = out[job, job_of(UNEMPLOYED, OCCUPATION[job])]
-        inactive = out[job, job_of(INACTIVE, OCCUPATION[job])]
-        falls_back = inactive  # borrowed until the last loop
+        falls_back = out[job, job_of(INACTIVE, OCCUPATION[job])]  # borrows its room
         falls_back[:] = market.neither[job]
         for offered in range(PAID_JOBS):
             chance = market.offer[job, offered]
-            work = value[offered]
             takes = out[job, offered]
-            logit_chances(chance, fallback.value, work, market.scale, takes)
-            for c in range(work.size):
+            logit_chances(chance, fallback.value, value[offered], market.scale, takes)
+            for c in range(takes.size):
                 falls_back[c] += chance - takes[c]
-        if job < PAID_JOBS:
-            for c in range(falls_back.size):
-                out[job, job, c] += falls_back[c] * fallback.keeps[c]
-        loss = market.loss[job]
+        _stay_or_leave(job, market.loss[job], falls_back, fallback, out[job])
+
+
+@kernel
+def _stay_or_leave(
+    job: int, loss: float, falls_back: Floats, fallback: Fallback, out: Floats
+) -> None:
+    """Those who take no offer keep their job, or else are unemployed or inactive."""
+    if job < PAID_JOBS:
         for c in range(falls_back.size):
-            idle = max(falls_back[c], 0.0) * (1.0 - fallback.keeps[c])
-            unemployed[c] = loss + idle * (1.0 - fallback.withdraws[c])
-            inactive[c] = idle * fallback.withdraws[c]
+            out[job, c] += falls_back[c] * fallback.keeps[c]
+    unemployed = out[job_of(UNEMPLOYED, OCCUPATION[job])]
+    inactive = out[job_of(INACTIVE, OCCUPATION[job])]
+    for c in range(falls_back.size):
+        idle = max(falls_back[c], 0.0) * (1.0 - fallback.keeps[c])
+        unemployed[c] = loss + idle * (1.0 - fallback.withdraws[c])
+        inactive[c] = idle * fallback.withdraws[c]

@@ -4,9 +4,10 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from fertmodel.models.careers import states as s
+from fertmodel.models.careers import states as st
 from fertmodel.models.careers.backward import Solved
 from fertmodel.models.careers.forward import add, advance, at_18, empty_scratch
 from fertmodel.models.careers.params import Params
@@ -18,32 +19,35 @@ TABLE_AGES = (20, 25, 30, 35, 40)
 TRANSITION_AGES = (21, 25, 29, 33, 37)  # these stand for all ages in Tables B1 and B3
 DECILES = tuple(range(10, 100, 10))
 MARRIAGE_AGE = 23
-_PERIODS = s.period_of(TABLE_AGES[-1]) + 1
+_PERIODS = st.period_of(TABLE_AGES[-1]) + 1
 _POWERS = 4  # of experience, that a regression on experience and its square needs
-_EACH_OCCUPATION = [slice(o, None, s.PER_STATUS) for o in range(s.PER_STATUS)]  # its jobs
+_EACH_OCCUPATION = [slice(o, None, st.PER_STATUS) for o in range(st.PER_STATUS)]  # its jobs
 
 TABLES = {
     "B1": [
-        f"{o}_{now}_to_{then}" for now in s.STATUSES for o in s.OCCUPATIONS for then in s.STATUSES
+        f"{o}_{now}_to_{then}"
+        for now in st.STATUSES
+        for o in st.OCCUPATIONS
+        for then in st.STATUSES
     ],
-    "B2": [f"{status}_{age}" for age in TABLE_AGES for status in s.STATUSES],
-    "B3": [f"{now}_to_{then}" for now in s.OCCUPATIONS for then in s.OCCUPATIONS],
+    "B2": [f"{status}_{age}" for age in TABLE_AGES for status in st.STATUSES],
+    "B3": [f"{now}_to_{then}" for now in st.OCCUPATIONS for then in st.OCCUPATIONS],
     "B4": [f"{n}_{age}" for age in TABLE_AGES for n in ("no_child", "one_child", "two_children")],
     "B5": [f"{order}_birth_p{decile}" for order in ("first", "second") for decile in DECILES],
-    "B6": [f"wage_{o}_{age}" for age in TABLE_AGES for o in s.OCCUPATIONS],
+    "B6": [f"wage_{o}_{age}" for age in TABLE_AGES for o in st.OCCUPATIONS],
     "B7": [
         f"log_wage_{o}_{term}"
-        for o in s.OCCUPATIONS
+        for o in st.OCCUPATIONS
         for term in ("constant", "experience", "experience_squared")
     ],
-    "B10": [f"{o}_{when}" for when in ("share", "at_entry") for o in s.OCCUPATIONS],
+    "B10": [f"{o}_{when}" for when in ("share", "at_entry") for o in st.OCCUPATIONS],
     "text": [f"married_{MARRIAGE_AGE}"],
 }
 NAMES = [name for names in TABLES.values() for name in names]
 # Table 1's births by occupation, and a moment that the paper fits but does not print.
 FURTHER = [
-    *(f"first_birth_delay_{o}" for o in s.OCCUPATIONS),
-    *(f"{o}_{n}_at_40" for n in ("no_child", "two_children") for o in s.OCCUPATIONS),
+    *(f"first_birth_delay_{o}" for o in st.OCCUPATIONS),
+    *(f"{o}_{n}_at_40" for n in ("no_child", "two_children") for o in st.OCCUPATIONS),
     "births_in_marriage",
 ]
 
@@ -67,39 +71,56 @@ class Census(NamedTuple):
 
 def exact_moments(p: Params, solved: Solved, census: Census) -> Floats:
     """The moments, in the order of `NAMES`."""
-    pay = earnings(p, solved.grid)[: s.PAID_JOBS]
+    pay = earnings(p, solved.grid)[: st.PAID_JOBS]
     log_pay = np.log(pay) - unseen_variance(p) / 2
-    at_ages = [s.period_of(age) for age in TABLE_AGES]
-    by_status = np.tensordot(census.women, np.eye(len(s.STATUSES))[s.STATUS[s.ACTIVITY]])
-    by_children = census.women.sum(axis=2) @ np.eye(3)[s.CHILDREN]
-    to_status = census.flows @ np.eye(len(s.STATUSES))[s.STATUS]
-    switches = census.flows[: s.PAID_JOBS, : s.PAID_JOBS].reshape(2, 3, 2, 3).sum(axis=(0, 2))
-    trained_in = census.workers[at_ages, : s.PER_STATUS]
-    sample = np.tensordot(coverage(s.AGES[:_PERIODS]), census.workers, 1)
-    sample = np.stack([sample[: s.PER_STATUS].sum(axis=0), *sample[s.PER_STATUS :]])
-    by_occupation = sample[0].reshape(2, s.PER_STATUS, -1).sum(axis=(0, 2))
-    parts = [
-        ratio(to_status, to_status.sum(axis=1, keepdims=True)),
-        by_status[at_ages],
-        ratio(switches, switches.sum(axis=1, keepdims=True)),
-        by_children[at_ages],
-        [_birth_deciles(by_children[:, order:].sum(axis=1)) for order in (1, 2)],
-        ratio(np.tensordot(trained_in, pay), trained_in.sum(axis=(2, 3))),
-        [_wage_regression(sample[:, jobs], log_pay[jobs]) for jobs in _EACH_OCCUPATION],
-        [ratio(by_occupation, by_occupation.sum()), solved.entry.sum(axis=1)],
-        [census.wives[s.period_of(MARRIAGE_AGE)].sum()],
-    ]
-    return np.concatenate([np.ravel(part) for part in parts])
+    at_ages = [st.period_of(age) for age in TABLE_AGES]
+    status_of = np.eye(len(st.STATUSES))[st.STATUS]  # [job, status]: one where they match
+    by_status = np.tensordot(census.women, status_of[st.ACTIVITY])
+    by_children = census.women.sum(axis=2) @ np.eye(3)[st.CHILDREN]
+    mothers = [by_children[:, order:].sum(axis=1) for order in (1, 2)]
+    trained_in = census.workers[at_ages, : st.PER_STATUS]
+    sample = _register_sample(census)
+    by_occupation = sample[0].reshape(2, st.PER_STATUS, -1).sum(axis=(0, 2))
+    tables: dict[str, ArrayLike] = {
+        "B1": _row_shares(census.flows @ status_of),
+        "B2": by_status[at_ages],
+        "B3": _row_shares(_switches(census)),
+        "B4": by_children[at_ages],
+        "B5": [_birth_deciles(shares) for shares in mothers],
+        "B6": ratio(np.tensordot(trained_in, pay), trained_in.sum(axis=(2, 3))),
+        "B7": [_wage_regression(sample[:, jobs], log_pay[jobs]) for jobs in _EACH_OCCUPATION],
+        "B10": [_row_shares(by_occupation), solved.entry.sum(axis=1)],
+        "text": census.wives[st.period_of(MARRIAGE_AGE)].sum(),
+    }
+    return np.concatenate([np.ravel(tables[name]) for name in TABLES])
+
+
+def _row_shares(counts: Floats) -> Floats:
+    return ratio(counts, counts.sum(axis=-1, keepdims=True))
+
+
+def _switches(census: Census) -> Floats:
+    """Workers by [occupation, occupation a year later], whatever their hours."""
+    between_jobs = census.flows[: st.PAID_JOBS, : st.PAID_JOBS]
+    return between_jobs.reshape(2, st.PER_STATUS, 2, st.PER_STATUS).sum(axis=(0, 2))
+
+
+def _register_sample(census: Census) -> Floats:
+    """Sums of e^k over the workers of every age whom the register covers, [k, paid job, cell]."""
+    layers = np.tensordot(coverage(st.AGES[:_PERIODS]), census.workers, 1)
+    workers = layers[: st.PER_STATUS].sum(axis=0)
+    return np.stack([workers, *layers[st.PER_STATUS :]])
 
 
 def further_moments(census: Census) -> Floats:
     """The moments in the order of `FURTHER`, by her occupation at the time."""
-    by_occupation = census.women @ np.eye(s.PER_STATUS)[s.OCCUPATION]  # in place of the job
-    births = by_occupation[:, s.FIRST_LEAVE]
-    ages = s.AGES[:_PERIODS]
-    delay = ratio(ages @ births, births.sum(axis=0)) - ratio((ages @ births).sum(), births.sum())
-    at_40 = np.eye(3)[s.CHILDREN].T @ by_occupation[-1]
-    newborn = [s.FIRST_LEAVE, s.SECOND_LEAVE]
+    by_occupation = census.women @ np.eye(st.PER_STATUS)[st.OCCUPATION]  # in place of the job
+    births = by_occupation[:, st.FIRST_LEAVE]
+    ages = st.AGES[:_PERIODS]
+    mean_age = ratio((ages @ births).sum(), births.sum())
+    delay = ratio(ages @ births, births.sum(axis=0)) - mean_age
+    at_40 = np.eye(3)[st.CHILDREN].T @ by_occupation[-1]
+    newborn = [st.FIRST_LEAVE, st.SECOND_LEAVE]
     in_marriage = ratio(census.wives[:, newborn].sum(), census.women[:, newborn].sum())
     return np.r_[delay, ratio(at_40[::2], at_40.sum(axis=0)).ravel(), in_marriage]
 
@@ -111,42 +132,45 @@ def take_census(p: Params, solved: Solved) -> Census:
     moves as their mass does, so Table B7's regression needs no simulation.
     """
     start = at_18(solved, p.infertile_share)
-    kept = s.PER_STATUS + _POWERS
-    layers = np.empty((kept + s.JOBS, *start.shape[1:]))
-    women = layers[: s.PER_STATUS]
+    kept = st.PER_STATUS + _POWERS
+    layers = np.empty((kept + st.JOBS, *start.shape[1:]))
+    women = layers[: st.PER_STATUS]
     tagged = layers[kept:]
     scratch = empty_scratch(solved, len(layers))
     women[:] = start
     for k in range(1, _POWERS + 1):
-        layers[s.PER_STATUS + k - 1] = s.TRAINING_YEARS**k * start.sum(axis=0)
+        layers[st.PER_STATUS + k - 1] = st.TRAINING_YEARS**k * start.sum(axis=0)
     counts = []
-    workers = np.zeros((_PERIODS, kept, s.PAID_JOBS, start.shape[-1]))
-    flows = np.zeros((s.JOBS, s.JOBS))
+    workers = np.zeros((_PERIODS, kept, st.PAID_JOBS, start.shape[-1]))
+    flows = np.zeros((st.JOBS, st.JOBS))
     tagged_at = None
-    activity = np.eye(s.JOBS)[s.ACTIVITY]  # [family, job, activity]
+    activity = np.eye(st.JOBS)[st.ACTIVITY]  # [family, job, activity]
     ones = np.ones(start.shape[-1] // 2)
 
     def count(some: Floats) -> Floats:  # as [layer, family, job, marital status]
         return (some.reshape(-1, ones.size) @ ones).reshape(*some.shape[:-1], 2)
 
-    for t, age in enumerate(s.AGES[:_PERIODS]):
+    for t, age in enumerate(st.AGES[:_PERIODS]):
         counts.append(count(women).sum(axis=0))
         if tagged_at == age - 1:
-            flows += coverage(age - 1) * np.tensordot(count(tagged).sum(axis=-1), activity)
+            a_year_on = np.tensordot(count(tagged).sum(axis=-1), activity)
+            flows += coverage(age - 1) * a_year_on
             tagged_at = None
         if age in TRANSITION_AGES:
-            np.multiply(np.moveaxis(activity, 2, 0)[..., None], women.sum(axis=0), out=tagged)
+            tags = np.moveaxis(activity, 2, 0)[..., None]  # a layer for each activity
+            np.multiply(tags, women.sum(axis=0), out=tagged)
             tagged_at = age
         _work(layers, workers[t])
         if t + 1 < _PERIODS:
             advance(solved, t, layers[:kept] if tagged_at is None else layers, scratch)
-    return Census(np.sum(counts, axis=-1), np.sum(counts, axis=2)[..., s.MARRIED], workers, flows)
+    wives = np.sum(counts, axis=2)[..., st.MARRIED]
+    return Census(np.sum(counts, axis=-1), wives, workers, flows)
 
 
 # (e + ½)^k by the binomial theorem. The three layers by first occupation add up to e⁰.
 _ANOTHER_PERIOD = np.array(
     [
-        [comb(k, i) * s.PERIOD ** (k - i) for i in (0, 0, 0, *range(1, _POWERS + 1))]
+        [comb(k, i) * st.PERIOD ** (k - i) for i in (0, 0, 0, *range(1, _POWERS + 1))]
         for k in range(1, _POWERS + 1)
     ]
 )
@@ -155,13 +179,13 @@ _ANOTHER_PERIOD = np.array(
 @kernel
 def _work(layers: Floats, workers: Floats) -> None:
     """Count the workers in each layer, and then add a half-year to their experience."""
-    for family in range(s.FIRST_LEAVE):
-        for job in range(s.PAID_JOBS):
+    for family in range(st.FIRST_LEAVE):
+        for job in range(st.PAID_JOBS):
             for layer in range(len(workers)):
                 add(1.0, layers[layer, family, job], workers[layer, job])
             for k in range(_POWERS - 1, -1, -1):  # the highest power first, as it needs the others
-                power = layers[s.PER_STATUS + k, family, job]
-                for lower in range(s.PER_STATUS + k):
+                power = layers[st.PER_STATUS + k, family, job]
+                for lower in range(st.PER_STATUS + k):
                     add(_ANOTHER_PERIOD[k, lower], layers[lower, family, job], power)
 
 
@@ -169,7 +193,8 @@ def _birth_deciles(share_by_age: Floats) -> Floats:
     """Deciles of age at a birth, among births by 40, each spread over its half-year."""
     if not share_by_age[-1] > 0:
         return np.full(len(DECILES), np.nan)
-    return np.interp(np.array(DECILES) / 100, share_by_age / share_by_age[-1], s.AGES[:_PERIODS])
+    so_far = share_by_age / share_by_age[-1]
+    return np.interp(np.array(DECILES) / 100, so_far, st.AGES[:_PERIODS])
 
 
 def _wage_regression(powers: Floats, log_pay: Floats) -> Floats:

@@ -4,28 +4,28 @@ import numpy as np
 import pandas as pd
 
 from fertmodel.models.careers import primitives
-from fertmodel.models.careers import states as s
+from fertmodel.models.careers import states as st
 from fertmodel.models.careers.backward import Solved
 from fertmodel.models.careers.params import Params
 from fertmodel.models.common.results import ratio
 from fertmodel.numerics.jit import Floats
 
-AGE_INDEX = pd.Index(s.AGES, name="age")
+AGE_INDEX = pd.Index(st.AGES, name="age")
 _AMONG_WORKERS = {"wage": "earnings", "full_time_wage": "full_time_earnings"}
 
 
 def amounts(p: Params, grid: Floats) -> dict[str, Floats]:
     """What each woman adds to each total, as [family, job, cell]."""
     marital, _, capital, kind = primitives.cells(p, grid)
-    status = s.STATUS[s.ACTIVITY][:, :, None]
-    children = s.CHILDREN[:, None, None]
-    working = status <= s.PART_TIME
+    status = st.STATUS[st.ACTIVITY][:, :, None]
+    children = st.CHILDREN[:, None, None]
+    working = status <= st.PART_TIME
     income = primitives.income(p, grid)
     found = {
         "women": np.ones(1),
         "working": working,
-        **{name: status == number for number, name in enumerate(s.STATUSES)},
-        "on_leave": s.ON_LEAVE[:, None, None],
+        **{name: status == number for number, name in enumerate(st.STATUSES)},
+        "on_leave": st.ON_LEAVE[:, None, None],
         "married": marital,
         "mother": children >= 1,
         "two_children": children == 2,
@@ -33,7 +33,7 @@ def amounts(p: Params, grid: Floats) -> dict[str, Floats]:
         "earnings": working * income,
         "benefits": ~working * income,
         "full_time_earnings": working * primitives.full_time_wage(p, grid),
-        "able_and_working": working * s.HIGH_ABILITY[kind],
+        "able_and_working": working * st.HIGH_ABILITY[kind],
     }
     return {name: np.broadcast_to(amount, income.shape) for name, amount in found.items()}
 
@@ -42,8 +42,9 @@ def totals(p: Params, solved: Solved, path: Floats) -> pd.DataFrame:
     """Each amount by age, per woman, with the births that the half-year's choices lead to."""
     each = amounts(p, solved.grid)
     weights = np.array(list(each.values())).reshape(len(each), -1)
-    found = pd.DataFrame(path.reshape(s.PERIODS, -1) @ weights.T, AGE_INDEX, list(each))
-    births = np.einsum("tfjc,tfjc->t", path[:, : s.TWO_CHILDREN], solved.birth)
+    sums = path.reshape(st.PERIODS, -1) @ weights.T
+    found = pd.DataFrame(sums, AGE_INDEX, list(each))
+    births = np.einsum("tfjc,tfjc->t", path[:, : st.TWO_CHILDREN], solved.birth)
     return found.assign(births=births)
 
 
@@ -60,8 +61,8 @@ def means(sums: pd.DataFrame) -> pd.DataFrame:
 
 def discounted(p: Params, daily: pd.Series) -> float:
     """The value at 15, in euros, of a daily amount by age (equation 5)."""
-    factors = p.discount ** (s.AGES - s.ENTRY_AGE)
-    return float(s.PERIOD * primitives.DAYS * factors @ daily.to_numpy())
+    factors = p.discount ** (st.AGES - st.ENTRY_AGE)
+    return float(st.PERIOD * primitives.DAYS * factors @ daily.to_numpy())
 
 
 def lifetime(p: Params, sums: pd.DataFrame, entry: Floats) -> pd.Series:
@@ -72,23 +73,21 @@ def lifetime(p: Params, sums: pd.DataFrame, entry: Floats) -> pd.Series:
 
     def age_at_birth(reached: str) -> float:
         births = np.diff(per_woman[reached].to_numpy())
-        return float(ratio(births @ (s.AGES[:-1] + s.PERIOD / 2), last[reached]))
+        return float(ratio(births @ (st.AGES[:-1] + st.PERIOD / 2), last[reached]))
 
-    return (
-        pd.Series(
-            {
-                "children": last["mother"] + last["two_children"],
-                "childless": 1 - last["mother"],
-                "age_at_first_birth": age_at_birth("mother"),
-                "age_at_second_birth": age_at_birth("two_children"),
-                "human_capital": last["human_capital"],
-                "years_worked": s.TRAINING_YEARS
-                + s.PERIOD * per_woman["working"].sum(skipna=False),
-                "years_part_time": s.PERIOD * per_woman["part_time"].sum(skipna=False),
-                "income": discounted(p, per_woman["earnings"] + per_woman["benefits"]) / 1000,
-                **{f"{name}_at_entry": trained[o] for o, name in enumerate(s.OCCUPATIONS)},
-            }
-        )
-        .clip(lower=0)
-        .rename_axis("outcome")
-    )
+    def years(status: str) -> float:
+        return st.PERIOD * per_woman[status].sum(skipna=False)
+
+    found = {
+        "children": last["mother"] + last["two_children"],
+        "childless": 1 - last["mother"],
+        "age_at_first_birth": age_at_birth("mother"),
+        "age_at_second_birth": age_at_birth("two_children"),
+        "human_capital": last["human_capital"],
+        "years_worked": st.TRAINING_YEARS + years("working"),
+        "years_part_time": years("part_time"),
+        "income": discounted(p, per_woman["earnings"] + per_woman["benefits"]) / 1000,
+    }
+    for name, share in zip(st.OCCUPATIONS, trained, strict=True):
+        found[f"{name}_at_entry"] = share
+    return pd.Series(found).clip(lower=0).rename_axis("outcome")

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import expit, logit
 
-from fertmodel.models.careers import states as s
+from fertmodel.models.careers import states as st
 from fertmodel.models.careers.params import Params
 from fertmodel.numerics.jit import Floats, Ints
 
 DAYS = 365
 SHOCK_POINTS = 3  # of Gauss-Hermite quadrature
-_DECADES = (np.minimum(s.AGES, 40) - 25) / 10  # marriage and husbands change with her age until 40
+_DECADES = (np.minimum(st.AGES, 40) - 25) / 10  # marriage and husbands change with her age until 40
 
 
 class Market(NamedTuple):
@@ -64,7 +64,7 @@ def build(p: Params, grid: Floats) -> Model:
         luck=seen_shocks(p)[1],
         conception=conception(p),
         shock_conception=p.shock_conception,
-        discount=p.discount**s.PERIOD,
+        discount=p.discount**st.PERIOD,
     )
 
 
@@ -81,42 +81,48 @@ def unseen_variance(p: Params) -> float:
 
 def cells(p: Params, grid: Floats) -> Cells:
     shocks = seen_shocks(p)[0]
-    married, luck, point, kind = np.indices((2, shocks.size, grid.size, s.TYPES)).reshape(4, -1)
+    shape = 2, shocks.size, grid.size, st.TYPES
+    married, luck, point, kind = np.indices(shape).reshape(4, -1)
     return Cells(married, shocks[luck], grid[point], kind)
 
 
 def _by_job(p: Params, name: str) -> Floats:
     """A parameter that varies by occupation, as [job, 1]."""
-    return np.array([p[name.replace("*", o)] for o in s.OCCUPATIONS])[s.OCCUPATION, None]
+    values = np.array([p[name.replace("*", each)] for each in st.OCCUPATIONS])
+    return values[st.OCCUPATION, None]
 
 
 def _beside_routine(p: Params, name: str) -> Floats:
     """A term that is zero in the routine occupation, as [job]."""
-    return np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])[s.OCCUPATION]
+    return np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])[st.OCCUPATION]
 
 
 def usual_log_wage(p: Params, grid: Floats) -> Floats:
     """Equation 3 before its shock, as [job, cell]: α_i + α_O + α_X x + α_XX x²."""
     _, _, x, kind = cells(p, grid)
-    level, slope, curve = (_by_job(p, f"wage_{term}_*") for term in ("level", "slope", "curve"))
-    return p.ability_premium * s.HIGH_ABILITY[kind] + level + slope * x + curve * x**2
+    level = _by_job(p, "wage_level_*")
+    slope = _by_job(p, "wage_slope_*")
+    curve = _by_job(p, "wage_curve_*")
+    return p.ability_premium * st.HIGH_ABILITY[kind] + level + slope * x + curve * x**2
 
 
 def full_time_wage(p: Params, grid: Floats) -> Floats:
     """Its mean, as [job, cell]. A shock that she has yet to see multiplies it by exp(σ²/2)."""
-    return np.exp(usual_log_wage(p, grid) + cells(p, grid).shock + unseen_variance(p) / 2)
+    log_wage = usual_log_wage(p, grid) + cells(p, grid).shock
+    return np.exp(log_wage + unseen_variance(p) / 2)
 
 
 def earnings(p: Params, grid: Floats) -> Floats:
     """Her mean daily pay, as [job, cell]."""
-    return np.array([1, p.part_time_pay, 0, 0])[s.STATUS, None] * full_time_wage(p, grid)
+    by_status = np.array([1, p.part_time_pay, 0, 0])
+    return by_status[st.STATUS, None] * full_time_wage(p, grid)
 
 
 def income(p: Params, grid: Floats) -> Floats:
     """Her pay, unemployment benefit or maternity benefit, as [family, job, cell]."""
     benefit = p.replacement_rate * np.exp(usual_log_wage(p, grid) + p.pay_shock**2 / 2)
-    paid = np.where(s.STATUS[:, None] == s.UNEMPLOYED, benefit, earnings(p, grid))
-    return np.where(s.ON_LEAVE[:, None, None], p.maternity_benefit, paid)
+    paid = np.where(st.STATUS[:, None] == st.UNEMPLOYED, benefit, earnings(p, grid))
+    return np.where(st.ON_LEAVE[:, None, None], p.maternity_benefit, paid)
 
 
 def husband_pay(p: Params) -> Floats:
@@ -127,30 +133,31 @@ def husband_pay(p: Params) -> Floats:
 
 def leisure(p: Params) -> Floats:
     """The terms of equation 16 in her status, relative to full-time work, as [family, job]."""
-    taste = np.zeros((s.FAMILIES, s.JOBS))
-    mother = s.CHILDREN[:, None] >= 1
-    second = s.CHILDREN[:, None] == 2
-    for status in (s.PART_TIME, s.UNEMPLOYED, s.INACTIVE):
-        name = s.STATUSES[status]
-        jobs = np.equal(s.STATUS, status)
-        first = "part_time_mother_*" if status == s.PART_TIME else f"{name}_mother"
-        youngest = np.array([*(p[f"{name}_{band}"] for band in s.BANDS[:-1]), 0])[s.BAND, None]
+    taste = np.zeros((st.FAMILIES, st.JOBS))
+    mother = st.CHILDREN[:, None] >= 1
+    second = st.CHILDREN[:, None] == 2
+    for status in (st.PART_TIME, st.UNEMPLOYED, st.INACTIVE):
+        name = st.STATUSES[status]
+        jobs = np.equal(st.STATUS, status)
+        first = "part_time_mother_*" if status == st.PART_TIME else f"{name}_mother"
+        by_band = [p[f"{name}_{band}"] for band in st.BANDS[:-1]]
+        youngest = np.array([*by_band, 0])[st.BAND, None]
         taste[:, jobs] = (
             p[f"{name}_utility"]
             + mother * _by_job(p, first)[jobs, 0]
             + second * p[f"{name}_second_child"]
             + youngest
         )
-    return np.take_along_axis(taste, s.ACTIVITY, axis=1)
+    return np.take_along_axis(taste, st.ACTIVITY, axis=1)
 
 
 def motherhood(p: Params, grid: Floats) -> Floats:
     """The terms of equation 16 in her children alone, as [family, 1, cell]."""
     marital, _, _, kind = cells(p, grid)
-    children = s.CHILDREN[:, None, None]
-    taste = np.where(s.STRONG_TASTE[kind], p.child_taste_ratio, 1)
+    children = st.CHILDREN[:, None, None]
+    taste = np.where(st.STRONG_TASTE[kind], p.child_taste_ratio, 1)
     joy = (children >= 1) * p.first_child + (children == 2) * p.second_child
-    return taste * joy + (children >= 1) * (marital == s.SINGLE) * p.single_mother
+    return taste * joy + (children >= 1) * (marital == st.SINGLE) * p.single_mother
 
 
 def own_consumption(p: Params, grid: Floats) -> Floats:
@@ -158,7 +165,7 @@ def own_consumption(p: Params, grid: Floats) -> Floats:
 
     The bonus for a birth is spread over the days of the half-year that follows it.
     """
-    for_children = s.CHILDREN * p.child_benefit + s.NEWBORN * p.birth_bonus / s.PERIOD
+    for_children = st.CHILDREN * p.child_benefit + st.NEWBORN * p.birth_bonus / st.PERIOD
     adults = 1 + cells(p, grid).married
     return (income(p, grid) + for_children[:, None, None] / DAYS) / adults
 
@@ -168,15 +175,16 @@ def utility(p: Params, grid: Floats) -> Floats:
 
     Her half of a husband's pay depends on her age, so the solver adds it period by period.
     """
-    occupation = (s.CHILDREN[:, None, None] >= 1) * _by_job(p, "mother_in_*")
-    return own_consumption(p, grid) + leisure(p)[:, :, None] + occupation + motherhood(p, grid)
+    occupation = (st.CHILDREN[:, None, None] >= 1) * _by_job(p, "mother_in_*")
+    money_and_time = own_consumption(p, grid) + leisure(p)[:, :, None]
+    return money_and_time + occupation + motherhood(p, grid)
 
 
 def retirement(p: Params, grid: Floats) -> Floats:
     """The value at 60, as [family, 1, cell]: twenty years of inactivity, with grown children."""
     idle = np.cumsum([p.inactive_utility, p.inactive_mother, p.inactive_second_child])
-    annuity = np.sum(p.discount ** np.arange(0, s.LAST_AGE - s.RETIREMENT_AGE, s.PERIOD))
-    return annuity * (idle[s.CHILDREN, None, None] + motherhood(p, grid))
+    annuity = np.sum(p.discount ** np.arange(0, st.LAST_AGE - st.RETIREMENT_AGE, st.PERIOD))
+    return annuity * (idle[st.CHILDREN, None, None] + motherhood(p, grid))
 
 
 def capital_growth(p: Params, grid: Floats) -> Floats:
@@ -185,13 +193,12 @@ def capital_growth(p: Params, grid: Floats) -> Floats:
     The paper prints atrophy as a loss of wages. Divided by the return to a year of human
     capital, it is a loss of years.
     """
-    early, middle, late = (
-        _by_job(p, f"atrophy_*_{start}") / _by_job(p, f"return_*_{years}")
-        for start, years in ((0, 5), (5, 5), (8, 10))
-    )
+    early = _by_job(p, "atrophy_*_0") / _by_job(p, "return_*_5")
+    middle = _by_job(p, "atrophy_*_5") / _by_job(p, "return_*_5")
+    late = _by_job(p, "atrophy_*_8") / _by_job(p, "return_*_10")
     atrophy = np.where(grid < 5, early, np.where(grid < 8, middle, late))
-    learning = np.where(s.STATUS == s.FULL_TIME, 1, p.part_time_learning)
-    return np.where(s.STATUS[:, None] <= s.PART_TIME, learning[:, None], -atrophy)
+    learning = np.where(st.STATUS == st.FULL_TIME, 1, p.part_time_learning)
+    return np.where(st.STATUS[:, None] <= st.PART_TIME, learning[:, None], -atrophy)
 
 
 def drift(p: Params, grid: Floats) -> Drift:
@@ -201,18 +208,21 @@ def drift(p: Params, grid: Floats) -> Drift:
 def _capital_moves(p: Params, grid: Floats) -> tuple[Ints, Floats]:
     """Tomorrow's human capital, from zero to its cap, as a lottery between two grid points."""
     points = np.arange(grid.size)
-    place = np.interp(grid + s.PERIOD * capital_growth(p, grid), grid, points)
+    place = np.interp(grid + st.PERIOD * capital_growth(p, grid), grid, points)
     move = np.round(place - points, 12)  # [job, point]
-    steps = np.c_[np.floor(move.min(axis=1)), np.ceil(move.max(axis=1))].astype(np.int64)
+    fewest = np.floor(move.min(axis=1))
+    most = np.ceil(move.max(axis=1))
+    steps = np.column_stack([fewest, most]).astype(np.int64)
     tried = steps[:, :1] + np.arange(np.ptp(steps, axis=1).max() + 1)  # [job, step]
     chance = np.maximum(1 - np.abs(move[:, None] - tried[:, :, None]), 0)
-    return steps, chance[:, :, np.searchsorted(grid, cells(p, grid).capital)].copy()
+    point_of_cell = np.searchsorted(grid, cells(p, grid).capital)
+    return steps, chance[:, :, point_of_cell].copy()
 
 
 def marriage(p: Params) -> tuple[Floats, Floats]:
     """The chances of a wedding and of a divorce, as [period, family, job]. Both are logits."""
     decades = _DECADES[:, None, None]
-    mother = s.CHILDREN[:, None] >= 1
+    mother = st.CHILDREN[:, None] >= 1
     wedding = p.marriage_level + p.marriage_slope * decades + p.marriage_curve * decades**2
     divorce = logit(p.divorce) + p.parting_per_decade * decades
     return (
@@ -223,20 +233,21 @@ def marriage(p: Params) -> tuple[Floats, Floats]:
 
 def offer_mix(p: Params) -> Floats:
     """Table B12, as [job, paid job]: an offer's hours and its occupation are independent."""
-    part_time = np.array(
-        [p.offer_full_to_part, 1 - p.offer_part_to_full, p.offer_part_time, p.offer_part_time]
-    )[s.STATUS, None]
+    in_work = [p.offer_full_to_part, 1 - p.offer_part_to_full]
+    out_of_work = [p.offer_part_time, p.offer_part_time]
+    part_time = np.array(in_work + out_of_work)[st.STATUS, None]
     switch = _by_job(p, "offer_from_*")
-    offered = slice(s.PAID_JOBS)
-    hours = np.where(s.STATUS[offered] == s.PART_TIME, part_time, 1 - part_time)
-    return hours * np.where(s.OCCUPATION[:, None] == s.OCCUPATION[offered], 1 - 2 * switch, switch)
+    offered = slice(st.PAID_JOBS)
+    hours = np.where(st.STATUS[offered] == st.PART_TIME, part_time, 1 - part_time)
+    is_hers = st.OCCUPATION[:, None] == st.OCCUPATION[offered]
+    return hours * np.where(is_hers, 1 - 2 * switch, switch)
 
 
 def market(p: Params) -> Market:
     """A worker who keeps her job always has an offer, most often of the job that she has."""
     kept = 1 - p.job_loss
-    arrival = np.array([kept, kept, p.offer_unemployed, p.offer_inactive])[s.STATUS]
-    working = s.STATUS <= s.PART_TIME
+    arrival = np.array([kept, kept, p.offer_unemployed, p.offer_inactive])[st.STATUS]
+    working = st.STATUS <= st.PART_TIME
     loss = np.where(working, p.job_loss, 0)
     neither = np.where(working, 0, 1 - arrival)
     return Market(arrival[:, None] * offer_mix(p), loss, neither, p.shock_work)
@@ -245,11 +256,12 @@ def market(p: Params) -> Market:
 def conception(p: Params) -> Floats:
     """π(age): footnote 14's annual chances, joined by straight lines and made half-yearly."""
     chances = [p.conception_20, p.conception_30, p.conception_45, 0]
-    annual = np.interp(s.AGES, [20, 30, 45, 50], chances)
-    return p.fecundity * (1 - (1 - annual) ** s.PERIOD) * (p.first_fertile_age <= s.AGES)
+    annual = np.interp(st.AGES, [20, 30, 45, 50], chances)
+    half_yearly = 1 - (1 - annual) ** st.PERIOD
+    return np.where(p.first_fertile_age <= st.AGES, p.fecundity * half_yearly, 0.0)
 
 
 def type_shares(p: Params) -> Floats:
     """Table 6's proportions, scaled to add up to one."""
-    weights = np.array([p[f"type_{k + 1}_share"] for k in range(s.TYPES)])
+    weights = np.array([p[f"type_{k + 1}_share"] for k in range(st.TYPES)])
     return weights / weights.sum()

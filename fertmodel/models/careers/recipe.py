@@ -42,7 +42,8 @@ def covariance(name: str) -> pd.DataFrame:
     data = _data(name)
     digits = np.where(data.index.isin(TABLES["B1"] + TABLES["B3"]), 2, 3)
     last_digit = 10 ** (np.floor(np.log10(data["data"].abs())) + 1 - digits)
-    return pd.DataFrame(np.diag(data["se"] ** 2 + last_digit**2 / 12), data.index, data.index)
+    variance = data["se"] ** 2 + last_digit**2 / 12
+    return pd.DataFrame(np.diag(variance), data.index, data.index)
 
 
 def _unit(table: str, name: str) -> float:

@@ -94,13 +94,11 @@ class Solution:
         """
         p = self.params
         solved = self.solved
-        kind = cells(self.params, self.solved.grid).kind
-        found = {
-            f"type_{k + 1}": outcomes.lifetime(
-                p, outcomes.totals(p, solved, self.path * (kind == k)), solved.entry[:, k]
-            )
-            for k in range(TYPES)
-        }
+        kind = cells(p, solved.grid).kind
+        found = {}
+        for k in range(TYPES):
+            totals = outcomes.totals(p, solved, self.path * (kind == k))
+            found[f"type_{k + 1}"] = outcomes.lifetime(p, totals, solved.entry[:, k])
         found["all"] = outcomes.lifetime(p, self.totals, np.sum(solved.entry, axis=1))
         return warn_if_missing(pd.DataFrame(found))
 

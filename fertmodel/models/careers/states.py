@@ -11,7 +11,10 @@ import numpy as np
 from fertmodel.numerics.jit import kernel
 
 PERIOD = 0.5  # years
-ENTRY_AGE, FIRST_AGE, RETIREMENT_AGE, LAST_AGE = 15, 18, 60, 80
+ENTRY_AGE = 15
+FIRST_AGE = 18
+RETIREMENT_AGE = 60
+LAST_AGE = 80
 AGES = np.arange(FIRST_AGE, RETIREMENT_AGE, PERIOD)
 PERIODS = AGES.size
 TRAINING_YEARS = FIRST_AGE - ENTRY_AGE
@@ -21,7 +24,8 @@ OCCUPATIONS = ("routine", "abstract", "manual")
 STATUSES = ("full_time", "part_time", "unemployed", "inactive")
 FULL_TIME, PART_TIME, UNEMPLOYED, INACTIVE = range(4)
 PER_STATUS = len(OCCUPATIONS)
-JOBS, PAID_JOBS = 4 * PER_STATUS, 2 * PER_STATUS  # the paid ones come first
+JOBS = 4 * PER_STATUS
+PAID_JOBS = 2 * PER_STATUS  # these come first
 STATUS, OCCUPATION = np.divmod(np.arange(JOBS), PER_STATUS)
 
 TYPES = 4
@@ -32,7 +36,12 @@ SINGLE, MARRIED = range(2)
 # Families: no child; one or two, by the age band of the youngest; then the two half-years of
 # leave after each birth. On leave, `job` is the one that she will return to.
 BANDS = ("infant", "preschool", "school", "older")
-INFERTILE, CHILDLESS, ONE_CHILD, TWO_CHILDREN, FIRST_LEAVE, SECOND_LEAVE = 0, 1, 2, 6, 10, 12
+INFERTILE = 0
+CHILDLESS = 1
+ONE_CHILD = 2
+TWO_CHILDREN = 6
+FIRST_LEAVE = 10
+SECOND_LEAVE = 12
 FAMILIES = 14
 CHILDREN = np.array([0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 1, 1, 2, 2])
 BAND = np.array([3, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 0, 0, 0])
@@ -53,9 +62,11 @@ def period_of(age: float) -> int:
 
 @kernel
 def job_of(status: int, occupation: int) -> int:
+    """The job that has this status in this occupation."""
     return status * PER_STATUS + occupation
 
 
 @kernel
 def after_birth(family: int) -> int:
+    """The family that a birth leads to: the first half-year of leave."""
     return FIRST_LEAVE if family < ONE_CHILD else SECOND_LEAVE

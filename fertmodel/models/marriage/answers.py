@@ -17,7 +17,8 @@ def _outcomes(solution: Solution) -> pd.Series:
     births = solution.cohort.births
     first = births @ (CHILDREN == 0)
     ages = FIRST_AGE + np.arange(YEARS) + 0.5
-    lives = {"births": births.sum(), "age_at_first_birth": float(ratio(first @ ages, first.sum()))}
+    mean_age = float(ratio(first @ ages, first.sum()))
+    lives = {"births": births.sum(), "age_at_first_birth": mean_age}
     return pd.concat([pd.Series(lives), solution.moments()])
 
 

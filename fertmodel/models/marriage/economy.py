@@ -76,4 +76,5 @@ def rouwenhorst(persistence: float) -> Floats:
     keep = (1 + persistence) / 2
     flip = (1 - persistence) / 2
     low = [keep**2, 2 * keep * flip, flip**2]
-    return np.array([low, [keep * flip, keep**2 + flip**2, keep * flip], low[::-1]])
+    middle = [keep * flip, keep**2 + flip**2, keep * flip]
+    return np.array([low, middle, low[::-1]])

@@ -35,21 +35,23 @@ class Equilibrium(NamedTuple):
     idle_men: float  # single men who do not court, per woman
 
 
-def find_equilibrium(e: Economy, sterility: float, men: float) -> Equilibrium:
+def find_equilibrium(economy: Economy, sterility: float, men: float) -> Equilibrium:
     """The stationary equilibrium with `men` per woman, or an `InputError` if none is found."""
     singles, couples = blank_households()  # each trial starts from the values of the last
 
     def trial(rent: float) -> Equilibrium:
-        if (parity := solve_households(e, rent, singles, couples)) >= 0:
+        parity = solve_households(economy, rent, singles, couples)
+        if parity >= 0:
             raise InputError(
                 f"no equilibrium found: the values of women with {parity} children do not "
                 "settle; try a larger shock_sd, or parameters nearer a shipped set"
             )
-        year = moves(e, singles, couples)
+        year = moves(economy, singles, couples)
         women = stationary(year, sterility)
         husbands = women[PARITIES:].sum()
         suitors = singles.queue @ women[:PARITIES]
-        return Equilibrium(rent, singles, couples, year, women, float(men - husbands - suitors))
+        idle = float(men - husbands - suitors)
+        return Equilibrium(rent, singles, couples, year, women, idle)
 
     free_entry = trial(0.0)
     if free_entry.idle_men >= 0:

@@ -28,4 +28,5 @@ def utility_equivalent(baseline: Params, changed: Params) -> pd.Series:
     if any(baseline[name] != changed[name] for name in ("discount", "sterility")):
         raise InputError("utility_equivalent needs the same discount and sterility in both sets")
     gain = after.markets()["single_value"] - before.markets()["single_value"]
-    return (gain * (1 - baseline.discount * (1 - baseline.sterility))).rename("utility_equivalent")
+    patience = baseline.discount * (1 - baseline.sterility)
+    return (gain * (1 - patience)).rename("utility_equivalent")

@@ -1,6 +1,7 @@
 """Values and decisions, given what a man expects from courting (sections 3.3 to 4.1).
 
 A year runs: courting, match quality, marriage or divorce, contraceptive effort, births.
+As in the paper, k is a woman's number of children, and q the quality of her match.
 """
 
 import math
@@ -36,11 +37,13 @@ class Couples(NamedTuple):
 
 def blank_households() -> tuple[Singles, Couples]:
     """Room for the results. Its zeros are the first guess."""
-    return Singles(*np.zeros((5, PARITIES))), Couples(*np.zeros((4, PARITIES, PARITIES, QUALITIES)))
+    singles = Singles(*np.zeros((5, PARITIES)))
+    couples = Couples(*np.zeros((4, PARITIES, PARITIES, QUALITIES)))
+    return singles, couples
 
 
 @kernel
-def choose_birth(e: Economy, without: float, born: float, cap: float) -> tuple[float, float]:
+def choose_birth(economy: Economy, without: float, born: float, cap: float) -> tuple[float, float]:
     """The value of the best chance of a birth, and that chance.
 
         max over π ≤ cap of   π born + (1 - π) without - η₁ (π^-η₂ - cap^-η₂)
@@ -48,26 +51,28 @@ def choose_birth(e: Economy, without: float, born: float, cap: float) -> tuple[f
     Whoever would lose by a birth sets π = (η₁ η₂ / loss)^(1 / (1 + η₂)), if that is below the cap.
     """
     loss = without - born
-    curve = e.effort_curve
-    chance = (e.effort_cost * curve / loss) ** (1 / (1 + curve)) if loss > 0 else cap
+    curve = economy.effort_curve
+    chance = (economy.effort_cost * curve / loss) ** (1 / (1 + curve)) if loss > 0 else cap
     if chance >= cap:
         return without - cap * loss, cap
-    effort = loss * chance / curve - e.effort_cost * cap**-curve  # by the first-order condition
+    effort = (
+        loss * chance / curve - economy.effort_cost * cap**-curve
+    )  # by the first-order condition
     return without - chance * loss - effort, chance
 
 
 @kernel
-def stay_or_part(e: Economy, together: float, apart: float) -> tuple[float, float]:
+def stay_or_part(economy: Economy, together: float, apart: float) -> tuple[float, float]:
     """E max(together + ε, apart) for a normal shock ε, and the chance of staying together.
 
         apart + σ (z Φ(z) + Φ'(z)),    z = (together - apart) / σ
 
     The paper's appendix leaves out Φ'(z), the part that comes from the shock itself.
     """
-    z = (together - apart) / e.shock_sd
+    z = (together - apart) / economy.shock_sd
     stay = 0.5 * math.erfc(-z / math.sqrt(2))
     density = math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
-    return apart + e.shock_sd * (z * stay + e.shock_in_value * density), stay
+    return apart + economy.shock_sd * (z * stay + economy.shock_in_value * density), stay
 
 
 @kernel
@@ -84,54 +89,60 @@ def court(prize: float, price: float) -> tuple[float, float]:
 
 
 @kernel
-def update_couple(e: Economy, k: int, own: int, apart: float, c: Couples) -> float:
+def update_couple(economy: Economy, k: int, own: int, apart: float, couples: Couples) -> float:
     """Apply equations 1 and 2 to couples with k children, `own` of them his. Returns the change."""
     for q in range(QUALITIES):
-        together = e.couple[k, own] + e.patience * c.value[k, own, q]
+        together = economy.couple[k, own] + economy.patience * couples.value[k, own, q]
         if k < MOST_CHILDREN:
-            born = e.bonus + e.couple[k + 1, own + 1] + e.patience * c.value[k + 1, own + 1, q]
-            together, c.birth[k, own, q] = choose_birth(e, together, born, e.married_fecundity)
-        c.informed[k, own, q], c.stay[k, own, q] = stay_or_part(e, together + e.quality[q], apart)
+            later = couples.value[k + 1, own + 1, q]
+            born = economy.bonus + economy.couple[k + 1, own + 1] + economy.patience * later
+            together, birth = choose_birth(economy, together, born, economy.married_fecundity)
+            couples.birth[k, own, q] = birth
+        informed, stay = stay_or_part(economy, together + economy.quality[q], apart)
+        couples.informed[k, own, q] = informed
+        couples.stay[k, own, q] = stay
     change = 0.0
     for last in range(QUALITIES):
-        value = expected(e.chain[last], c.informed[k, own])
-        change += abs(value - c.value[k, own, last])
-        c.value[k, own, last] = value
+        value = expected(economy.chain[last], couples.informed[k, own])
+        change += abs(value - couples.value[k, own, last])
+        couples.value[k, own, last] = value
     return change
 
 
 @kernel
-def update_parity(e: Economy, k: int, rent: float, s: Singles, c: Couples) -> float:
+def update_parity(
+    economy: Economy, k: int, rent: float, singles: Singles, couples: Couples
+) -> float:
     """Apply the Bellman equations to all women with k children. Returns the change in values.
 
     `rent` is what a man expects from a year's courting, beyond its cost.
     """
-    man = (e.man + e.patience * rent) / (1 - e.patience)
-    woman = e.woman[k] + e.patience * s.value[k]
+    man = (economy.man + economy.patience * rent) / (1 - economy.patience)
+    woman = economy.woman[k] + economy.patience * singles.value[k]
     if k < MOST_CHILDREN:
-        born = e.bonus + e.woman[k + 1] + e.patience * s.value[k + 1]
-        woman, s.birth[k] = choose_birth(e, woman, born, e.single_fecundity)
+        born = economy.bonus + economy.woman[k + 1] + economy.patience * singles.value[k + 1]
+        woman, singles.birth[k] = choose_birth(economy, woman, born, economy.single_fecundity)
     change = 0.0
     for own in range(k + 1):
-        change += update_couple(e, k, own, woman + man - e.divorce_cost, c)
-    s.surplus[k] = c.value[k, 0, MIDDLE] - woman - man
-    s.acceptance[k] = expected(e.chain[MIDDLE], c.stay[k, 0])
-    prize = e.completion_rate * s.acceptance[k] * s.surplus[k]
-    gain, s.queue[k] = court(prize, e.entry_cost + rent)
-    change += abs(woman + gain - s.value[k])
-    s.value[k] = woman + gain
+        change += update_couple(economy, k, own, woman + man - economy.divorce_cost, couples)
+    singles.surplus[k] = couples.value[k, 0, MIDDLE] - woman - man
+    singles.acceptance[k] = expected(economy.chain[MIDDLE], couples.stay[k, 0])
+    prize = economy.completion_rate * singles.acceptance[k] * singles.surplus[k]
+    gain, singles.queue[k] = court(prize, economy.entry_cost + rent)
+    change += abs(woman + gain - singles.value[k])
+    singles.value[k] = woman + gain
     return change
 
 
 @kernel
-def solve_households(e: Economy, rent: float, s: Singles, c: Couples) -> int:
-    """Iterate from the values in `s` and `c`. Returns the parity that did not settle, or -1.
+def solve_households(economy: Economy, rent: float, singles: Singles, couples: Couples) -> int:
+    """Iterate from the values that are there. Returns the parity that did not settle, or -1.
 
     Families only grow, so the largest can be solved first and each smaller one after it.
     """
     for k in range(MOST_CHILDREN, -1, -1):
         for _ in range(MAX_SWEEPS):
-            if update_parity(e, k, rent, s, c) < TOLERANCE:
+            if update_parity(economy, k, rent, singles, couples) < TOLERANCE:
                 break
         else:
             return k

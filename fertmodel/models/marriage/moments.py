@@ -13,9 +13,8 @@ _MOTHER = CHILDREN > 0
 # The women whom each rate is about. A name ends in their number of children.
 _MARRIAGE = {f"marriage_{k}": _SINGLE & (k == CHILDREN) for k in (0, 1, 2)}
 _SWITCHING = _MARRIAGE | {"divorce": MARRIED}
-_BIRTHS = {f"married_births_{k}": MARRIED & (k == CHILDREN) for k in (0, 1, 2)} | {
-    f"single_births_{k}": _SINGLE & (k == CHILDREN) for k in (0, 1)
-}
+_BIRTHS = {f"married_births_{k}": MARRIED & (k == CHILDREN) for k in (0, 1, 2)}
+_BIRTHS |= {f"single_births_{k}": _SINGLE & (k == CHILDREN) for k in (0, 1)}
 RATES = (*_SWITCHING, *_BIRTHS)
 AGGREGATES = (
     "married",
@@ -28,23 +27,23 @@ AGGREGATES = (
 )
 
 
-def rates(c: Cohort) -> Floats:
+def rates(cohort: Cohort) -> Floats:
     """The annual rates of Table 5(a) at every age [year, rate]."""
 
     def among(groups: dict[str, Flags], events: Floats, women: Floats) -> Floats:
         members = np.array(list(groups.values()), float).T
         return _share(events @ members, women @ members)
 
-    return np.hstack(
-        [among(_SWITCHING, c.switching, c.opening), among(_BIRTHS, c.births, c.closing)]
-    )
+    switches = among(_SWITCHING, cohort.switching, cohort.opening)
+    births = among(_BIRTHS, cohort.births, cohort.closing)
+    return np.hstack([switches, births])
 
 
-def aggregates(p: Params, c: Cohort) -> Floats:
+def aggregates(p: Params, cohort: Cohort) -> Floats:
     """The shares of Table 5(b), over the cohort's first `pooled_years`."""
     years = int(p.pooled_years)
-    women = c.ending[:years].sum(axis=0)
-    births = c.births[:years].sum(axis=0)
+    women = cohort.ending[:years].sum(axis=0)
+    births = cohort.births[:years].sum(axis=0)
     children = women @ CHILDREN
     mothers = women @ _MOTHER
     parts_and_wholes = [

@@ -10,8 +10,9 @@ from fertmodel.models.marriage.params import YEARS, Params
 from fertmodel.numerics.jit import Floats, kernel
 
 # A woman's state. The single come first, so that state k is a single woman with k children.
+_SINGLES = [(k, 0, MIDDLE) for k in range(PARITIES)]
 _COUPLES = [(k, own, q) for k in range(PARITIES) for own in range(k + 1) for q in range(QUALITIES)]
-CHILDREN, OWN, QUALITY = np.array([(k, 0, MIDDLE) for k in range(PARITIES)] + _COUPLES).T.copy()
+CHILDREN, OWN, QUALITY = np.array(_SINGLES + _COUPLES).T.copy()
 STATES = CHILDREN.size
 MARRIED = np.arange(STATES) >= PARITIES
 
@@ -29,42 +30,56 @@ class Moves(NamedTuple):
     births: Floats
 
 
-def moves(e: Economy, singles: Singles, couples: Couples) -> Moves:
+def moves(economy: Economy, singles: Singles, couples: Couples) -> Moves:
     """The transitions that these decisions imply."""
     found = Moves(np.zeros((STATES, STATES)), np.zeros((STATES, STATES)))
-    _fill_moves(e, singles, couples, found)
+    _fill_market(economy, singles, couples, found.market)
+    _fill_births(singles, couples, found.births)
     return found
 
 
 @kernel
-def _fill_moves(e: Economy, s: Singles, c: Couples, out: Moves) -> None:
+def _fill_market(economy: Economy, singles: Singles, couples: Couples, out: Floats) -> None:
+    """She is in a pair, the pair draws its quality, and then it stays together or parts.
+
+    A single woman with a suitor is like a wife whose last quality was the middle one.
+    """
     for state in range(STATES):
         k = CHILDREN[state]
         own = OWN[state]
-        last = QUALITY[state]
-        # A single woman with a suitor is like a wife whose last quality was the middle one.
-        paired = 1.0 if MARRIED[state] else -e.completion_rate * np.expm1(-s.queue[k])
-        out.market[state, k] = 1 - paired
+        has_suitor = -np.expm1(-singles.queue[k])
+        paired = 1.0 if MARRIED[state] else economy.completion_rate * has_suitor
+        out[state, k] = 1 - paired
         for q in range(QUALITIES):
-            drawn = paired * e.chain[last, q]
-            out.market[state, couple_state(k, own, q)] = drawn * c.stay[k, own, q]
-            out.market[state, k] += drawn * (1 - c.stay[k, own, q])
+            drawn = paired * economy.chain[QUALITY[state], q]
+            out[state, couple_state(k, own, q)] = drawn * couples.stay[k, own, q]
+            out[state, k] += drawn * (1 - couples.stay[k, own, q])
 
-        birth = c.birth[k, own, last] if MARRIED[state] else s.birth[k]
-        out.births[state, state] = 1 - birth
+
+@kernel
+def _fill_births(singles: Singles, couples: Couples, out: Floats) -> None:
+    """A birth adds one to her children and, if she is married, one to his."""
+    for state in range(STATES):
+        k = CHILDREN[state]
+        if MARRIED[state]:
+            birth = couples.birth[k, OWN[state], QUALITY[state]]
+            larger = couple_state(k + 1, OWN[state] + 1, QUALITY[state])
+        else:
+            birth = singles.birth[k]
+            larger = k + 1
+        out[state, state] = 1 - birth
         if k < MOST_CHILDREN:
-            larger = couple_state(k + 1, own + 1, last) if MARRIED[state] else k + 1
-            out.births[state, larger] = birth
+            out[state, larger] = birth
 
 
-def stationary(m: Moves, sterility: float) -> Floats:
+def stationary(year: Moves, sterility: float) -> Floats:
     """Fertile women by state as the market opens. The childless and single replace the sterile.
 
     μ = (1 - δ) μ T + δ e₀
     """
     entrants = np.zeros(STATES)
     entrants[0] = sterility
-    staying = (1 - sterility) * (m.market @ m.births)
+    staying = (1 - sterility) * (year.market @ year.births)
     return np.linalg.solve(np.eye(STATES) - staying.T, entrants).astype(float)
 
 
@@ -86,19 +101,23 @@ class Cohort(NamedTuple):
     ending: Floats  # after births
 
 
-def follow_cohort(p: Params, m: Moves) -> Cohort:
+def follow_cohort(p: Params, year: Moves) -> Cohort:
     """The exact distribution of a cohort from 18 to 44."""
-    year = m.market @ m.births
+    whole_year = year.market @ year.births
     fertile = np.empty((YEARS, STATES))
     fertile[0] = at_18(p)
     for t in range(1, YEARS):
-        fertile[t] = (1 - p.sterility) * (fertile[t - 1] @ year)
-    settled = fertile @ m.market
-    after = fertile @ year
+        fertile[t] = (1 - p.sterility) * (fertile[t - 1] @ whole_year)
+    settled = fertile @ year.market
+    after = fertile @ whole_year
     sterile = np.zeros((YEARS, STATES))
     sterile[1:] = p.sterility * after[:-1].cumsum(axis=0)
-    switch = (m.market * (MARRIED[:, None] != MARRIED)).sum(axis=1)
-    birth = 1 - m.births.diagonal()
+    switch = (year.market * (MARRIED[:, None] != MARRIED)).sum(axis=1)
+    birth = 1 - year.births.diagonal()
     return Cohort(
-        fertile + sterile, fertile * switch, settled + sterile, settled * birth, after + sterile
+        opening=fertile + sterile,
+        switching=fertile * switch,
+        closing=settled + sterile,
+        births=settled * birth,
+        ending=after + sterile,
     )

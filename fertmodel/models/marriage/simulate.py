@@ -11,7 +11,7 @@ from fertmodel.numerics.draws import draw_column
 MAX_WOMEN = 200_000
 
 
-def simulate_cohort(p: Params, m: Moves, n: int, seed: int) -> pd.DataFrame:
+def simulate_cohort(p: Params, moves: Moves, n: int, seed: int) -> pd.DataFrame:
     """One row for each woman and year."""
     luck = Draws(n, seed, MAX_WOMEN, ("start", "market", "birth", "sterility"))
     before, after = np.empty((2, YEARS, luck.n), np.int8)
@@ -21,9 +21,10 @@ def simulate_cohort(p: Params, m: Moves, n: int, seed: int) -> pd.DataFrame:
         if t:
             fertile[t] = fertile[t - 1] & (luck("sterility", t) >= p.sterility)
         before[t] = state
-        matched = draw_column(m.market, state, luck("market", t))
-        moved = draw_column(m.births, matched, luck("birth", t))
-        after[t] = state = np.where(fertile[t], moved, state)
+        matched = draw_column(moves.market, state, luck("market", t))
+        moved = draw_column(moves.births, matched, luck("birth", t))
+        state = np.where(fertile[t], moved, state)
+        after[t] = state
     lives = {
         "fertile": fertile,
         "wedding": MARRIED[after] & ~MARRIED[before],

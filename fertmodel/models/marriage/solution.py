@@ -67,8 +67,8 @@ class Solution:
 
         A rate is NaN at ages too young for its number of children.
         """
-        c = self.cohort
-        found = np.column_stack([rates(c), c.ending @ MARRIED, c.ending @ CHILDREN])
+        cohort = self.cohort
+        found = np.column_stack([rates(cohort), cohort.ending @ MARRIED, cohort.ending @ CHILDREN])
         ages = pd.RangeIndex(FIRST_AGE, FIRST_AGE + YEARS, name="age")
         frame = pd.DataFrame(found, ages, [*RATES, "married", "children"])
         warn_if_missing(frame.max())
@@ -81,16 +81,16 @@ class Solution:
         the chance that a new match passes the test of quality. `marriage` and `birth` are her
         chances in a year.
         """
-        s = self.equilibrium.singles
+        singles = self.equilibrium.singles
         market = self.equilibrium.moves.market
         columns = {
-            "queue": s.queue,
-            "contested": 1 - np.exp(-s.queue) * (1 + s.queue),
-            "surplus": s.surplus,
-            "acceptance": s.acceptance,
+            "queue": singles.queue,
+            "contested": 1 - np.exp(-singles.queue) * (1 + singles.queue),
+            "surplus": singles.surplus,
+            "acceptance": singles.acceptance,
             "marriage": market[:PARITIES] @ MARRIED,
-            "birth": s.birth,
-            "single_value": s.value,
+            "birth": singles.birth,
+            "single_value": singles.value,
             "marriage_value": self.equilibrium.couples.value[:, 0, MIDDLE],
         }
         return pd.DataFrame(columns, pd.RangeIndex(PARITIES, name="children"))
@@ -100,12 +100,14 @@ class Solution:
 
         Quality is this year's: -1, 0 or 1, in units of `quality_step`.
         """
-        c = self.equilibrium.couples
+        couples = self.equilibrium.couples
         where = (CHILDREN[MARRIED], OWN[MARRIED], QUALITY[MARRIED])
         index = pd.MultiIndex.from_arrays(
             [*where[:2], where[2] - MIDDLE], names=["children", "his_children", "quality"]
         )
-        return pd.DataFrame({"birth": c.birth[where], "divorce": 1 - c.stay[where]}, index)
+        return pd.DataFrame(
+            {"birth": couples.birth[where], "divorce": 1 - couples.stay[where]}, index
+        )
 
     def distribution(self) -> pd.DataFrame:
         """The stationary shares of fertile women as the market opens, by children and status."""

@@ -37,11 +37,12 @@ def _ends_with_bonus(p: Params, ends: Floats, reach: float) -> list[float]:
         if np.abs(ends).max() > _WIDEST:
             break
         children = early_log_income(p, ends)
-        if ends[0] <= children.min() and children.max() + _TAILS * p.luck_sd / 2 <= ends[1]:
+        low, high = ends
+        if low <= children.min() and children.max() + _TAILS * p.luck_sd / 2 <= high:
             break
-        ends = np.array(
-            [min(ends[0], children.min() - reach), max(ends[1], children.max() + reach)]
-        )
+        low = min(low, children.min() - reach)
+        high = max(high, children.max() + reach)
+        ends = np.array([low, high])
     return list(ends)
 
 
@@ -118,8 +119,10 @@ def settle(p: Params, grid: Floats) -> Society:
     children = children_of(p, grid)
     transition = children.transition(grid)
     system = np.eye(grid.size) - transition.T + 1 / grid.size
-    factors, _, mass, singular = lapack.dgesv(system, np.full(grid.size, 1 / grid.size))
-    if singular or lapack.dgecon(factors, np.abs(system).sum(axis=0).max())[0] < _WORST_CONDITION:
+    even = np.full(grid.size, 1 / grid.size)
+    factors, _, mass, singular = lapack.dgesv(system, even)
+    norm = np.abs(system).sum(axis=0).max()
+    if singular or lapack.dgecon(factors, norm)[0] < _WORST_CONDITION:
         raise InputError(
             "no single stationary distribution found: rich and poor dynasties almost never "
             "change places; raise luck_sd or lower late_boost"

@@ -9,6 +9,7 @@ from fertmodel.models.common.params import required
 from fertmodel.models.common.results import side_by_side
 from fertmodel.models.mobility.dynasties import (
     POINTS,
+    Society,
     becker_tomes_normal,
     children_of,
     income_grid,
@@ -65,10 +66,8 @@ def decompose(params: Params, *, income_points: int = POINTS) -> pd.DataFrame:
 def lowest_cost(params: Params, *others: Params) -> Params:
     """Counterfactual 1: the poor plan at the lowest cost that they face in any of these places."""
     p = required(params, Params)
-    costs = [
-        q.cost_poor * (p.effectiveness / q.effectiveness)
-        for q in (required(each, Params) for each in others)
-    ]
+    places = [required(each, Params) for each in others]
+    costs = [place.cost_poor * (p.effectiveness / place.effectiveness) for place in places]
     return p.replace(cost_poor=min([p.cost_poor, *costs]))
 
 
@@ -111,12 +110,13 @@ def consumption_equivalent(
     def gain(income: Floats) -> Floats:
         return expected_utility(changed, income) - expected_utility(baseline, income)
 
+    def mean_utility(p: Params, society: Society) -> Floats:
+        return society.mass @ expected_utility(p, np.exp(society.grid))
+
     first = by_education(gain, baseline, before.society, before.nation)
-    old, new = (
-        s.society.mass @ expected_utility(s.params, np.exp(s.society.grid)) for s in (before, after)
-    )
+    long_run = mean_utility(changed, after.society) - mean_utility(baseline, before.society)
     who = pd.Index([*EDUCATIONS, "all", "long_run"], name="parents")
-    gifts = 100 * np.expm1(np.append(first, new - old) / 2)
+    gifts = 100 * np.expm1(np.append(first, long_run) / 2)
     return warn_if_missing(pd.Series(gifts, who, name="percent"))
 
 

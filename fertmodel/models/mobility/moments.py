@@ -32,7 +32,9 @@ def all_moments(p: Params, society: Society, nation: Society) -> Floats:
     income = society.mass * np.exp(society.grid)
     gini = income @ (2 * society.ranks - 1) / income.sum()
     median = np.exp(society.quantile(np.array(0.5)))
-    return np.array([median, gini, *rank_line(society, nation), *births(p, society, nation).flat])
+    mobility = rank_line(society, nation)
+    timing = births(p, society, nation)
+    return np.array([median, gini, *mobility, *timing.flat])
 
 
 def rank_line(society: Society, nation: Society) -> tuple[float, float, float]:
@@ -42,7 +44,8 @@ def rank_line(society: Society, nation: Society) -> tuple[float, float, float]:
     parent = ranks - mean
     child = society.transition @ ranks - mean
     variance = society.mass @ parent**2
-    slope = float(society.mass @ (parent * child) / variance) if variance > _NOBODY else np.nan
+    covariance = society.mass @ (parent * child)
+    slope = float(covariance / variance) if variance > _NOBODY else np.nan
     return slope, mean + slope * (25 - mean), mean
 
 
@@ -56,7 +59,8 @@ def by_education(
     edges = np.array([0, *cuts, 1])
     sizes = np.diff(edges)
     ranks = edges[:-1, None] + sizes[:, None] * _NODES
-    means = outcome(np.exp(society.quantile(ranks.ravel()))).reshape(-1, *ranks.shape) @ _WEIGHTS
+    incomes = np.exp(society.quantile(ranks.ravel()))
+    means = outcome(incomes).reshape(-1, *ranks.shape) @ _WEIGHTS
     return np.column_stack([np.where(sizes > _NOBODY, means, np.nan), means @ sizes])
 
 

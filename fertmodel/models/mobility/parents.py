@@ -34,14 +34,16 @@ def early_log_income(p: Params, log_income: Floats) -> Floats:
     log h' = log Z + ρ log h + γ log e + log ε,    log ε ~ N(-σ²/2, σ²)
     """
     weight = p.altruism * p.investment_return
-    log_investment = np.log(weight / (1 + weight)) + log_income + windfall(p, np.exp(log_income))
+    share = weight / (1 + weight)
+    log_investment = np.log(share) + log_income + windfall(p, np.exp(log_income))
     inherited = np.log(p.productivity) + p.inheritance * log_income
     return inherited + p.investment_return * log_investment - p.luck_sd**2 / 2
 
 
 def late_gain(p: Params, growth: Floats) -> Floats:
     """What a late birth adds to the child's log income: n (log(1 + ω) + γ log(1 + λ))."""
-    return p.delay_years * (np.log1p(p.late_boost) + p.investment_return * np.log1p(growth))
+    yearly = np.log1p(p.late_boost) + p.investment_return * np.log1p(growth)
+    return p.delay_years * yearly
 
 
 def early_chance(stake: Floats, cost: Floats) -> Floats:
@@ -51,7 +53,8 @@ def early_chance(stake: Floats, cost: Floats) -> Floats:
     2χ, and then sets p = 1 - √(1 - 2χ / stake).
     """
     plans = stake > 2 * cost
-    return np.where(plans, 1 - np.sqrt(1 - plans * 2 * cost / np.where(plans, stake, 1)), 1.0)
+    ratio = plans * 2 * cost / np.where(plans, stake, 1)
+    return np.where(plans, 1 - np.sqrt(1 - ratio), 1.0)
 
 
 class Timing(NamedTuple):
@@ -65,10 +68,12 @@ class Timing(NamedTuple):
 
 def _planners(p: Params, mean: Floats, cost: Floats) -> tuple[Floats, Floats]:
     """Stakes over 2χ, and their chances [income, node]. Nodes at t² undo the root at the lowest."""
-    low, high = (np.maximum(2 * cost, mean + side * _TAILS * p.taste_sd) for side in (-1, 1))
+    low = np.maximum(2 * cost, mean - _TAILS * p.taste_sd)
+    high = np.maximum(2 * cost, mean + _TAILS * p.taste_sd)
     width = (high - low)[:, None]
     stake = low[:, None] + width * _NODES**2
-    density = np.exp(-0.5 * ((stake - mean[:, None]) / p.taste_sd) ** 2) / np.sqrt(2 * np.pi)
+    score = (stake - mean[:, None]) / p.taste_sd
+    density = np.exp(-0.5 * score**2) / np.sqrt(2 * np.pi)
     return stake, density * width / p.taste_sd * 2 * _NODES * _WEIGHTS
 
 
@@ -79,7 +84,8 @@ def choose_timing(p: Params, income: Floats) -> Timing:
     less to her, and so to her child, once her income has grown.
     """
     growth = profile(p, "growth", income)
-    bonus_loss = windfall(p, income) - windfall(p, income * (1 + growth) ** p.delay_years)
+    later_income = income * (1 + growth) ** p.delay_years
+    bonus_loss = windfall(p, income) - windfall(p, later_income)
     child_gain = late_gain(p, growth) - p.investment_return * bonus_loss
     career_loss = -p.delay_years * np.log1p(-profile(p, "career", income))
     parent_gain = p.altruism * child_gain + career_loss - bonus_loss
@@ -109,7 +115,8 @@ def expected_utility(p: Params, income: Floats) -> Floats:
     early += windfall(p, income)
 
     cost = profile(p, "cost", income) / p.effectiveness
-    stake, chance = _planners(p, choose_timing(p, income).parent_gain - p.taste_mean, cost)
+    mean_stake = choose_timing(p, income).parent_gain - p.taste_mean
+    stake, chance = _planners(p, mean_stake, cost)
     risk = early_chance(stake, cost[:, None])
     effort = xlogy(cost[:, None], 2 / np.maximum(risk, 1e-300) - 1)
     return early + (((1 - risk) * stake - effort) * chance).sum(axis=1)

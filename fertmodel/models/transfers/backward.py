@@ -23,11 +23,13 @@ from fertmodel.models.transfers.states import (
     PERIODS,
     PERMANENT,
     TEMPORARY,
+    WORK,
 )
 from fertmodel.numerics.choice import log_sum
 from fertmodel.numerics.jit import Floats, kernel
 
 _AFTER_BIRTHS = FERTILE + 1  # the first period with no newborns
+State = tuple[int, ...]  # household, experience and contract
 
 
 class Policy(NamedTuple):
@@ -69,7 +71,9 @@ def with_cheque(p: Params, solved: Solved, cheque: float) -> Solved:
 
 def _solve_early(p: Params, motion: Motion, late: list[Policy], late_value: Floats) -> Solved:
     early, value = _solve_years(p, motion, range(_AFTER_BIRTHS), late_value)
-    initial = value[HOUSEHOLDS[0].row[:, CHILDLESS], 0] + family_size_value(p)[0, :, 0, None, None]
+    newcomers = HOUSEHOLDS[0].row[:, CHILDLESS]
+    of_no_children = family_size_value(p)[0, :, 0]
+    initial = value[newcomers, 0] + of_no_children[:, None, None]
     return Solved(motion, early + late, initial, late_value)
 
 
@@ -84,13 +88,14 @@ def _solve_years(
         ahead = _expected_by_plan(motion, t, p.discount, value)
         if t < FERTILE:
             lump_sum = birth_value[t + 1, wish, CHILDREN[family[: wish.size]]]
-            ahead[family.size :] += p.discount * motion.success[t] * lump_sum[:, None, None, None]
+            expected = p.discount * motion.success[t] * lump_sum
+            ahead[family.size :] += expected[:, None, None, None]
         career = (t + 1, *value.shape[-2:])
         value = np.empty((family.size, *career))
         policy = Policy(np.empty((3, *value.shape)), np.empty((3, wish.size, *career)))
         flow = flow_utility(p, motion.shocks, t)
-        scratch = np.empty((4, value.shape[-1]))
-        _choose(flow, Outlook(ahead, motion.career), p.shock_scale, policy, value, scratch)
+        options = np.empty((len(WORK) + 1, value.shape[-1]))
+        _choose(flow, Outlook(ahead, motion.career), p.shock_scale, policy, value, options)
         policies.append(policy)
     return policies[::-1], value
 
@@ -100,61 +105,80 @@ def _expected_by_plan(motion: Motion, t: int, discount: float, value: Floats) ->
 
     The two are independent, so each expectation is one matrix product.
     """
-    over_shocks = value.reshape(-1, value.shape[-1]) @ (discount * motion.shocks.transition.T)
+    weights = discount * motion.shocks.transition.T
+    over_shocks = value.reshape(-1, value.shape[-1]) @ weights
     over_children = motion.children[t] @ over_shocks.reshape(len(value), -1)
     return over_children.reshape(-1, *value.shape[1:])
 
 
 @kernel
 def _choose(
-    flow: Flow, outlook: Outlook, scale: float, policy: Policy, value: Floats, scratch: Floats
+    flow: Flow, outlook: Outlook, scale: float, policy: Policy, value: Floats, options: Floats
 ) -> None:
-    """V = σ log Σ_h Σ_b exp((u(h) + β E[V' | h, b]) / σ), and the probabilities of h and b."""
-    ahead, career = outlook
-    trying = scratch[3]
-    for i, x, z in np.ndindex(value.shape[:3]):
-        for h in range(3):
-            option = scratch[h]
-            _expect_career(ahead[i], x, career[h, x, z], option)
-            if i < policy.attempt.shape[1]:
-                _expect_career(ahead[len(value) + i], x, career[h, x, z], trying)
-                attempt = policy.attempt[h, i, x, z]
-                for s in range(option.size):
-                    option[s], attempt[s] = log_sum(option[s], trying[s], scale)
-            money = flow.money[flow.budget[i], h, x, z]
-            weight = flow.weight[i]
-            rest = flow.rest[i, h]
-            for s in range(option.size):
-                option[s] += weight * money[s] + rest
-        _choose_work(scratch[HOME], scratch[PART_TIME], scratch[FULL_TIME], scale, value[i, x, z])
-        for h in range(3):
-            chance = policy.work[h, i, x, z]
-            found = scratch[h]
-            for s in range(chance.size):
-                chance[s] = found[s]
+    """V = σ log Σ_h Σ_b exp((u(h) + β E[V' | h, b]) / σ), and the probabilities of h and b.
+
+    Here h is her work, and b whether she tries for a child. `options` is room for each h's value.
+    """
+    for state in np.ndindex(value.shape[:3]):
+        for work in range(len(WORK)):
+            _choose_trying(outlook, scale, policy, state, work, options)
+            _add_utility(flow, state, work, options[work])
+        _choose_work(options[HOME], options[PART_TIME], options[FULL_TIME], scale, value[state])
+        for work in range(len(WORK)):
+            chance = policy.work[work][state]
+            for shock in range(chance.size):
+                chance[shock] = options[work, shock]
 
 
 @kernel
-def _expect_career(ahead: Floats, x: int, chance: Floats, out: Floats) -> None:
+def _choose_trying(
+    outlook: Outlook, scale: float, policy: Policy, state: State, work: int, options: Floats
+) -> None:
+    """The future's value after this work: σ log Σ_b exp(β E[V' | h, b] / σ), and P(b | h)."""
+    household, experience, contract = state
+    career = outlook.career[work, experience, contract]
+    future = options[work]
+    _expect_career(outlook.by_plan[household], experience, career, future)
+    if household < policy.attempt.shape[1]:
+        plan = policy.work.shape[1] + household  # the same household, trying
+        trying = options[-1]
+        _expect_career(outlook.by_plan[plan], experience, career, trying)
+        attempt = policy.attempt[work][state]
+        for shock in range(future.size):
+            future[shock], attempt[shock] = log_sum(future[shock], trying[shock], scale)
+
+
+@kernel
+def _add_utility(flow: Flow, state: State, work: int, option: Floats) -> None:
+    """Add this year's utility, u(h) = weight × money + rest."""
+    household, experience, contract = state
+    money = flow.money[flow.budget[household], work, experience, contract]
+    weight = flow.weight[household]
+    rest = flow.rest[household, work]
+    for shock in range(option.size):
+        option[shock] += weight * money[shock] + rest
+
+
+@kernel
+def _expect_career(ahead: Floats, experience: int, chance: Floats, out: Floats) -> None:
     """Average over gaining a year of experience or not, and over next year's contract."""
-    same = chance[0]
-    more = chance[1]
-    a = same[TEMPORARY]
-    b = same[PERMANENT]
-    c = more[TEMPORARY]
-    d = more[PERMANENT]
-    for s in range(out.size):
-        out[s] = a * ahead[x, TEMPORARY, s] + b * ahead[x, PERMANENT, s]
-        out[s] += c * ahead[x + 1, TEMPORARY, s] + d * ahead[x + 1, PERMANENT, s]
+    same = ahead[experience]
+    more = ahead[experience + 1]
+    same_temporary, same_permanent = chance[0, TEMPORARY], chance[0, PERMANENT]
+    more_temporary, more_permanent = chance[1, TEMPORARY], chance[1, PERMANENT]
+    for shock in range(out.size):
+        total = same_temporary * same[TEMPORARY, shock] + same_permanent * same[PERMANENT, shock]
+        total += more_temporary * more[TEMPORARY, shock] + more_permanent * more[PERMANENT, shock]
+        out[shock] = total
 
 
 @kernel
 def _choose_work(home: Floats, part: Floats, full: Floats, scale: float, value: Floats) -> None:
     """Write the value of the choice, and replace each option's value by its probability."""
-    for s in range(value.size):
-        value[s], part[s] = log_sum(home[s], part[s], scale)
-    for s in range(value.size):
-        value[s], full[s] = log_sum(value[s], full[s], scale)
-    for s in range(value.size):
-        home[s] = (1 - full[s]) * (1 - part[s])
-        part[s] = (1 - full[s]) * part[s]
+    for shock in range(value.size):
+        value[shock], part[shock] = log_sum(home[shock], part[shock], scale)
+    for shock in range(value.size):
+        value[shock], full[shock] = log_sum(value[shock], full[shock], scale)
+    for shock in range(value.size):
+        home[shock] = (1 - full[shock]) * (1 - part[shock])
+        part[shock] = (1 - full[shock]) * part[shock]

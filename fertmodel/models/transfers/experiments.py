@@ -53,7 +53,8 @@ def transition(
         women = before.women[t] if t else newcomers(changed, after.solved)
         return np.r_[np.zeros(t), _births(after, t, women, FERTILE)]
 
-    path = np.vstack([before.census.births.sum(axis=1), calendar_path(surprised_at, FERTILE)])
+    year_0 = before.census.births.sum(axis=1)
+    path = np.vstack([year_0, calendar_path(surprised_at, FERTILE)])
     years = pd.RangeIndex(FERTILE + 1, name="year")
     return pd.DataFrame(path, years, pd.Index(BIRTH_AGES, name="age"))
 
@@ -61,5 +62,8 @@ def transition(
 def _births(solution: Solution, start: int, women: Floats, end: int) -> Floats:
     """Births in periods start + 1 to end, to women who follow a solution from period `start`."""
     years = islice(push_forward(solution.solved, women, start), 1, end - start + 1)
-    shares = (mass.sum(axis=(1, 2, 3)) for mass in years)
-    return np.array([s @ NEWBORNS[HOUSEHOLDS[t].family] for t, s in enumerate(shares, start + 1)])
+    births = []
+    for t, mass in enumerate(years, start + 1):
+        by_household = mass.sum(axis=(1, 2, 3))
+        births.append(by_household @ NEWBORNS[HOUSEHOLDS[t].family])
+    return np.array(births)

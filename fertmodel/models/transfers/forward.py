@@ -6,7 +6,7 @@ import numpy as np
 
 from fertmodel.models.transfers.backward import Policy, Solved
 from fertmodel.models.transfers.params import Params
-from fertmodel.models.transfers.states import PERIODS, SIZES
+from fertmodel.models.transfers.states import PERIODS, SIZES, WORK
 from fertmodel.numerics.jit import Floats, kernel
 
 
@@ -38,7 +38,8 @@ def next_year(solved: Solved, t: int, mass: Floats) -> Floats:
     planned = np.zeros((motion.children[t].shape[0], years + 1, contracts, shocks))
     _follow_choices(mass, solved.policy[t], motion.career, planned, np.empty((2, shocks)))
     aged = motion.children[t].T @ planned.reshape(len(planned), -1)
-    return (aged.reshape(-1, shocks) @ motion.shocks.transition).reshape(-1, *planned.shape[1:])
+    shocked = aged.reshape(-1, shocks) @ motion.shocks.transition
+    return shocked.reshape(-1, *planned.shape[1:])
 
 
 @kernel
@@ -48,28 +49,29 @@ def _follow_choices(
     """Send μ P(h) P(b | h) to the plan that it makes, with next year's experience and contract."""
     waiting = scratch[0]
     trying = scratch[1]
-    for i, x, z in np.ndindex(mass.shape[:3]):
-        women = mass[i, x, z]
-        for h in range(3):
-            work = policy.work[h, i, x, z]
-            for s in range(women.size):
-                waiting[s] = women[s] * work[s]
-            if i < policy.attempt.shape[1]:
-                attempt = policy.attempt[h, i, x, z]
-                for s in range(women.size):
-                    trying[s] = waiting[s] * attempt[s]
-                    waiting[s] *= 1 - attempt[s]
-                _move_career(trying, x, career[h, x, z], planned[len(mass) + i])
-            _move_career(waiting, x, career[h, x, z], planned[i])
+    for household, experience, contract in np.ndindex(mass.shape[:3]):
+        women = mass[household, experience, contract]
+        for work in range(len(WORK)):
+            chance = policy.work[work, household, experience, contract]
+            moves = career[work, experience, contract]
+            for shock in range(women.size):
+                waiting[shock] = women[shock] * chance[shock]
+            if household < policy.attempt.shape[1]:
+                attempt = policy.attempt[work, household, experience, contract]
+                for shock in range(women.size):
+                    trying[shock] = waiting[shock] * attempt[shock]
+                    waiting[shock] *= 1 - attempt[shock]
+                _move_career(trying, experience, moves, planned[len(mass) + household])
+            _move_career(waiting, experience, moves, planned[household])
 
 
 @kernel
-def _move_career(women: Floats, x: int, chance: Floats, out: Floats) -> None:
+def _move_career(women: Floats, experience: int, chance: Floats, out: Floats) -> None:
     """Split women between gaining a year of experience or not, and between the contracts."""
     for gain in range(2):
         for contract in range(2):
             share = chance[gain, contract]
-            arriving = out[x + gain, contract]
+            arriving = out[experience + gain, contract]
             if share > 0:
-                for s in range(women.size):
-                    arriving[s] += share * women[s]
+                for shock in range(women.size):
+                    arriving[shock] += share * women[shock]

@@ -39,14 +39,15 @@ def _log_pay(p: Params, who: str, experience: Ints | int, age: int) -> Floats:
 
 def her_earnings(p: Params, shocks: Shocks, t: int) -> Floats:
     """2h y (1 - φ if part-time), as [work, experience, contract, shock]."""
-    temporary, permanent = (
-        _log_pay(p, who, np.arange(t + 1), AGES[t]) for who in ("temporary", "permanent")
-    )
+    experience = np.arange(t + 1)
+    temporary = _log_pay(p, "temporary", experience, AGES[t])
+    permanent = _log_pay(p, "permanent", experience, AGES[t])
     if p.single_contract:
         temporary = permanent = temporary + p.pooling_weight * (permanent - temporary)
     pay = np.exp(np.c_[temporary, permanent][..., None] + p.her_pay_shift + shocks.hers)
     paid = 2 * HOURS
-    paid[FULL_TIME if p.penalty_on_full_time else PART_TIME] *= 1 - p.part_time_penalty
+    penalised = FULL_TIME if p.penalty_on_full_time else PART_TIME
+    paid[penalised] *= 1 - p.part_time_penalty
     return np.multiply.outer(paid, pay)
 
 
@@ -57,7 +58,8 @@ def his_earnings(p: Params, shocks: Shocks, t: int) -> Floats:
 
 def after_tax(p: Params, income: Floats) -> Floats:
     """Above a threshold the couple keeps the share τ₀ (I / Ī)^(-τ₁) of its income, at most 1."""
-    kept = np.minimum(p.tax_level * (income / p.tax_mean_income) ** -p.tax_progressivity, 1)
+    relative = income / p.tax_mean_income
+    kept = np.minimum(p.tax_level * relative**-p.tax_progressivity, 1)
     return income * np.where(income < p.tax_threshold, 1, kept)
 
 
@@ -66,7 +68,8 @@ def consumption(p: Params, shocks: Shocks, t: int) -> Floats:
     newborns, under_three = _BUDGETS.T[..., None]
     childcare = (1 - p.childcare_subsidy) * p.childcare_cost * 2 * HOURS * under_three
     net = after_tax(p, her_earnings(p, shocks, t) + his_earnings(p, shocks, t))
-    return net + ((p.cheque * newborns - childcare) / MONTHS)[..., None, None, None]
+    for_children = (p.cheque * newborns - childcare) / MONTHS
+    return net + for_children[..., None, None, None]
 
 
 def crra(amount: Floats, curve: float) -> Floats:
@@ -94,15 +97,20 @@ class Flow(NamedTuple):
 def flow_utility(p: Params, shocks: Shocks, t: int) -> Flow:
     """u = crra(c / ψ) + δ_l crra(1 - h - ξ √(children under 12)) + κ if full-time."""
     needs = p.needs_couple + p.needs_child * (CHILDREN - TEENS) + p.needs_teen * TEENS
-    care = (p.time_baby * HAS_BABY + p.time_school * HAS_PUPIL) * np.sqrt(UNDER_THREE + PUPILS)
+    time_cost = p.time_baby * HAS_BABY + p.time_school * HAS_PUPIL
+    care = time_cost * np.sqrt(UNDER_THREE + PUPILS)
     leisure = 1 - HOURS - care[:, None]
     rest = crra(leisure, p.leisure_curve)
     rest[leisure > 0] *= p.leisure_weight
     rest += crra(1 / needs, p.consumption_curve)[:, None]
     rest[:, FULL_TIME] += p.strain_baby * HAS_BABY + p.strain_school * HAS_PUPIL
-    money = crra(consumption(p, shocks, t), p.consumption_curve)
     family = HOUSEHOLDS[t].family
-    return Flow(money, BUDGET_OF[family], needs[family] ** (p.consumption_curve - 1), rest[family])
+    return Flow(
+        money=crra(consumption(p, shocks, t), p.consumption_curve),
+        budget=BUDGET_OF[family],
+        weight=needs[family] ** (p.consumption_curve - 1),
+        rest=rest[family],
+    )
 
 
 def family_size_value(p: Params) -> Floats:

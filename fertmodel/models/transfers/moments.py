@@ -41,7 +41,8 @@ class Census(NamedTuple):
     @property
     def births(self) -> Floats:
         """[age from 26 to 40, birth order from 1 to 3]."""
-        return ((self.workers.sum(axis=2) * NEWBORNS) @ OF_SIZE)[1 : FERTILE + 1, 1:]
+        by_size = (self.workers.sum(axis=2) * NEWBORNS) @ OF_SIZE
+        return by_size[1 : FERTILE + 1, 1:]
 
 
 def by_family(t: int, amounts: Floats) -> Floats:
@@ -123,9 +124,8 @@ def short_run_moments(census: Census, women: list[Floats], reformed: Solved) -> 
     reformed policy from then on.
     """
     surprised = [workers(reformed, t + 1, next_year(reformed, t, women[t])) for t in range(FERTILE)]
-    before, after = (
-        counts[:, NEWBORNS > 0].sum(axis=(0, 1)) for counts in (census.workers, np.array(surprised))
-    )
+    before = census.workers[:, NEWBORNS > 0].sum(axis=(0, 1))
+    after = np.array(surprised)[:, NEWBORNS > 0].sum(axis=(0, 1))
     at_home = [float(ratio(mothers[HOME], mothers.sum())) for mothers in (before, after)]
     return {
         "cheque_births": float(ratio(after.sum(), before.sum())) - 1,

@@ -55,23 +55,27 @@ def pregnancy_success(p: Params) -> Floats:
 
 def binomial(moving: int, children: int, chance: float) -> float:
     """The probability that this many of the children in a stage move on (Table D.1)."""
-    return math.comb(children, moving) * chance**moving * (1 - chance) ** (children - moving)
+    staying = children - moving
+    return math.comb(children, moving) * chance**moving * (1 - chance) ** staying
 
 
 @lru_cache(maxsize=8)
 def _children(baby_exit: float, school_exit: float, success: tuple[float, ...]) -> list[csr_array]:
     """Children age whatever she plans. If she tries, a newborn joins them with probability α."""
-    older, with_newborn = (_ageing(baby_exit, school_exit, births) for births in (0, 1))
+    older = _ageing(baby_exit, school_exit, births=0)
+    with_newborn = _ageing(baby_exit, school_exit, births=1)
     moves = []
     for t, (now, then) in enumerate(itertools.pairwise(HOUSEHOLDS)):
         growing = now.family[: now.wish.size]
         alpha = success[t] if t < FERTILE else 0
         trying = alpha * with_newborn[growing] + (1 - alpha) * older[growing]
         chances = np.r_[older[now.family], trying]
-        wishes = np.r_[now.wish, np.zeros(now.family.size - growing.size, int), now.wish]
+        complete = np.zeros(now.family.size - growing.size, int)  # any wish will do for these
+        wishes = np.r_[now.wish, complete, now.wish]
         plan, family = np.nonzero(chances)
         cells = plan, then.row[wishes[plan], family]
-        moves.append(csr_array((chances[plan, family], cells), (len(chances), then.family.size)))
+        shape = len(chances), then.family.size
+        moves.append(csr_array((chances[plan, family], cells), shape))
     return moves
 
 
@@ -96,4 +100,5 @@ def _career(p: Params) -> Floats:
     permanent[HOME, :, TEMPORARY] = 0
     permanent[..., PERMANENT] = 1
     contract = np.stack([1 - permanent, permanent], axis=-1)
-    return np.ascontiguousarray(np.einsum("hg,hxzc->hxzgc", np.c_[1 - gain, gain], contract))
+    experience = np.column_stack([1 - gain, gain])
+    return np.ascontiguousarray(np.einsum("hg,hxzc->hxzgc", experience, contract))

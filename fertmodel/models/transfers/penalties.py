@@ -21,7 +21,8 @@ def child_penalties(panel: pd.DataFrame) -> pd.DataFrame:
     `fertmodel.microdata.child_penalties` does the same for any panel and outcome, with bands.
     """
     require_columns(panel, _COLUMNS)
-    first_birth = panel["age"].where(panel["birth"] > 0).groupby(panel["id"]).transform("min")
+    birth_ages = panel["age"].where(panel["birth"] > 0)
+    first_birth = birth_ages.groupby(panel["id"]).transform("min")
     mothers = panel[list(_COLUMNS)].assign(cluster=panel["id"], time=panel["age"] - first_birth)
     mothers = mothers[mothers["time"].between(YEARS[0], YEARS[-1])]
     working = mothers[mothers["work"] != "home"]

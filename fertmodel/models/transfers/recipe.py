@@ -23,7 +23,8 @@ UNITS = dict.fromkeys(paper_moments().index, 0.01) | {
 }
 
 # The paper prints no errors for its targets, nor the sizes of these samples. All are assumed.
-_WORK_GROUP, _COMPLETED = 1000, 2000  # women in each group by children; women aged 40 to 44
+_WORK_GROUP = 1000  # women in each group by children
+_COMPLETED = 2000  # women aged 40 to 44
 _AGE_SD = 5.0  # of the age at first birth
 # A third of the rise in births, and half of the range of 2 to 4 points that the paper quotes.
 _CHEQUE_ERRORS = {"cheque_births": 0.02, "cheque_participation": 0.01}
@@ -34,11 +35,11 @@ def _covariance(_: str) -> pd.DataFrame:
     data = paper_moments()["data"]
     found = pd.DataFrame(0.0, data.index, data.index)
     sizes = data.filter(like="children_")
-    samples = [
-        (data.filter(like=f"time_{g}"), _WORK_GROUP) for g in ("childless", "baby", "school")
-    ]
+    groups = ("childless", "baby", "school")
+    samples = [(data.filter(like=f"time_{group}"), _WORK_GROUP) for group in groups]
     for shares, women in [*samples, (sizes / sizes.sum(), _COMPLETED)]:
-        found.loc[shares.index, shares.index] = (np.diag(shares) - np.outer(shares, shares)) / women
+        multinomial = np.diag(shares) - np.outer(shares, shares)
+        found.loc[shares.index, shares.index] = multinomial / women
     mothers = _COMPLETED * (1 - data["children_0"])
     for name, error in {"age_at_first_birth": _AGE_SD / mothers**0.5, **_CHEQUE_ERRORS}.items():
         found.loc[name, name] = error**2

@@ -64,8 +64,9 @@ def _rectangles(her_edges: Floats, his_edges: Floats, correlation: float) -> Flo
     def cells(edges: Floats, factor: float) -> Floats:
         return np.diff(ndtr((edges - loading * factor) / rest))
 
-    products = (
-        weight * np.kron(cells(her_edges, factor), cells(his_edges, np.sign(correlation) * factor))
-        for factor, weight in zip(factors, weights / weights.sum(), strict=True)
-    )
-    return np.asarray(sum(products))
+    total = np.zeros(())
+    for factor, weight in zip(factors, weights / weights.sum(), strict=True):
+        hers = cells(her_edges, factor)
+        his = cells(his_edges, np.sign(correlation) * factor)
+        total = total + weight * np.kron(hers, his)
+    return total

@@ -35,19 +35,21 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
     motion = solved.motion
     shocks = motion.shocks
     wish = draw_column(wish_shares(p)[None], 0, luck("wish", 0))
-    i = HOUSEHOLDS[0].row[wish, CHILDLESS]
-    x = np.zeros_like(wish)
-    z = (luck("contract", 0) < p.initial_permanent).astype(np.int64)
-    s = draw_column(shocks.initial[None], 0, luck("shock", 0))
+    row = HOUSEHOLDS[0].row[wish, CHILDLESS]
+    experience = np.zeros_like(wish)
+    contract = (luck("contract", 0) < p.initial_permanent).astype(np.int64)
+    shock = draw_column(shocks.initial[None], 0, luck("shock", 0))
     years: list[dict[str, Any]] = []
     for t, policy in enumerate(solved.policy):
-        family = HOUSEHOLDS[t].family[i]
-        state = (i, x, z, s)
-        work = (policy.work[:2, *state].cumsum(axis=0) <= luck("work", t)).sum(axis=0)
-        tries = i < policy.attempt.shape[1]
+        family = HOUSEHOLDS[t].family[row]
+        state = (row, experience, contract, shock)
+        at_most = policy.work[:2, *state].cumsum(axis=0)
+        work = (at_most <= luck("work", t)).sum(axis=0)
+        tries = row < policy.attempt.shape[1]
         chance = policy.attempt[tuple(index[tries] for index in (work, *state))]
         tries[tries] = luck("attempt", t)[tries] < chance
         budget = household.BUDGET_OF[family]
+        pay_state = work, experience, contract, shock
         years.append(
             {
                 "wish": wish,
@@ -56,18 +58,19 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
                 "birth": NEWBORNS[family] > 0,
                 "tries": tries,
                 "work": work,
-                "experience": x,
-                "permanent": z == PERMANENT,
-                "earnings": household.her_earnings(p, shocks, t)[work, x, z, s],
-                "husband_earnings": household.his_earnings(p, shocks, t)[s],
-                "consumption": household.consumption(p, shocks, t)[budget, work, x, z, s],
+                "experience": experience,
+                "permanent": contract == PERMANENT,
+                "earnings": household.her_earnings(p, shocks, t)[pay_state],
+                "husband_earnings": household.his_earnings(p, shocks, t)[shock],
+                "consumption": household.consumption(p, shocks, t)[budget, *pay_state],
             }
         )
-        plan = i + HOUSEHOLDS[t].family.size * tries
-        i = draw_column(motion.children[t].toarray(), plan, luck("family", t))
-        row = np.ravel_multi_index((work, x, z), motion.career.shape[:3])
-        gain, z = np.divmod(draw_column(motion.career.reshape(-1, 4), row, luck("career", t)), 2)
-        x = x + gain
-        s = draw_column(shocks.transition, s, luck("shock", t + 1))
+        plan = row + HOUSEHOLDS[t].family.size * tries
+        row = draw_column(motion.children[t].toarray(), plan, luck("family", t))
+        job = np.ravel_multi_index((work, experience, contract), motion.career.shape[:3])
+        career = draw_column(motion.career.reshape(-1, 4), job, luck("career", t))
+        gain, contract = np.divmod(career, 2)
+        experience = experience + gain
+        shock = draw_column(shocks.transition, shock, luck("shock", t + 1))
     lives = {name: [year[name] for year in years] for name in years[0]}
     return tidy(AGES, lives, work=WORK, youngest=_STAGES)

@@ -86,10 +86,12 @@ class Solution:
 
     def family_sizes(self) -> pd.DataFrame:
         """Shares of all women by the children they want (rows) and have at 40 (columns)."""
-        wish, children = (pd.Index(SIZES, name=name) for name in ("wish", "children"))
+        wish = pd.Index(SIZES, name="wish")
+        children = pd.Index(SIZES, name="children")
         births = moments.births_by_wish(self.solved, self.women)
         at_least = np.c_[wish_shares(self.params), births]
-        return pd.DataFrame(np.maximum(-np.diff(at_least, append=0), 0), wish, children)
+        exactly = np.maximum(-np.diff(at_least, append=0), 0)
+        return pd.DataFrame(exactly, wish, children)
 
     def births(self) -> pd.DataFrame:
         """First, second and third births per woman at each age."""
@@ -109,10 +111,12 @@ class Solution:
         years = [self._year(t) for t in range(AGES.size)]
         totals = {name: np.array([year[name] for year in years]) @ members for name in years[0]}
         share = totals.pop("share")
-        means = {"share": share} | {name: ratio(t, share) for name, t in totals.items()}
+        means = {"share": share}
+        means |= {name: ratio(total, share) for name, total in totals.items()}
         frames = {name: pd.DataFrame(mean, ages, list(groups)) for name, mean in means.items()}
         found = pd.concat(frames, axis=1, names=["outcome", "group"])
-        warn_if_missing(found.iloc[1:].T.set_axis([" of ".join(name) for name in found.columns]))
+        names = [" of ".join(name) for name in found.columns]
+        warn_if_missing(found.iloc[1:].T.set_axis(names))
         return found
 
     def _year(self, t: int) -> dict[str, Floats]:

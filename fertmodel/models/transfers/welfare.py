@@ -39,9 +39,11 @@ def consumption_equivalent(
     if not np.all((gaps(-_WIDEST) <= 0) & (gaps(_WIDEST) >= 0)):
         raise InputError("the change is worth more than a fourfold rise or fall in consumption")
     names = [*(f"wish_{n}" for n in SIZES), "all"]
-    gifts = [
-        brentq(lambda x, i=i: gaps(x)[i], -_WIDEST, _WIDEST, xtol=1e-8) for i in range(len(names))
-    ]
+
+    def gift_for(group: int) -> float:
+        return brentq(lambda log_gift: gaps(log_gift)[group], -_WIDEST, _WIDEST, xtol=1e-8)
+
+    gifts = [gift_for(group) for group in range(len(names))]
     return pd.Series(100 * np.expm1(gifts), pd.Index(names, name="women"), name="percent")
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from fertmodel.display import table
 from fertmodel.models import careers
 from fertmodel.models.careers import primitives
-from fertmodel.models.careers import states as s
+from fertmodel.models.careers import states as st
 from fertmodel.models.careers.params import HUSBAND_AND_SHOCK, TASTES, UNPRINTED
 from fertmodel.replication.careers.shared import FITS, MAIN, by_fit, solved
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
@@ -14,8 +14,10 @@ from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 
 def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
     p = careers.Params.load("published")
-    rows = {row: [p[name.replace("*", o)] for o in s.OCCUPATIONS] for row, name in patterns.items()}
-    return pd.DataFrame(rows, list(s.OCCUPATIONS)).T
+    rows = {
+        row: [p[name.replace("*", o)] for o in st.OCCUPATIONS] for row, name in patterns.items()
+    }
+    return pd.DataFrame(rows, list(st.OCCUPATIONS)).T
 
 
 @builds("Table 4")
@@ -38,7 +40,7 @@ def table_5() -> Exhibit:
     bands = {"below 5 years": 0, "5 to 8 years": 5, "8 years or more": 8}
     lost = 100 * _by_occupation({row: f"atrophy_*_{start}" for row, start in bands.items()})
     growth = primitives.capital_growth(solved("published").params, np.array([*bands.values()]))
-    years = pd.DataFrame(-growth[-s.PER_STATUS :].T, lost.index, lost.columns)
+    years = pd.DataFrame(-growth[-st.PER_STATUS :].T, lost.index, lost.columns)
     frame = pd.concat({"wage, %, paper": lost, "human capital, years, ours": years})
     return Exhibit(table(frame))
 
@@ -51,7 +53,7 @@ def table_6() -> Exhibit:
     judged = ["children", "abstract_at_entry"]
     rows = beside(paper.loc[judged].T.unstack(), ours.T.unstack().to_frame(MAIN))
     weights = primitives.type_shares(solved(MAIN).params)
-    spread = np.cov(s.HIGH_ABILITY, s.STRONG_TASTE, aweights=weights)
+    spread = np.cov(st.HIGH_ABILITY, st.STRONG_TASTE, aweights=weights)
     correlation = spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1])
     theirs = printed("careers", "Text")["paper"]["type_correlation"]
     rows.append(Row("correlation of ability and taste for children", theirs, correlation))
@@ -83,8 +85,8 @@ def unprinted() -> Exhibit:
 def table_b12() -> Exhibit:
     """Offers to workers."""
     paper = printed("careers", "Table B12")
-    jobs = [f"{status} {o}" for status in s.STATUSES[:2] for o in s.OCCUPATIONS]
-    mix = primitives.offer_mix(solved("published").params)[: s.PAID_JOBS]
+    jobs = [f"{status} {o}" for status in st.STATUSES[:2] for o in st.OCCUPATIONS]
+    mix = primitives.offer_mix(solved("published").params)[: st.PAID_JOBS]
     ours = pd.DataFrame(mix, jobs, jobs).loc[paper.index, paper.columns]
     worst = float(np.abs(ours / paper - 1).to_numpy().max())
     rows = [Row("largest relative gap over the 36 cells", 0, worst)]
