@@ -4,7 +4,7 @@ import difflib
 import inspect
 import re
 import warnings
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral, Real
@@ -17,7 +17,8 @@ Labelled = TypeVar("Labelled", "pd.Series", "pd.DataFrame")
 _ROUNDING = 1e-14  # as in the last value of np.arange(0.1, 1.05, 0.05)
 _QUIET = ContextVar("quiet", default=False)
 
-_SLIP, _CLOSE = 0.65, 0.8  # the least likeness of a mistyped word, and of a whole name
+_SLIP = 0.65  # the least likeness of a mistyped word
+_CLOSE = 0.8  # and of a whole name
 
 
 class InputError(ValueError):
@@ -62,23 +63,33 @@ def names_like(name: str, options: list[str]) -> list[str]:
     def has(those: list[str], these: list[str]) -> bool:
         return all(any(a == b or is_slip(a, b) for b in those) for a in these)
 
+    def closeness(option: str) -> int | None:
+        """The first test that the option passes, from the strictest to the loosest."""
+        its = words(option)
+        has_every_word = has(its, given)
+        has_no_other = has(given, its)
+        looks_alike = likeness(name, option) > _CLOSE
+        same_stem = option.rpartition("_")[0] == name.rpartition("_")[0]
+        passed = [
+            its == given,
+            has_every_word and has_no_other,
+            looks_alike and has(its, numbers),
+            has_every_word,
+            has_no_other and 2 * len(its) >= len(given),
+            looks_alike,
+            "_" in name and same_stem,
+        ]
+        return passed.index(True) if any(passed) else None
+
     given = words(name)
-    each = {option: words(option) for option in options}
-    nearest_first = sorted(options, key=lambda option: -likeness(name, option))
-    tests: list[Callable[[str], bool]] = [
-        lambda option: each[option] == given,
-        lambda option: has(each[option], given) and has(given, each[option]),
-        lambda option: likeness(name, option) > _CLOSE and has(each[option], numbers),
-        lambda option: has(each[option], given),
-        lambda option: has(given, each[option]) and 2 * len(each[option]) >= len(given),
-        lambda option: likeness(name, option) > _CLOSE,
-        lambda option: "_" in name and option.rpartition("_")[0] == name.rpartition("_")[0],
-    ]
     numbers = [word for word in given if word.isdigit()]
-    for rank, test in enumerate(tests if given else ()):
-        if found := list(filter(test, nearest_first)):
-            return found[:1] if rank < 3 else found
-    return []
+    ranks = {option: rank for option in options if (rank := closeness(option)) is not None}
+    if not given or not ranks:
+        return []
+    best = min(ranks.values())
+    found = [option for option in ranks if ranks[option] == best]
+    found.sort(key=lambda option: -likeness(name, option))
+    return found[:1] if best < 3 else found  # the looser tests cannot tell which was meant
 
 
 def one_of(kind: str, name: object, known: Collection[str]) -> None:

@@ -132,13 +132,12 @@ def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[floa
     _pad(rows[1:], len(header), path)
     columns = {name: [cells[i] for _, cells in rows[1:]] for i, name in enumerate(header)}
     mark = decimal_mark_of([text for name in numbers for text in columns[name]], delimiter)
-    return columns | {
-        name: [
-            parse_number(text, f"{path}, line {line}: {name}", mark)
-            for text, (line, _) in zip(columns[name], rows[1:], strict=True)
-        ]
-        for name in numbers
-    }
+    places = [f"{path}, line {line}" for line, _ in rows[1:]]
+    parsed = {}
+    for name in numbers:
+        cells = zip(columns[name], places, strict=True)
+        parsed[name] = [parse_number(text, f"{at}: {name}", mark) for text, at in cells]
+    return columns | parsed
 
 
 def _named_cells(

@@ -13,7 +13,8 @@ from fertmodel import InputError, ModelWarning, __version__, models
 
 _MODELS = ", ".join(models.PAPERS)
 _SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
-_MISTAKE, _INTERRUPTED = 2, 130
+_MISTAKE = 2
+_INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -222,13 +223,15 @@ def _fit(options: argparse.Namespace) -> None:
 def _search(model: Any, options: argparse.Namespace, *more: str) -> dict[str, Any]:
     """The arguments of an estimate."""
     passed = ("out", "loss", "method", "starts", "rounds", "seed", "workers", "scheduler", "like")
-    return {
-        "params": _parameters(model, options, options.set + [f for f in options.fix if "=" in f]),
+    given = {name: getattr(options, name) for name in (*passed, *more)}
+    fixed_at = [fix for fix in options.fix if "=" in fix]
+    arguments = {
+        "params": _parameters(model, options, options.set + fixed_at),
         "free": options.free or None,
-        "fixed": [name.partition("=")[0].strip().lower() for name in options.fix],
+        "fixed": [fix.partition("=")[0].strip().lower() for fix in options.fix],
         "tied": {name: other.lower() for name, other in _pairs(options.tie).items()},
-        **{n: value for n in (*passed, *more) if (value := getattr(options, n)) is not None},
     }
+    return arguments | {name: value for name, value in given.items() if value is not None}
 
 
 def _survey(options: argparse.Namespace) -> None:

@@ -76,7 +76,9 @@ NOT_ALWAYS_ASKED = [
     "B1PREMAR",
 ]
 LONGEST = 30_000_000  # a bound on either file's bytes
-LIVE_BIRTH, EVERY_TIME, NO = 1, 1, 5
+LIVE_BIRTH = 1
+EVERY_TIME = 1
+NO = 5
 UNINTENDED = (3, 5)  # too soon, or unwanted
 RACES = {"black": (1, 1), "white": (2, 2), "all": (1, 3)}  # Hispanic women of each race included
 SCHOOLING = {"high_school": (0, 12), "some_college": (13, 15), "college": (16, 99), "all": (0, 99)}

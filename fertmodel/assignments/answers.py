@@ -76,11 +76,10 @@ def judge(question: Question, answer: list[float] | str, earlier: Mapping[str, s
 
     if (close := near(truth)).all():
         return Verdict(True, "correct.")
-    slips = [
-        ("check the sign", near(-truth)),
-        *(("check whether a share or a percentage is wanted", near(truth, x)) for x in (100, 0.01)),
-        *((hint, near(wrong())) for hint, wrong in question.traps),
-    ]
+    slips = [("check the sign", near(-truth))]
+    for scale in (100, 0.01):
+        slips.append(("check whether a share or a percentage is wanted", near(truth, scale)))
+    slips += [(hint, near(wrong())) for hint, wrong in question.traps]
     if slip := next((hint for hint, made in slips if made.all()), None):
         if question.parts and slip in earlier:
             return Verdict(True, f"accepted, but for the same slip as in {earlier[slip]}.")

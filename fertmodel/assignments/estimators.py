@@ -17,7 +17,9 @@ _NAMES = ("motherhood", "early", "late")
 _X = np.column_stack(
     [np.ones(_AGES.size), *(np.maximum(s * (_AGES - 28), 0) / 10 for s in (-1, 1))]
 )
-_WOMEN, _SIMULATED, _WIDTH = 4000, 500, 0.2
+_WOMEN = 4000
+_SIMULATED = 500
+_WIDTH = 0.2
 _Question = partial(Question, share=0.002, slack=2e-4, parts=_NAMES)
 
 

@@ -98,12 +98,15 @@ def breaking(rng: np.random.Generator) -> Paper:
 
 def hidden(rng: np.random.Generator) -> Paper:
     p = timing.Params.load("extended")
+
+    def moved(name: str, least: float, most: float) -> float:
+        return p[name] + rng.choice([-1, 1]) * rng.uniform(least, most)
+
     secret = {
-        "meet_hs": p.meet_hs + rng.choice([-1, 1]) * rng.uniform(0.04, 0.08),
+        "meet_hs": moved("meet_hs", 0.04, 0.08),
         "control_q3_step_14": rng.uniform(0.3, 1.5),
-        "work_shift_58": p.work_shift_58 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.02),
-        "college_taste_base": p.college_taste_base
-        + rng.choice([-1, 1]) * rng.uniform(0.002, 0.004),
+        "work_shift_58": moved("work_shift_58", 0.01, 0.02),
+        "college_taste_base": moved("college_taste_base", 0.002, 0.004),
     }
     truth = p.replace(**secret)
     seed = int(rng.integers(2**31))

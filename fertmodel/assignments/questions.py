@@ -28,11 +28,10 @@ def _economy(rng: np.random.Generator) -> timing.Params:
     """`preferred`, with each quartile's control and pay, and the meeting rates, moved a little."""
     p = timing.Params.load("preferred")
     pay = [f"earn_slope_{education}_{q}" for education in ("hs", "college") for q in _QUARTILES]
-    return p.replace(
-        **{name: round(p[name] * rng.uniform(0.96, 1.04), 4) for name in pay},
-        **{name: round(p[name] + rng.uniform(-0.05, 0.05), 4) for name in _MEETINGS},
-        **{name: round(p[name] + rng.uniform(0, 0.15), 4) for name in _CONTROL},
-    )
+    moved = {name: p[name] * rng.uniform(0.96, 1.04) for name in pay}
+    moved |= {name: p[name] + rng.uniform(-0.05, 0.05) for name in _MEETINGS}
+    moved |= {name: p[name] + rng.uniform(0, 0.15) for name in _CONTROL}
+    return p.replace(**{name: round(value, 4) for name, value in moved.items()})
 
 
 def _in_points(percent: Callable[[], pd.Series], p: timing.Params, outcome: str) -> Trap:

@@ -54,27 +54,20 @@ def _savings(rng: np.random.Generator) -> Paper:
     def unconstrained(burden: float) -> Floats:
         return (gross * cash + pay - np.log(beta * gross * burden) / caution) / (1 + gross)
 
+    def consumption(burden: float) -> Floats:
+        return np.minimum(cash, unconstrained(burden))
+
     expected = 1 - risk + risk * np.exp(caution * bill)
-    question = _Question(
-        lambda: np.minimum(cash, unconstrained(expected)),
-        "Invert the Euler equation at each level of savings, and add them to get cash.",
-        (
-            ("she cannot borrow", lambda: unconstrained(expected)),
-            (
-                "give consumption, not savings",
-                lambda: np.maximum(cash - unconstrained(expected), 0),
-            ),
-            (
-                "the Euler equation has R in it",
-                lambda: np.minimum(cash, unconstrained(expected / gross)),
-            ),
-            (
-                "average her marginal utility, not her income",
-                lambda: np.minimum(cash, unconstrained(np.exp(caution * risk * bill))),
-            ),
-        ),
-        parts=[f"cash {n + 1}" for n in range(cash.size)],
+    at_mean_income = np.exp(caution * risk * bill)
+    traps = (
+        ("she cannot borrow", lambda: unconstrained(expected)),
+        ("give consumption, not savings", lambda: cash - consumption(expected)),
+        ("the Euler equation has R in it", lambda: consumption(expected / gross)),
+        ("average her marginal utility, not her income", lambda: consumption(at_mean_income)),
     )
+    hint = "Invert the Euler equation at each level of savings, and add them to get cash."
+    parts = [f"cash {n + 1}" for n in range(cash.size)]
+    question = _Question(lambda: consumption(expected), hint, traps, parts=parts)
     given = {"caution": caution, "beta": beta, "R": gross, "pay": pay, "risk": risk, "bill": bill}
     return given | {"cash": cash}, {"consumption": question}
 
@@ -83,7 +76,8 @@ def _backward(rng: np.random.Generator) -> Paper:
     low = [0.75, 0.4, 0.05, 0.05, 0.3]
     high = [0.9, 0.7, 0.15, 0.2, 0.6]
     patience, fertility, failure, burden, sigma = rng.uniform(low, high).round(3).tolist()
-    taste = np.linspace(-1, 0.5, 8)[:, None] * [0, 1, 1.6] + rng.uniform(-0.3, 0.3, (8, 3))
+    by_age = np.linspace(-1, 0.5, 8)
+    taste = np.outer(by_age, [0, 1, 1.6]) + rng.uniform(-0.3, 0.3, (8, 3))
     utility = pd.DataFrame(taste.round(2), [*_AGES, 42]).rename_axis("age", axis=0)
 
     def use(beta: float = patience, smooth: bool = True) -> list[float]:

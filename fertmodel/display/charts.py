@@ -29,7 +29,8 @@ from fertmodel.display.panels import (
 )
 from fertmodel.display.tables import rounded
 
-WIDE, NARROW = 7.8, 3.9  # inches across a page's column, and across a phone
+WIDE = 7.8  # inches across a page's column
+NARROW = 3.9  # and across a phone
 BOX = "background:#fff;color:#222;padding:4px;border-radius:4px"
 _PHONE = "(max-width: 560px)"
 Height = Callable[[float], float]  # of a panel, from its width

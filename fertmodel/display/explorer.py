@@ -211,10 +211,11 @@ class Explorer:
     def _stages(self) -> list[Stage]:
         panels = self._base.panels
         views = [v for v in self._views if isinstance(v, View)]
-        return [
-            Stage(panel, [view.panels[i] for view in views], width, self._alt)
-            for i, (panel, width) in enumerate(zip(panels, widths(len(panels)), strict=True))
-        ]
+        stages = []
+        for place, width in enumerate(widths(len(panels))):
+            in_each_view = [view.panels[place] for view in views]
+            stages.append(Stage(panels[place], in_each_view, width, self._alt))
+        return stages
 
     def _paths(self, view: View | str) -> list[str]:
         pairs = zip(self._stages, view.panels, strict=True) if isinstance(view, View) else ()

@@ -1,6 +1,7 @@
 """A table's LaTeX, sized for the text block of the standard article class."""
 
 import re
+from itertools import pairwise
 
 from fertmodel.display.layout import Cell, Column, fitted, lines_in, spans, width_of, with_minus
 from fertmodel.display.spelling import escaped, symbol
@@ -36,11 +37,11 @@ def tabulars(columns: list[Column]) -> str:
 
 
 def _heights(columns: list[Column], widest: int) -> list[int]:
-    widths = [column.width(widest) for column in columns]
-    return [
-        max(lines_in(c.text, w) + bool(c.under) for c, w in zip(row, widths, strict=True))
-        for row in zip(*(column.cells for column in columns), strict=True)
-    ]
+    by_column = []
+    for column in columns:
+        width = column.width(widest)
+        by_column.append([lines_in(c.text, width) + bool(c.under) for c in column.cells])
+    return [max(row) for row in zip(*by_column, strict=True)]
 
 
 def _pages(columns: list[Column], widest: int) -> list[range]:
@@ -57,40 +58,57 @@ def _pages(columns: list[Column], widest: int) -> list[range]:
     return [range(a, b) for a, b in zip(starts, [*starts[1:], len(heights)], strict=True)]
 
 
-def _tabular(columns: list[Column], widest: int, rows: range, points: float) -> str:
-    widths = [column.width(widest) for column in columns]
+def _entry(cell: Cell, column: Column, widest: int, points: float, edge: str) -> str:
+    """A cell's text, in a box if it takes several lines. `edge` is the box's aligned line."""
+    is_number = column.kind == "number"
+    text, under = (escaped(with_minus(x) if is_number else x) for x in cell[:2])
+    width = column.width(widest)
+    if not under and len(cell.text) <= width:
+        return text
+    lines = rf"\ragged{'left' if is_number else 'right'}\strut {text}"
+    if under:
+        lines += rf"\\{under}"
+    capitals = sum(map(str.isupper, cell.text))  # these are wide
+    spare = 3 + capitals // 2 if is_number else 0
+    return rf"\parbox[{edge}]{{{points * width + spare:.0f}pt}}{{{lines}\strut}}"
 
-    def line(cells: list[Cell], edge: str) -> str:
-        made = []
-        for cell, column, width in zip(cells, columns, widths, strict=True):
-            number = column.kind == "number"
-            text, under = (escaped(with_minus(x) if number else x) for x in cell[:2])
-            if column.heads[-1].lower() == "symbol" and cell.text != column.heads[-1]:
-                text = symbol(cell.text)
-            elif under or len(cell.text) > width:
-                lines = rf"\ragged{'left' if number else 'right'}\strut {text}"
-                lines += rf"\\{under}" if under else ""
-                spare = number * (3 + sum(map(str.isupper, cell.text)) // 2)  # capitals are wide
-                text = rf"\parbox[{edge}]{{{points * width + spare:.0f}pt}}{{{lines}\strut}}"
-            made.append(text)
-        return " & ".join(made) + r" \\"
+
+def _upper_heads(columns: list[Column], level: int) -> str:
+    """A line of headings that span columns, with a rule under each."""
+    heads = []
+    rules = ""
+    first = 1
+    for text, count in spans(columns, level):
+        heads.append(rf"\multicolumn{{{count}}}{{c}}{{{escaped(text)}}}")
+        if text:
+            rules += rf"\cmidrule(lr){{{first}-{first + count - 1}}}"
+        first += count
+    return " & ".join(heads) + r" \\ " + rules
+
+
+def _with_groups(columns: list[Column], row: int) -> list[Cell]:
+    """A page's first row, which names again the groups that go on from the last page."""
+    cells = [column.cells[row] for column in columns]
+    for i, (column, following) in enumerate(pairwise(columns)):
+        if following.kind == "label":
+            cells[i] = next((c for c in column.cells[row::-1] if c.text), cells[i])
+    return cells
+
+
+def _tabular(columns: list[Column], widest: int, rows: range, points: float) -> str:
+    def body(cell: Cell, column: Column) -> str:
+        if column.heads[-1].lower() == "symbol":
+            return symbol(cell.text)
+        return _entry(cell, column, widest, points, "t")
 
     alignment = "".join("r" if column.kind == "number" else "l" for column in columns)
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-    for level in range(len(columns[0].heads) - 1):
-        heads = []
-        rules = ""
-        first = 1
-        for text, count in spans(columns, level):
-            heads.append(rf"\multicolumn{{{count}}}{{c}}{{{escaped(text)}}}")
-            rules += rf"\cmidrule(lr){{{first}-{first + count - 1}}}" if text else ""
-            first += count
-        lines.append(" & ".join(heads) + r" \\ " + rules)
-    lines += [line([Cell(column.heads[-1]) for column in columns], "b"), r"\midrule"]
+    lines += [_upper_heads(columns, level) for level in range(len(columns[0].heads) - 1)]
+    heads = [_entry(Cell(c.heads[-1]), c, widest, points, "b") for c in columns]
+    lines += [" & ".join(heads) + r" \\", r"\midrule"]
     for row in rows:
         cells = [column.cells[row] for column in columns]
-        for i, column in enumerate(columns[:-1] if row == rows[0] else []):
-            if columns[i + 1].kind == "label":  # a group may go on from the last page
-                cells[i] = next((c for c in column.cells[row::-1] if c.text), cells[i])
-        lines.append(line(cells, "t"))
+        if row == rows[0]:
+            cells = _with_groups(columns, row)
+        lines.append(" & ".join(map(body, cells, columns)) + r" \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])

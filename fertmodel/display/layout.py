@@ -13,7 +13,8 @@ from fertmodel.display.labels import Glossary
 MISSING = "–"
 _ESTIMATES = ("estimate", "ours", "coefficient")
 ENDS = {("low", "high"): "interval", ("least", "most"): "range"}
-_GAP, _LEAST_WRAP = 2, 18  # characters between two columns, and in a line of a label
+_GAP = 2  # characters between two columns
+_LEAST_WRAP = 18  # characters in a line of a label
 
 
 class Cell(NamedTuple):
@@ -69,14 +70,12 @@ def columns_of(text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None
                 cells[row] = Cell("")
         head = "" if title is None else worded([title])[0].text
         found.append(Column((*[""] * (text.columns.nlevels - 1), head), cells, "label"))
-    body = [
-        Column(
-            tuple(map(_text, levels(key, text.columns))),
-            [Cell(entry) for entry in entries] if number or key == "symbol" else worded(entries),
-            "number" if number else "text",
-        )
-        for (key, entries), number in zip(text.items(), numeric, strict=True)
-    ]
+    body = []
+    for (key, entries), is_number in zip(text.items(), numeric, strict=True):
+        heads = tuple(map(_text, levels(key, text.columns)))
+        as_given = is_number or key == "symbol"
+        cells = [Cell(entry) for entry in entries] if as_given else worded(entries)
+        body.append(Column(heads, cells, "number" if is_number else "text"))
     if not glossary:
         return found + body
     body = [c for c in _bracketed(body) if c.kind == "number" or any(x.text for x in c.cells)]

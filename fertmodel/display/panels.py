@@ -227,12 +227,11 @@ def legend_entries(panel: Panel, *, as_baseline: bool = False) -> list[tuple[Any
 
     groups = {line.group: line for line in panel.lines if line.group}
     sources = {line.source: line for line in panel.lines if line.source}
-    entries = [
-        (sample(line, panel.colour(line), line.kind), name)
-        if not line.source
-        else (Patch(color=panel.colour(line)), name)
-        for name, line in groups.items()
-    ]
+    entries = []
+    for name, line in groups.items():
+        colour = panel.colour(line)
+        artist = Patch(color=colour) if line.source else sample(line, colour, line.kind)
+        entries.append((artist, name))
     entries += [(sample(line, style.GREY, line.kind), name) for name, line in sources.items()]
     entries = [(artist, panel.words[name]) for artist, name in entries if len(panel.lines) > 1]
     if as_baseline:

@@ -50,8 +50,10 @@ class Stage:
         if self.base.kind == "line":
             points = (f"{x:.0f},{y:.0f}" for (x, _), y in zip(across, heights, strict=True))
             return ("M" if known.any() else "") + " ".join(points)
-        bars = zip(across, heights, strict=True)
-        return "".join(f"M{a:.0f},{zero:.0f}V{y:.0f}H{b:.0f}V{zero:.0f}Z" for (a, b), y in bars)
+        bars = []
+        for (left, right), top in zip(across, heights, strict=True):
+            bars.append(f"M{left:.0f},{zero:.0f}V{top:.0f}H{right:.0f}V{zero:.0f}Z")
+        return "".join(bars)
 
     def across(self, number: int, line: Line) -> np.ndarray:
         """The left and the right edge of each bar on the overlay. A line's are the same."""

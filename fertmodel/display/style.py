@@ -20,7 +20,8 @@ _FIXED = {
     "hs|high school": 5,
     "college": 6,
 }
-INK, GREY = "#222222", "#666666"
+INK = "#222222"
+GREY = "#666666"
 DPI = 160
 SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}  # for labels
 

@@ -4,6 +4,7 @@ import html
 import math
 import re
 from collections.abc import Mapping
+from itertools import starmap
 from numbers import Integral, Real
 from typing import Any
 
@@ -90,10 +91,10 @@ class Table:
             choices = (*(given.get(part) for part in parts), *suited)
             return next((choice for choice in choices if choice is not None), 3)
 
-        cells = [
-            [rounded(x, digits(head, label)) for head, x in zip(self.frame, row, strict=True)]
-            for label, *row in self.frame.itertuples(name=None)
-        ]
+        cells = []
+        for label, *row in self.frame.itertuples(name=None):
+            places = [digits(head, label) for head in self.frame]
+            cells.append(list(map(rounded, row, places)))
         return pd.DataFrame(cells, self.frame.index, self.frame.columns)
 
 
@@ -111,18 +112,17 @@ def _html(columns: list[Column]) -> str:
         name = f" <code>{html.escape(entry.name)}</code>" if entry.name else ""
         return f'<{tag} style="text-align:{style}">{html.escape(text)}{name}{under}</{tag}>'
 
-    heads = [
-        "".join(
-            f'<th colspan="{count}" style="text-align:center">{html.escape(text)}</th>'
-            for text, count in spans(columns, level)
-        )
-        for level in range(len(columns[0].heads) - 1)
-    ]
+    def spanning(text: str, count: int) -> str:
+        return f'<th colspan="{count}" style="text-align:center">{html.escape(text)}</th>'
+
+    upper_levels = range(len(columns[0].heads) - 1)
+    heads = ["".join(starmap(spanning, spans(columns, level))) for level in upper_levels]
     heads.append("".join(cell("th", column, Cell(column.heads[-1])) for column in columns))
-    rows = [
-        "".join(cell("th" if c.kind == "label" else "td", c, c.cells[row]) for c in columns)
-        for row in range(len(columns[0].cells))
-    ]
+    rows = [""] * len(columns[0].cells)
+    for column in columns:
+        tag = "th" if column.kind == "label" else "td"
+        for row, entry in enumerate(column.cells):
+            rows[row] += cell(tag, column, entry)
     head, body = ("".join(f"<tr>{row}</tr>" for row in part) for part in (heads, rows))
     return (
         '<div style="overflow-x:auto" tabindex="0"><table class="dataframe" style="margin:0">'

@@ -16,7 +16,8 @@ from fertmodel.estimation.losses import Floats
 from fertmodel.estimation.surface import Surface, squares
 
 LEAST_TOLERANCE = 1e-6  # numerical slopes cannot vouch for less
-_BENDS, _TRIES = 2, 12  # for each step: corrections of its path, and rises of its damping
+_BENDS = 2  # corrections of a step's path
+_TRIES = 12  # rises of a step's damping
 _ACROSS = 1e-3  # units of the search: a kink this near counts as here
 _PROBE = 0.1  # units of the search: how far the slopes are checked against the model
 _FURTHER = 1.5 ** np.arange(9)  # and how far a parameter with no slope looks

@@ -47,14 +47,14 @@ class Fit:
             f"{self.targets.name}: {len(self.errors)} parameters from {len(found.fit)} moments. "
             f"Loss {found.loss:.1f}, {found.status}.",
             f"The chance that sampling alone leaves such gaps is {test['p_value']:.2g}.",
-            *(
-                f"{flag.capitalize()}: {', '.join(rows.index)}."
-                for flag, rows in self.errors.groupby("flag")
-                if flag
-            ),
-            "All other parameters keep their starting values, and the errors take them as known. "
-            "Unless you changed them, earnings, taxes and tuition are those of the United States.",
         ]
+        for flag, rows in self.errors.groupby("flag"):
+            if flag:
+                parts.append(f"{flag.capitalize()}: {', '.join(rows.index)}.")
+        parts.append(
+            "All other parameters keep their starting values, and the errors take them as known. "
+            "Unless you changed them, earnings, taxes and tuition are those of the United States."
+        )
         return "\n".join(textwrap.fill(part, 79, subsequent_indent="  ") for part in parts)
 
 

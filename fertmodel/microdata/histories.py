@@ -8,9 +8,12 @@ import pandas as pd
 from fertmodel._errors import InputError, warn
 from fertmodel.microdata.layout import NEVER, Table
 
-FIRST_AGE, PERIOD = 14, 4  # the model's periods are 14 to 17, 18 to 21, and so on
+FIRST_AGE = 14
+PERIOD = 4  # the model's periods are 14 to 17, 18 to 21, and so on
 _FIXED = ("weight", "cluster", "stratum", "birth_year", "quartile", "score")  # over her life
 _BY_AGE = ("birth", "mother", "children", "married", "ever_married", "work", "contraception")
+# A woman's value is the highest in any of her rows.
+_HIGHEST = ("mother", "ever_married", "attended", "last_age", "last_interview")
 
 
 class Spells(NamedTuple):
@@ -99,8 +102,8 @@ def _lists_children(table: Table) -> bool:
 
 
 def _of_each_woman(table: Table) -> dict[str, pd.Series]:
-    unused = set(_BY_AGE) - {"mother", "ever_married"}
-    rows = table.rows.drop(columns=list(unused), errors="ignore")  # so that sorting copies less
+    by_age_only = [name for name in _BY_AGE if name not in _HIGHEST]
+    rows = table.rows.drop(columns=by_age_only, errors="ignore")
     for name in rows.columns.intersection(_FIXED):
         first = rows.groupby("id")[name].transform("first")
         cause = f"{name} differs from that in this woman's earlier row; she must have only one"
@@ -116,9 +119,9 @@ def _of_each_woman(table: Table) -> dict[str, pd.Series]:
             found[name] = each[name].min().where(is_known | (not times.empty))
         elif name in ("unintended", "married_before_birth") and times.empty:
             found[name] = rows.drop_duplicates("id").set_index("id")[name]  # of her first child
-        elif name in ("mother", "ever_married", "attended", "last_age", "last_interview"):
+        elif name in _HIGHEST:
             found[name] = each[name].max()
-        elif name not in _BY_AGE and not (name == "unintended" and _changes(rows, name)):
+        elif name != "unintended" or not _changes(rows, name):
             found[name] = each[name].last()
     return found
 

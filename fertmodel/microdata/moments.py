@@ -20,7 +20,8 @@ from fertmodel.models.timing.states import COLLEGE, DROPOUT, EDUCATIONS
 from fertmodel.numerics.jit import Flags
 
 SCHOOLED_BY = 25  # her schooling counts as final only if she was followed to this age
-FEWEST, FEW = 5, 30  # women behind a moment: with fewer it is left out, or draws a warning
+FEWEST = 5  # a moment with fewer women behind it is left out
+FEW = 30  # and one with fewer than this draws a warning
 _FERTILE = range(FIRST_AGE, 42, PERIOD)
 _QUARTILES = ("q1", "q2", "q3", "q4")
 _NEEDS = {
@@ -160,7 +161,9 @@ class _Counted:
         self.schooled = (end >= SCHOOLED_BY).to_numpy()
         education = self.women["education"]
         quartile = self.women["quartile"]
-        self.educations = {e: self.schooled & (education == n) for n, e in enumerate(EDUCATIONS)}
+        self.educations = {
+            name: self.schooled & (education == n) for n, name in enumerate(EDUCATIONS)
+        }
         self.quartiles = {name: quartile == n for n, name in enumerate(_QUARTILES, 1)}
         if quartile.isna().all():
             self.quartiles["all"] = quartile.isna()
@@ -192,9 +195,9 @@ class _Counted:
         groups = self.quartiles | self.educations
         for (name, group), age in product(groups.items(), _FERTILE):
             yield f"mother_{name}_{age}", self.by(self.lives.births, group, _period(age)[-1:])
-        for e, q in product(EDUCATIONS, _QUARTILES):
-            group = self.educations[e] & self.quartiles[q]
-            yield f"mother_{e}_{q}_18", self.by(self.lives.births, group, _period(18)[-1:])
+        for education, q in product(EDUCATIONS, _QUARTILES):
+            group = self.educations[education] & self.quartiles[q]
+            yield f"mother_{education}_{q}_18", self.by(self.lives.births, group, _period(18)[-1:])
 
     def first_births(self) -> Named:
         """Those who leave would tilt these towards early births, so only the others count."""
@@ -208,10 +211,10 @@ class _Counted:
         years = self.lives.years
         born_in = (years["id"].map(self.lives.births.date) - FIRST_AGE) // PERIOD
         with_newborn = born_in == (years["age"] - FIRST_AGE) // PERIOD
-        for leaves_school, (e, group) in enumerate(self.educations.items()):
+        for leaves_school, (education, group) in enumerate(self.educations.items()):
             rows = years[with_newborn & born_in.between(leaves_school, len(_FERTILE) - 1)]
             followed = group & self.followed_through(_FERTILE.stop - 1)
-            yield f"newborn_work_{e}", self.over_years(rows, "work", followed)
+            yield f"newborn_work_{education}", self.over_years(rows, "work", followed)
 
     def profiles(self, use_after_birth: bool) -> Named:
         years = self.lives.years
@@ -221,12 +224,14 @@ class _Counted:
             last = _period(age)[-1]
             childless = (births.date > last) & (births.end > last)
             childless = childless if use_after_birth else births.date >= age
-            for e, group in self.educations.items():
-                yield f"work_{e}_{age}", self.over_period(rows, "work", group)
+            for education, group in self.educations.items():
+                yield f"work_{education}_{age}", self.over_period(rows, "work", group)
                 if age in _FERTILE:
                     asked = group & childless
-                    yield f"contraception_{e}_{age}", self.over_period(rows, "contraception", asked)
-                    yield f"married_{e}_{age}", self.by(self.lives.marriages, group, _period(age))
+                    using = self.over_period(rows, "contraception", asked)
+                    yield f"contraception_{education}_{age}", using
+                    married = self.by(self.lives.marriages, group, _period(age))
+                    yield f"married_{education}_{age}", married
 
     def first_birth_in(self, age: int) -> Flags:
         date = np.maximum(self.lives.births.date, FIRST_AGE)

@@ -44,17 +44,16 @@ def _fold(name: str, built: Exhibit) -> str:
         f'<li id="{anchor(name, number)}">{html.escape(note)}</li>'
         for number, note in enumerate(rows["note"].unique(), 1)
     ]
-    shown = rows.assign(note=note_numbers(rows)).set_index("item")
-    shown = shown[["paper", "ours", "ratio", "status", "note"]]
+    listed = rows.assign(note=note_numbers(rows)).set_index("item")
+    listed = listed[["paper", "ours", "ratio", "status", "note"]]
     digits = {"paper": ",.5g", "ours": ",.5g", "ours ÷ paper": ".2f", "note": "g"}
-    numbers = table(shown.rename(columns={"ratio": "ours ÷ paper"}), digits)
+    numbers = table(listed.rename(columns={"ratio": "ours ÷ paper"}), digits)
     title = built.title if built.title.startswith(name) else f"{name}. {built.title}"
+    shown = built._repr_html_() if built.content else ""
     judged = f"<ol>{''.join(notes)}</ol>{numbers._repr_html_()}" if len(rows) else ""
-    return (
-        f"<details><summary><b>{html.escape(title)}</b>: {_tally(rows)}</summary>"
-        f'<div id="{anchor(name)}" style="scroll-margin-top:7em">'
-        f"{built._repr_html_() if built.content else ''}{judged}</div></details>"
-    )
+    summary = f"<summary><b>{html.escape(title)}</b>: {_tally(rows)}</summary>"
+    body = f'<div id="{anchor(name)}" style="scroll-margin-top:7em">{shown}{judged}</div>'
+    return f"<details>{summary}{body}</details>"
 
 
 def _tally(rows: pd.DataFrame) -> str:

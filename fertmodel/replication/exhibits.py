@@ -56,13 +56,15 @@ def beside(paper: pd.Series, ours: pd.Series | pd.DataFrame, form: str = "{}") -
     `form` makes the item from the paper's label, as "gain at {}" does. The name of our column
     follows it, unless `form` has a place for `{column}`.
     """
-    several = isinstance(ours, pd.DataFrame)
-    form += ", {column}" if several and "{column}" not in form else ""
-    return [
-        Row(form.format(_label(key), column=name), value, column.loc[key])
-        for name, column in (ours.items() if several else [("", ours)])
-        for key, value in paper.items()
-    ]
+    if isinstance(ours, pd.DataFrame) and "{column}" not in form:
+        form += ", {column}"
+    columns = ours.items() if isinstance(ours, pd.DataFrame) else [("", ours)]
+    rows = []
+    for name, column in columns:
+        for key, value in paper.items():
+            item = form.format(_label(key), column=name)
+            rows.append(Row(item, value, column.loc[key]))
+    return rows
 
 
 def alone(ours: pd.Series | pd.DataFrame, form: str = "{}") -> list[Row]:
@@ -152,7 +154,8 @@ class Exhibit:
         self.rows = list(rows)
         self.note = note
         self.picture = content if isinstance(content, Chart) else picture
-        self.title, self.ledger = "", pd.DataFrame()  # until `run` has captioned and judged it
+        self.title = ""  # until `run` has captioned it
+        self.ledger = pd.DataFrame()  # and judged it
         self.basis = Basis()
 
     @property

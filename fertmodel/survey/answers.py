@@ -72,7 +72,8 @@ def restore_codes(people: pd.DataFrame, cohort: str, report: Report) -> pd.DataF
     Investigator's own R and SAS programs turn -1 to -5 into missing values. Read as unknown,
     those would leave only mothers.
     """
-    people, listed = people.copy(), Answers(cohort, people).listed
+    people = people.copy()
+    listed = Answers(cohort, people).listed
     for variable, (code, meaning) in _NEVER.items():
         columns = people[listed.index[listed["variable"] == variable]]
         lost = columns.columns[(columns == EMPTY).any() & ~(columns == code).any()]

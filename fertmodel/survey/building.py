@@ -77,13 +77,16 @@ def summarise(sample: Sample, settings: Settings, earlier: Aggregates | None = N
     notes = [*sample.report.notes, *_limits(sample, aggregates)]
     if left_out:
         notes.append(f"Left out of targets_survey.csv, for want of data: {' '.join(left_out)}.")
+    targets, covariance = estimation_targets(sums, sample, settings.employment, settings.marriage)
+    dropped = pd.DataFrame(sample.report.steps, columns=["rule", "dropped", "left"])
     return Survey(
         sample.cohort,
         sample.women.reset_index(),
         sample.years.reset_index(drop=True),
         aggregates,
-        *estimation_targets(sums, sample, settings.employment, settings.marriage),
-        pd.DataFrame(sample.report.steps, columns=["rule", "dropped", "left"]).set_index("rule"),
+        targets,
+        covariance,
+        dropped.set_index("rule"),
         notes,
         sample.report.missing,
         tuple(own_ages),
@@ -146,15 +149,15 @@ def aggregate(
         earlier = earlier or load("nlsy79_weighted" if settings.weighted else "nlsy79")
         imposed = earlier.refit()[["age", "age_squared"]].round(4)
     fits = earnings.regressions(sample, weight, imposed)
-    errors = [
-        (table, row, column, pd.Series(statistic.draws[1:]).std())
-        for table, (_, cells) in TABLES.items()
-        for row, column, statistic in cells(sums)
-        if np.isfinite(statistic.draws[0])
-    ]
-    errors += [
-        (name, term, "", se) for name, fit in fits.items() for term, se in fit.table["se"].items()
-    ]
+    errors = []
+    for table, (_, cells_of) in TABLES.items():
+        for row, column, statistic in cells_of(sums):
+            if np.isfinite(statistic.draws[0]):
+                errors.append((table, row, column, pd.Series(statistic.draws[1:]).std()))
+    for name, fit in fits.items():
+        errors += [(name, term, "", se) for term, se in fit.table["se"].items()]
+    imputed = sample.years["imputed"] * sample.years["observed"]
+    sizes = {name: {"woman_years": fit.years, "women": fit.women} for name, fit in fits.items()}
     about = {
         "cohort": sample.cohort,
         **({"name": sample.name} if sample.name else {}),
@@ -162,8 +165,8 @@ def aggregate(
         "weighted": settings.weighted,
         "draws": settings.draws,
         "seed": settings.seed,
-        "earnings_imputed": bool((sample.years["imputed"] * sample.years["observed"]).any()),
-        "regressions": {n: {"woman_years": f.years, "women": f.women} for n, f in fits.items()},
+        "earnings_imputed": bool(imputed.any()),
+        "regressions": sizes,
         "imposed": {} if imposed is None else imposed.to_dict(),
     }
     cells = sums.keys.assign(**{name: getattr(sums, name)[:, 0] for name in SUMS})

@@ -18,7 +18,8 @@ from fertmodel.survey.answers import (
 from fertmodel.survey.sample import MOST_EARNINGS, YEARS, Report, Sample, prices
 from fertmodel.survey.variables import catalogue
 
-FEMALE, UNGRADED = 2, 95
+FEMALE = 2
+UNGRADED = 95
 COLLEGE_AGES = (18, 22)
 # The codes of marital status for those married now, and the first for those ever married.
 _MARRIED = {"NLSY79": (2,), "NLSY97": (3, 4)}
@@ -213,6 +214,11 @@ def _years(answers: Answers, born: pd.Series, report: Report) -> pd.DataFrame:
     return years[list(YEARS)]
 
 
+def _reference(listed: pd.DataFrame, variable: str, year: int) -> str:
+    """The reference number of a variable's first entry for a year."""
+    return listed.index[(listed["variable"] == variable) & (listed["year"] == year)][0]
+
+
 def _credible(
     amounts: pd.DataFrame, variable: str, answers: Answers, report: Report
 ) -> pd.DataFrame:
@@ -220,10 +226,8 @@ def _credible(
     wild = amounts > MOST_EARNINGS
     listed = catalogue(answers.cohort)
     for year in amounts.columns[wild.any()]:
-        best, given = (
-            rows.index[(rows["variable"] == variable) & (rows["year"] == year)][0]
-            for rows in (listed, answers.listed)
-        )
+        best = _reference(listed, variable, year)
+        given = _reference(answers.listed, variable, year)
         note = (
             f"Values of {given} over ${MOST_EARNINGS:,} in 2016 dollars, taken as unknown: "
             f"{wild[year].sum():,}."

@@ -11,7 +11,8 @@ from fertmodel.survey.variables import CASE_ID, PEOPLE, catalogue
 
 # Downloads of different dates disagree about a few people, because each release corrects some
 # answers and recomputes the cross-round variables. These are the shares that may differ.
-CORRECTED, RECOMPUTED = 0.002, 0.03
+CORRECTED = 0.002
+RECOMPUTED = 0.03
 _FIXED = ("sex", "age_1979", "birth_year", "score")  # these may not differ at all
 _GROWING = ("grade_ever", "children")  # a later release can only add to these
 

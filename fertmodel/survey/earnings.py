@@ -1,5 +1,6 @@
 """The earnings regressions of Appendix B.2 to B.4, and the model's parameters from them."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ OUTCOME = "earnings"  # the last row and column of the cross-products
 THOUSAND = 1000  # the model's unit of money
 
 # The model's timing, which the parameters must match.
-_LAST_WORK_AGE, _PERIOD = 62, 4
+_LAST_WORK_AGE = 62
+_PERIOD = 4
 _FIRST_WORK_AGE = dict(zip(EDUCATIONS, (14, 18, 22), strict=True))
 _HUSBAND_PEAK_AGE = 38
 _HUSBAND_MEAN_AGES = np.arange(22, 59, _PERIOD)
@@ -72,14 +74,10 @@ def _women(rows: pd.DataFrame, weight: pd.Series, age_profile: pd.Series | None)
     NLSY97 is seen only to its late thirties, so it takes NLSY79's β₁ and β₂ (B.4).
     """
     ages = pd.DataFrame({"age": rows["age"], "age_squared": rows["age"] ** 2})
-    groups = pd.DataFrame(
-        {
-            f"{e}_q{q}": (rows["education"] == e) & (rows["quartile"] == q)
-            for e in EDUCATIONS
-            for q in (1, 2, 3, 4)
-        },
-        dtype=float,
-    )
+    groups = pd.DataFrame(index=rows.index)
+    for education, q in product(EDUCATIONS, (1, 2, 3, 4)):
+        belongs = (rows["education"] == education) & (rows["quartile"] == q)
+        groups[f"{education}_q{q}"] = belongs.astype(float)
     slopes = groups.mul(rows["experience"], axis=0)
     terms = [groups.add_prefix("level_"), slopes.add_prefix("slope_"), _year_effects(rows, weight)]
     if age_profile is None:
@@ -95,10 +93,11 @@ def _husbands(rows: pd.DataFrame, weight: pd.Series) -> Design:
         "age_squared": rows["age"] ** 2,
         "married_first": rows["married_before_birth"] != 0,
     }
-    terms = pd.DataFrame(
-        {f"{n}_{e}": (rows["education"] == e) * x for e in EDUCATIONS for n, x in slopes.items()},
-        dtype=float,
-    )
+    terms = pd.DataFrame(index=rows.index)
+    for education in EDUCATIONS:
+        belongs = (rows["education"] == education).astype(float)
+        for name, regressor in slopes.items():
+            terms[f"{name}_{education}"] = belongs * regressor
     return Design(terms.join(_year_effects(rows, weight)), rows["husband_earnings"], rows["id"])
 
 
@@ -113,13 +112,11 @@ def _husband_levels(rows: pd.DataFrame) -> Design:
 
     profile = shape(rows["age"].to_numpy()) / shape(_HUSBAND_MEAN_AGES).mean()
     lone = rows["married_before_birth"] == 0
-    terms = pd.DataFrame(
-        {
-            f"{name}_{e}": ((rows["education"] == e) & who) * profile
-            for name, who in (("husband", ~lone), ("husband_lone_birth", lone))
-            for e in EDUCATIONS
-        }
-    )
+    terms = pd.DataFrame(index=rows.index)
+    for name, who in (("husband", ~lone), ("husband_lone_birth", lone)):
+        for education in EDUCATIONS:
+            belongs = (rows["education"] == education) & who
+            terms[f"{name}_{education}"] = belongs * profile
     return Design(terms, rows["husband_earnings"], rows["id"])
 
 
@@ -147,12 +144,14 @@ def parameters(women: pd.Series, husband_levels: pd.Series) -> pd.Series:
     number of periods that she can have worked (B.5).
     """
     found = {f"earn_{term}": value for term, value in women.items() if "year" not in str(term)}
-    for e, first in _FIRST_WORK_AGE.items():
-        level, slope = (women.filter(like=f"{term}_{e}_").to_numpy() for term in ("level", "slope"))
+    for education, first in _FIRST_WORK_AGE.items():
+        level, slope = (
+            women.filter(like=f"{term}_{education}_").to_numpy() for term in ("level", "slope")
+        )
         if len(level) == len(slope) == 4:
             worked = np.arange(0, _LAST_WORK_AGE - first + 1, _PERIOD)[:, None]
             by_age = women["age"] * _LAST_WORK_AGE + women["age_squared"] * _LAST_WORK_AGE**2
             final = np.maximum(by_age + level + slope * worked, LEAST_EARNINGS)
-            found[f"pension_earnings_{e}"] = final.mean()
+            found[f"pension_earnings_{education}"] = final.mean()
     values = pd.Series(found | husband_levels.to_dict(), name="value", dtype=float)
     return values.rename_axis("name") / THOUSAND

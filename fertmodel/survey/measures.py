@@ -17,7 +17,8 @@ NO_BIRTH = 99  # the age at first birth of a woman who has none, as in the paper
 ALL = -1  # a key by which a cell is not split, or which the files do not give
 GRADES = {0: "dropout", 12: "hs", 13: "hs", 16: "college"}  # where each level of schooling starts
 KEYS = ["measure", "quartile", "grade", "at"]
-FIRST_AGE, PERIOD = 14, 4  # the model's periods are 14 to 17, 18 to 21, and so on
+FIRST_AGE = 14
+PERIOD = 4  # the model's periods are 14 to 17, 18 to 21, and so on
 FEWEST_WOMEN = 5  # in a cell that sums earnings, so that none gives away one woman's
 
 _FAMILY_AGES = np.arange(14, 46)
@@ -82,18 +83,16 @@ def observations(sample: Sample) -> pd.DataFrame:
     for measure, rows in chain(*kinds):
         rows = rows.dropna()
         woman = women.index.get_indexer(rows["id"])
-        part = pd.DataFrame(
-            {
-                "measure": pd.Categorical([measure], list(MEASURES)).repeat(len(rows)),
-                "quartile": np.full(len(rows), ALL)
-                if measure in _BY_SCHOOLING
-                else quartile[woman],
-                "grade": np.full(len(rows), ALL) if measure in _BY_QUARTILE else grade[woman],
-                "at": rows["at"].to_numpy(int),
-                "woman": woman,
-                "value": rows["value"].to_numpy(float),
-            }
-        )
+        pooled = np.full(len(rows), ALL)
+        columns = {
+            "measure": pd.Categorical([measure], list(MEASURES)).repeat(len(rows)),
+            "quartile": pooled if measure in _BY_SCHOOLING else quartile[woman],
+            "grade": pooled if measure in _BY_QUARTILE else grade[woman],
+            "at": rows["at"].to_numpy(int),
+            "woman": woman,
+            "value": rows["value"].to_numpy(float),
+        }
+        part = pd.DataFrame(columns)
         if measure in (*_BY_QUARTILE, *_BY_SCHOOLING):
             part = part[part.groupby(KEYS[1:])["woman"].transform("nunique") >= FEWEST_WOMEN]
         parts.append(part)

@@ -9,7 +9,10 @@ from fertmodel._errors import InputError
 from fertmodel._files import DATA
 
 EDUCATIONS = ("dropout", "hs", "college")
-LEAST_WEEKS, LEAST_WEEKLY_HOURS, LEAST_EARNINGS = 26, 20, 10_500  # to count as employed (A.8)
+# To count as employed (A.8).
+LEAST_WEEKS = 26
+LEAST_WEEKLY_HOURS = 20
+LEAST_EARNINGS = 10_500
 # In 2016 dollars, and well above each revised top code that we have seen. An unrevised one gives
 # every high earner of its round the same amount, which for 1991 is $4,115,087.
 MOST_EARNINGS = 600_000

@@ -18,7 +18,9 @@ from fertmodel.survey.sums import Statistic, Sums
 
 QUARTILES = ("q1", "q2", "q3", "q4")
 BIRTH_AGES = {"14-17": range(14, 18), "18-21": range(18, 22), "22-29": range(22, 30)}
-MOTHER_BY, MARRIED_BY = 4, 1  # inferred: the row for age A counts events up to age A plus this
+# Inferred: the row for age A counts events up to age A plus these.
+MOTHER_BY = 4
+MARRIED_BY = 1
 # The paper's panel needs NLSY79's subsamples. Without them, everyone who left stays in.
 _EMPLOYMENT = {"paper": ("employed_in_panel", "employed_with_leavers"), "corrected": ("employed",)}
 _MARRIAGE = {"paper": "married_if_ever", "corrected": "married"}
@@ -26,76 +28,94 @@ _MARRIAGE = {"paper": "married_if_ever", "corrected": "married"}
 Cells = Iterator[tuple[str, str, Statistic]]  # row, column, statistic
 
 
-def _described(s: Sums, row: str, measure: str, at: Collection[int] | None = None) -> Cells:
+def _described(sums: Sums, row: str, measure: str, at: Collection[int] | None = None) -> Cells:
     """A mean and a standard deviation for each quartile."""
-    for label, statistic in ((row, s.mean), (f"{row} (sd)", s.spread)):
+    for label, statistic in ((row, sums.mean), (f"{row} (sd)", sums.spread)):
         yield from ((label, q, statistic(measure, q, at=at)) for q in QUARTILES)
 
 
-def _first_births(s: Sums) -> Cells:
+def _first_births(sums: Sums) -> Cells:
     for label, ages in BIRTH_AGES.items():
         for q in QUARTILES:
-            childless = s.rows("first_birth_age", q, at=range(ages.start, NO_BIRTH + 1))
-            hazard = s.share(s.rows("first_birth_age", q, at=ages), childless)
+            childless = sums.rows("first_birth_age", q, at=range(ages.start, NO_BIRTH + 1))
+            hazard = sums.share(sums.rows("first_birth_age", q, at=ages), childless)
             yield f"first birth at {label}", q, hazard
-    yield from _described(s, "age at first birth", "first_birth_age", range(NO_BIRTH))
-    yield from _described(s, "married at conception", "married_at_conception")
-    yield from _described(s, "mother by 40", "mother", [40])
-    yield from _described(s, "children", "children")
+    yield from _described(sums, "age at first birth", "first_birth_age", range(NO_BIRTH))
+    yield from _described(sums, "married at conception", "married_at_conception")
+    yield from _described(sums, "mother by 40", "mother", [40])
+    yield from _described(sums, "children", "children")
 
 
-def _education(s: Sums) -> Cells:
+def _education(sums: Sums) -> Cells:
     rows = {"dropout": "dropout", "high school": "hs", "attended college": "", "college": "college"}
     for row, education in rows.items():
         for q in (*QUARTILES, "all"):
             if education:
-                yield row, q, s.share(s.rows("women", q, education), s.rows("women", q, "schooled"))
+                yield (
+                    row,
+                    q,
+                    sums.share(sums.rows("women", q, education), sums.rows("women", q, "schooled")),
+                )
             else:
-                yield row, q, s.mean("attended", q)
+                yield row, q, sums.mean("attended", q)
 
 
-def _births_by_education(s: Sums) -> Cells:
+def _births_by_education(sums: Sums) -> Cells:
     for label, ages in BIRTH_AGES.items():
-        for e in EDUCATIONS:
-            share = s.share(s.rows("first_birth_age", e, at=ages), s.rows("first_birth_age", e))
-            yield f"first birth at {label}", e, share
+        for education in EDUCATIONS:
+            share = sums.share(
+                sums.rows("first_birth_age", education, at=ages),
+                sums.rows("first_birth_age", education),
+            )
+            yield f"first birth at {label}", education, share
 
 
-def _ever_married(s: Sums) -> Cells:
+def _ever_married(sums: Sums) -> Cells:
     for label, ages in BIRTH_AGES.items():
-        for e in EDUCATIONS:
-            yield f"single mother at {label}", e, s.mean("single_mother_marries", e, at=ages)
-    yield from (("other women", e, s.mean("other_marries", e)) for e in EDUCATIONS)
+        for education in EDUCATIONS:
+            yield (
+                f"single mother at {label}",
+                education,
+                sums.mean("single_mother_marries", education, at=ages),
+            )
+    yield from (
+        ("other women", education, sums.mean("other_marries", education))
+        for education in EDUCATIONS
+    )
 
 
-def _husbands(s: Sums) -> Cells:
+def _husbands(sums: Sums) -> Cells:
     for label, ages in BIRTH_AGES.items():
         for who in ("single", "married"):
-            for e in EDUCATIONS:
-                yield f"{who} mother at {label}", e, s.mean(f"{who}_mother_husband", e, at=ages)
+            for education in EDUCATIONS:
+                yield (
+                    f"{who} mother at {label}",
+                    education,
+                    sums.mean(f"{who}_mother_husband", education, at=ages),
+                )
 
 
-def _careers(s: Sums) -> Cells:
+def _careers(sums: Sums) -> Cells:
     for age in (20, 25, 30, 40):
-        yield from _described(s, f"earnings at {age}", "earnings", [age])
+        yield from _described(sums, f"earnings at {age}", "earnings", [age])
     for years in (5, 10, 15):
-        yield from _described(s, f"log growth over {years} years", "growth", [years])
-    experience = s.first_of("experience_reported", "experience")
+        yield from _described(sums, f"log growth over {years} years", "growth", [years])
+    experience = sums.first_of("experience_reported", "experience")
     for age in (25, 30, 40):
-        yield from _described(s, f"experience at {age}", experience, [age])
-    yield from _described(s, "annual log growth", "annual_growth")
+        yield from _described(sums, f"experience at {age}", experience, [age])
+    yield from _described(sums, "annual log growth", "annual_growth")
     for years in (1, 3, 5):
-        yield from _described(s, f"log change over a {years}-year gap", "gap_growth", [years])
-    yield from _described(s, "years out after a first birth", "years_out")
+        yield from _described(sums, f"log change over a {years}-year gap", "gap_growth", [years])
+    yield from _described(sums, "years out after a first birth", "years_out")
 
 
-def _correlations(s: Sums) -> Cells:
+def _correlations(sums: Sums) -> Cells:
     """The quartile's correlation with a first birth, among women childless at the first age."""
     quartile = np.arange(1, 5)[:, None]
 
     def women(ages: range) -> np.ndarray:
-        cells = (s.rows("first_birth_age", q, at=ages) for q in QUARTILES)
-        return np.array([s.weight[rows].sum(axis=0) for rows in cells])
+        cells = (sums.rows("first_birth_age", q, at=ages) for q in QUARTILES)
+        return np.array([sums.weight[rows].sum(axis=0) for rows in cells])
 
     for label, ages in (BIRTH_AGES | {"14-29": range(14, 30)}).items():
         later = range(ages.start, NO_BIRTH + 1)
@@ -107,43 +127,56 @@ def _correlations(s: Sums) -> Cells:
             hazard = mothers.sum(axis=0)
             variances = (above**2 * share).sum(axis=0) * hazard * (1 - hazard)
             found = (above * mothers).sum(axis=0) / np.sqrt(variances)
-        count = sum(s.mean("first_birth_age", q, at=later).n for q in QUARTILES)
+        count = sum(sums.mean("first_birth_age", q, at=later).n for q in QUARTILES)
         yield label, "all", Statistic(np.where(variances > 1e-12, found, np.nan), count)
 
 
-def _schooling_moments(s: Sums) -> Cells:
+def _schooling_moments(sums: Sums) -> Cells:
     """A birth "at 14" is one before 18, and one "at 18" is at 18 to 21: the bins of A.2."""
     teens = {"no_birth": range(18, NO_BIRTH + 1), "birth": range(18)}
     for name, ages in teens.items():
-        dropouts, all_ = (s.rows("first_birth_age", e, at=ages) for e in ("dropout", "schooled"))
-        yield f"dropout_{name}", "", s.share(dropouts, all_)
-    yield from ((f"attend_{name}", "", s.mean("attended", at=ages)) for name, ages in teens.items())
-    yield from ((f"attend_{q}", "", s.mean("attended", q)) for q in QUARTILES)
-    yield "graduate_no_birth", "", s.mean("graduated", at=[*range(18), *range(22, NO_BIRTH + 1)])
-    yield "graduate_birth", "", s.mean("graduated", at=BIRTH_AGES["18-21"])
+        dropouts, all_ = (
+            sums.rows("first_birth_age", education, at=ages)
+            for education in ("dropout", "schooled")
+        )
+        yield f"dropout_{name}", "", sums.share(dropouts, all_)
+    yield from (
+        (f"attend_{name}", "", sums.mean("attended", at=ages)) for name, ages in teens.items()
+    )
+    yield from ((f"attend_{q}", "", sums.mean("attended", q)) for q in QUARTILES)
+    yield "graduate_no_birth", "", sums.mean("graduated", at=[*range(18), *range(22, NO_BIRTH + 1)])
+    yield "graduate_birth", "", sums.mean("graduated", at=BIRTH_AGES["18-21"])
 
 
-def _motherhood(s: Sums) -> Cells:
+def _motherhood(sums: Sums) -> Cells:
     for q in QUARTILES:
         for age in range(14, 39, 4):
-            yield f"mother_{q}_{age}", "", s.mean("mother", q, at=[age + MOTHER_BY])
+            yield f"mother_{q}_{age}", "", sums.mean("mother", q, at=[age + MOTHER_BY])
 
 
-def _marriage(s: Sums, way: str) -> Cells:
-    for e, first in zip(EDUCATIONS, (18, 18, 22), strict=True):
+def _marriage(sums: Sums, way: str) -> Cells:
+    for education, first in zip(EDUCATIONS, (18, 18, 22), strict=True):
         for age in range(first, 39, 4):
-            yield f"married_{e}_{age}", "", s.mean(_MARRIAGE[way], e, at=[age + MARRIED_BY])
+            yield (
+                f"married_{education}_{age}",
+                "",
+                sums.mean(_MARRIAGE[way], education, at=[age + MARRIED_BY]),
+            )
 
 
-def _employment(s: Sums, way: str) -> Cells:
-    measure = s.first_of(*_EMPLOYMENT[way])
-    for e, first in zip(EDUCATIONS, (14, 18, 22), strict=True):
+def _employment(sums: Sums, way: str) -> Cells:
+    measure = sums.first_of(*_EMPLOYMENT[way])
+    for education, first in zip(EDUCATIONS, (14, 18, 22), strict=True):
         for age in range(first, 63, 4):
-            yield f"work_{e}_{age}", "", s.mean(measure, e, at=range(age, age + 4))
+            yield (
+                f"work_{education}_{age}",
+                "",
+                sums.mean(measure, education, at=range(age, age + 4)),
+            )
 
 
-def _cohort_moments(s: Sums) -> Cells:
-    found = {name: statistic for t in moment_tables() for name, _, statistic in TABLES[t][1](s)}
+def _cohort_moments(sums: Sums) -> Cells:
+    found = {name: statistic for t in moment_tables() for name, _, statistic in TABLES[t][1](sums)}
     lowest = found["mother_q1_14"]
     highest = found["mother_q4_14"]
     ratio = lowest.draws / np.where(highest.draws > 0, highest.draws, np.nan)

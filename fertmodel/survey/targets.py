@@ -33,14 +33,13 @@ def estimation_targets(
 
     A moment that does not vary across draws is left out, as it would get an infinite weight.
     """
-    draws = pd.DataFrame(
-        {
-            name: statistic.draws
-            for table in moment_tables(employment, marriage)
-            for name, _, statistic in TABLES[table][1](sums)
-            if np.isfinite(statistic.draws[0]) and _reached(sums, name)
-        }
-    )
+    columns = {}
+    for table in moment_tables(employment, marriage):
+        _, cells_of = TABLES[table]
+        for name, _, statistic in cells_of(sums):
+            if np.isfinite(statistic.draws[0]) and _reached(sums, name):
+                columns[name] = statistic.draws
+    draws = pd.DataFrame(columns)
     for name in draws.filter(like="mother_q") if sample.name else ():  # by life table
         _, quartile, age = name.split("_")
         draws[name] = own_ages.mothers_by(sums, int(age) + MOTHER_BY, quartile)
@@ -70,7 +69,8 @@ def own_age_targets(
     """
     draws = pd.concat([pd.DataFrame(dict(own_ages.moments(sums))), more], axis=1)
     given = draws.iloc[0].notna() & (draws[1:].std() > 1e-12)
-    draws, left_out = draws.loc[:, given].fillna(draws.iloc[0]), list(draws.columns[~given])
+    left_out = list(draws.columns[~given])
+    draws = draws.loc[:, given].fillna(draws.iloc[0])
     said = f"{sample.name or sample.cohort}, on the model's ages; {BOOTSTRAP}"
     found = pd.DataFrame({"value": draws.iloc[0], "se": draws[1:].std(), "source": said})
     if sample.name or sample.cohort != "NLSY79" or found.empty:
@@ -90,7 +90,8 @@ def _with_covariance(
     found: pd.DataFrame, covariance: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Targets that the bootstrap does not cover are taken as independent of all others."""
-    found, order = found.rename_axis("name"), list(found.index)
+    found = found.rename_axis("name")
+    order = list(found.index)
     matrix = covariance.reindex(index=order, columns=order).fillna(0).to_numpy(float, copy=True)
     np.fill_diagonal(matrix, found["se"].to_numpy(float) ** 2)
     return found, pd.DataFrame(matrix, found.index, order)

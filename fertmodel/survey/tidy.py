@@ -73,7 +73,8 @@ _WHOLE_RANGES = {
     "subsample": (1, 20),
 }
 _OF_THE_NLSY = {"subsample", "birth_year_paper", "mo1m1b", "marstat", "first_seen_married"}
-_NO_BIRTH, _UNGRADED = 99, 95  # codes of the paper and of NLS
+_NO_BIRTH = 99  # the paper's code
+_UNGRADED = 95  # NLS's code
 
 
 def from_tidy(files: dict[str, pd.DataFrame], report: Report, label: str = "") -> Sample:

@@ -21,7 +21,9 @@ from fertmodel.models.family_policy.params import MOST_CHILDREN
 from fertmodel.models.family_policy.primitives import MEDIAN_INCOME
 from tools.estimates import record
 
-YEAR, ALASKA_FIPS, CALIFORNIA_SOI = 2010, 2, 5
+YEAR = 2010
+ALASKA_FIPS = 2
+CALIFORNIA_SOI = 5
 _EARNED = ["e00200", "e00900", "e02100", "pencon_p", "pencon_s"]  # wages, business, farm, deferred
 _UNEARNED = ["e00300", "e00400", "e00600", "e01500", "e02300", "e02400"]  # capital, pensions, UI
 

@@ -16,7 +16,9 @@ from fertmodel.replication.timing.experiments import control_effects
 from tools import nsfg
 from tools.estimates import record
 
-SAMPLES, WOMEN, LEAVERS = 300, 6_000, 0.3
+SAMPLES = 300
+WOMEN = 6_000
+LEAVERS = 0.3
 FREE = (
     "meet_dropout",
     "meet_hs",

@@ -55,10 +55,13 @@ class Course:
 
     def still_accepts(self, answers: Mapping[str, list[float]]) -> bool:
         """Whether the questions are those that had these practice answers."""
-        return answers.keys() == self.questions.keys() and all(
-            judge(q._replace(traps=()), read_answer(answers[key], q.parts), {}).right
-            for key, q in self.questions.items()
-        )
+        if answers.keys() != self.questions.keys():
+            return False
+        for key, question in self.questions.items():
+            answer = read_answer(answers[key], question.parts)
+            if not judge(question._replace(traps=()), answer, {}).right:
+                return False
+        return True
 
     def verdicts(self, seed: str, answers: Mapping[str, Answer]) -> dict[str, Verdict]:
         """Her right answers take some solving, so the verdicts are saved."""

@@ -22,7 +22,8 @@ from fertmodel.assignments.marking.submissions import Submission, printable
 MOST_OUTPUT = 100  # MB, printed or written to files
 NOT_RUN = "not run"
 _MOST_RECORDS = 1_000  # the last ones, if she calls `check` in a loop
-_STARTS, _START_SECONDS = 3, 60
+_STARTS = 3
+_START_SECONDS = 60
 _GLANCE = 0.1  # seconds between looks at the limits
 _SETTINGS = {
     "FERTMODEL_QUIET": "1",

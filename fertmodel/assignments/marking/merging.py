@@ -60,10 +60,10 @@ def merge(old: Sequence[Row], files: Sequence[File], course: Course) -> tuple[Ma
                 f"{row.place} has your mark for {row['file'] or row['id']}, which is no longer "
                 "among the submissions under that id; put it back, or delete the row"
             )
-    marked = [
-        (entry, rows.merged(entry, paired.get(n, Row({})), course, entry.file in assigned))
-        for n, entry in enumerate(entries)
-    ]
+    marked = []
+    for n, entry in enumerate(entries):
+        earlier = paired.get(n, Row({}))
+        marked.append((entry, rows.merged(entry, earlier, course, entry.file in assigned)))
     return marked, [row for row in left if not row.record]
 
 
@@ -107,12 +107,12 @@ def _may_be_rounded(typed: str, record: Record) -> bool:
 def _paired(entries: Sequence[Entry], old: Sequence[Row], course: Course) -> dict[int, Row]:
     """The old row of each entry, by its place. The closest ties are taken first."""
     owners = [(row, record, _student(row, course)) for row, record in _recorded(old)]
-    ties = [
-        (tie, bool(row["written"] or row["comment"]), n, place)
-        for n, entry in enumerate(entries)
-        for place, (row, record, student) in enumerate(owners)
-        if (tie := _tie(entry, row, record, student))
-    ]
+    ties = []
+    for n, entry in enumerate(entries):
+        for place, (row, record, student) in enumerate(owners):
+            if tie := _tie(entry, row, record, student):
+                is_marked = bool(row["written"] or row["comment"])
+                ties.append((tie, is_marked, n, place))
     paired: dict[int, int] = {}
     for *_, n, place in sorted(ties, reverse=True):
         if n not in paired and place not in paired.values():

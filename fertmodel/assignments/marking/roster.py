@@ -23,7 +23,9 @@ _NUMBERS = (  # what a student knows as her id
     "sid",
 )
 _LOGINS = ("username", "sis login id", "email address", "email")
-CANVAS_ID, MOODLE_ID = "canvas id", "identifier"  # the platforms' own numbers, in files' names
+# The platforms' own numbers, in files' names.
+CANVAS_ID = "canvas id"
+MOODLE_ID = "identifier"
 _IDS = (*_NUMBERS, *_LOGINS, CANVAS_ID, MOODLE_ID)
 _NAMES = ("name", "student", "student name", "full name")
 _NAME_PARTS = ("first name", "given name", "last name", "surname", "family name")

@@ -102,11 +102,13 @@ def _write_upload(
         if student not in graded:
             say(f"{student.id} has several files; give written points to the one that counts.")
     unfinished = sum(not row["written"].strip() for row in graded.values())
-    say(
+    message = (
         f"{path.name} has {len(graded)} of {len(roster.students)} students' totals for "
         f"{roster.platform or 'your records'}, under {column!r}"
-        + (f"; {unfinished} still lack points for the writing" if unfinished else "")
     )
+    if unfinished:
+        message += f"; {unfinished} still lack points for the writing"
+    say(message)
 
 
 def _frame(marked: Marked, course: Course) -> pd.DataFrame:

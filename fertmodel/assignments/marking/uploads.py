@@ -80,10 +80,12 @@ def _line(student: Student, row: Row, roster: Roster, column: str) -> dict[str, 
     is_worksheet = MOODLE_ID in roster.columns  # Moodle wants it back with all its columns
     keys = roster.columns if is_worksheet else _KEYS.get(roster.platform, ())
     kept = {key: h for key, h in zip(roster.columns, roster.header, strict=True) if key in keys}
-    cells = {
-        heading: as_text(student.cell(key)) if key in _NAMES else student.cell(key)
-        for key, heading in kept.items()
-    } or {"id": as_text(student.id), "name": as_text(student.name)}
+    cells = {}
+    for key, heading in kept.items():
+        cell = student.cell(key)
+        cells[heading] = as_text(cell) if key in _NAMES else cell
+    if not kept:
+        cells = {"id": as_text(student.id), "name": as_text(student.name)}
     cells[kept.get(title(column), column)] = f"{row.number('total'):g}"
     if roster.platform == "Moodle" and (not is_worksheet or "feedback comments" in kept):
         heading = kept.get("feedback comments", "Feedback")

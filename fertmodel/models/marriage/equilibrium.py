@@ -21,7 +21,8 @@ from fertmodel.models.marriage.population import Moves, moves, stationary
 from fertmodel.numerics.jit import Floats
 
 _CLEARED = 1e-6  # the largest gap between the supply of men and the demand, per woman
-_FIRST_RENT, _HIGHEST_RENT = 0.25, 1e6
+_FIRST_RENT = 0.25
+_HIGHEST_RENT = 1e6
 
 
 class Equilibrium(NamedTuple):

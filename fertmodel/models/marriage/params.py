@@ -4,7 +4,8 @@ from typing import ClassVar
 
 from fertmodel.models.common.params import SHARE, SWITCH, Parameter, ParameterSet, Range
 
-FIRST_AGE, YEARS = 18, 27  # a cohort is followed from 18 to 44
+FIRST_AGE = 18
+YEARS = 27  # a cohort is followed from 18 to 44
 
 _UTILITY = Range(-5, 5)
 _YEAR = Range(1, YEARS, 1)

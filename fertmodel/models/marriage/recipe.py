@@ -30,7 +30,8 @@ def paper_moments(year: int = 1973) -> pd.DataFrame:
 
 
 # The 1973 survey's women (the paper's footnote 6), and the unmarried among them (section 5).
-_WOMEN, _UNMARRIED = 9797, 2379
+_WOMEN = 9797
+_UNMARRIED = 2379
 # Assumed: four years of records each, and five of the thirty ages inform a rate at 25.
 _YEARS_EACH = 4 * 5 / 30
 

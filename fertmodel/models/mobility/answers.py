@@ -11,7 +11,8 @@ from fertmodel.models.mobility.params import Params
 from fertmodel.models.mobility.solution import Solution
 
 # The model has no ages, so both are assumed. The paper puts an early birth in the early twenties.
-EARLY_AGE, GENERATION = 22, 25
+EARLY_AGE = 22
+GENERATION = 25
 
 
 def _outcomes(solution: Solution) -> pd.Series:

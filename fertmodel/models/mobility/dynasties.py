@@ -15,7 +15,8 @@ from fertmodel.models.mobility.params import Params
 from fertmodel.models.mobility.parents import choose_timing, early_log_income, late_gain
 from fertmodel.numerics.jit import Floats
 
-POINTS, MAX_POINTS = 121, 2_001
+POINTS = 121
+MAX_POINTS = 2_001
 _TAILS = 6.5  # standard deviations
 _WIDEST = 300.0  # in log income; beyond it, sums of incomes overflow
 _WORST_CONDITION = 1e-10

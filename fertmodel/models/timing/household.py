@@ -215,7 +215,8 @@ def follow_plans(her: Household, plans: Plans, folds: bool, room: Room, out: Cho
     j = 0
     for k in range(room.cash.size):
         if folds:
-            j, w = room.envelope.segment[k], room.envelope.weight[k]
+            j = room.envelope.segment[k]
+            w = room.envelope.weight[k]
         else:
             j, w = segment(plans.cash, room.cash[k], j)
         out.level[k] = -math.inf

@@ -48,19 +48,19 @@ def _conception() -> dict[str, Parameter]:
         "hs_step": "high school's conception odds above college's",
         "dropout_step": "dropouts' conception odds above high school's",
     }
-    return {
-        f"risk_{name}_{age}": Parameter(f"{meaning}, from age {age}", r"\lambda_h", _ODDS)
-        for name, meaning in odds.items()
-        for age in FERTILITY_AGES
-    } | {
-        f"control_q{q}_step_{age}": Parameter(
-            f"effectiveness of effort in quartile {q} above quartile {q - 1}, from age {age}",
-            r"\delta_{q,g}",
-            Range(0, 1e6),
-        )
-        for age in FERTILITY_AGES
-        for q in (2, 3, 4)
-    }
+    declared = {}
+    for name, meaning in odds.items():
+        for age in FERTILITY_AGES:
+            from_age = f"{meaning}, from age {age}"
+            declared[f"risk_{name}_{age}"] = Parameter(from_age, r"\lambda_h", _ODDS)
+    for age in FERTILITY_AGES:
+        for q in (2, 3, 4):
+            declared[f"control_q{q}_step_{age}"] = Parameter(
+                f"effectiveness of effort in quartile {q} above quartile {q - 1}, from age {age}",
+                r"\delta_{q,g}",
+                Range(0, 1e6),
+            )
+    return declared
 
 
 def _earnings() -> dict[str, Parameter]:

@@ -73,13 +73,11 @@ def life_cycle() -> Exhibit:
     """Work, children and wages from 20 to 40: the data, the paper's model and ours."""
 
     def by_age(groups: tuple[str, ...], prefix: str = "") -> pd.DataFrame:
-        lines = {
-            (label, group.replace("_", " ")): [
-                moments()[source][f"{prefix}{group}_{age}"] for age in TABLE_AGES
-            ]
-            for label, source in (("data", "data"), ("paper", "paper"), ("ours", MAIN))
-            for group in groups
-        }
+        lines = {}
+        for label, source in (("data", "data"), ("paper", "paper"), ("ours", MAIN)):
+            for group in groups:
+                names = [f"{prefix}{group}_{age}" for age in TABLE_AGES]
+                lines[label, group.replace("_", " ")] = list(moments()[source][names])
         return pd.DataFrame(lines, list(TABLE_AGES))
 
     panels = {

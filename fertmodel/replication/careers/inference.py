@@ -59,13 +59,10 @@ def sensitivity() -> Exhibit:
 def _fits() -> pd.DataFrame:
     """Every stored search, under a label that says how it differs from `anchored`."""
     starts, free, refits = (stored("careers", step) for step in (MAIN, OTHER, "refits"))
-    return pd.concat(
-        [
-            starts.set_axis([f"start {n + 1}" for n in starts["start"]]),
-            refits.set_index("variant"),
-            free.set_axis([f"unrestricted, from the {origin} fit" for origin in free["origin"]]),
-        ]
-    )[["loss", *_NAMES]].rename_axis("fit")
+    starts = starts.set_axis([f"start {n + 1}" for n in starts["start"]])
+    free = free.set_axis([f"unrestricted, from the {fit} fit" for fit in free["origin"]])
+    fits = pd.concat([starts, refits.set_index("variant"), free])
+    return fits[["loss", *_NAMES]].rename_axis("fit")
 
 
 def _best() -> pd.Series:

@@ -84,11 +84,11 @@ def closed_budget() -> Exhibit:
     rows = []
     for figure, policy in policies.items():
         (lever,) = policy
-        ours = {
-            f"{budget}, {fit}": effects(books(Params.load(name)), **policy)
-            for budget, books in budgets.items()
-            for fit, name in (("as printed", THEIRS), ("refitted", MAIN))
-        }
+        ours = {}
+        for budget, with_budget in budgets.items():
+            for fit, name in (("as printed", THEIRS), ("refitted", MAIN)):
+                params = with_budget(Params.load(name))
+                ours[f"{budget}, {fit}"] = effects(params, **policy)
         frame = pd.DataFrame({"paper": printed(MODEL, figure)["value"], **ours})
         found[f"{lever}: tax"] = frame.loc["consumption_tax"]
         found[f"{lever}: welfare"] = frame.loc["welfare"]

@@ -46,11 +46,9 @@ def transition_figure() -> Exhibit:
         "Consumption tax": (change[["consumption_tax"]], "Change, points"),
         "Welfare of 20-year-olds": (change[["welfare"]], "Percent of consumption"),
     }
-    figure = plot(
-        {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()},
-        x="Decade",
-        y={title: unit for title, (_, unit) in panels.items()},
-    )
+    frames = {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()}
+    units = {title: unit for title, (_, unit) in panels.items()}
+    figure = plot(frames, x="Decade", y=units)
     ours = {
         "early_tax": change.loc[1:7, "consumption_tax"].mean(),
         "first_fall": (ratios["old age"] < -1e-6).idxmax(),

@@ -78,14 +78,9 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
     scale = 1 if lever == "free_care" else 1_000
     units = dict.fromkeys(panels, "Change, percent")
     units |= {"Consumption tax": "Change, points", "Welfare": "Percent of consumption"}
-    return plot(
-        {
-            title: frame.rename(index=lambda size: size / scale, columns=spaced)
-            for title, frame in panels.items()
-        },
-        x=x,
-        y=units,
-    )
+    for title, frame in panels.items():
+        panels[title] = frame.rename(index=lambda size: size / scale, columns=spaced)
+    return plot(panels, x=x, y=units)
 
 
 @builds("Figure 1.8")
@@ -158,11 +153,9 @@ def three_policies() -> Exhibit:
         }
 
     titles = {"fertility": "Fertility", "mobility": "Mobility", "welfare": "Welfare"}
-    figure = plot(
-        {title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()},
-        x="Cost, percent of output",
-        y=dict.fromkeys(titles.values(), "Change, percent"),
-    )
+    panels = {title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()}
+    units = dict.fromkeys(panels, "Change, percent")
+    figure = plot(panels, x="Cost, percent of output", y=units)
     births = at("births", EQUAL_COST)["schooling"] - solved(MAIN).outcomes()["fertility"]
     ours = {
         "school_fertility": float(births),

@@ -19,7 +19,10 @@ MAIN = "smooth_tax"
 THEIRS = "reconstructed"
 KINKED = "printed_budget"
 SETS = (THEIRS, MAIN)
-BONUS, HOURS, REPLACEMENT = 30_000, 25, 2.1  # the paper's benchmarks
+# The paper's benchmarks.
+BONUS = 30_000  # dollars for a birth
+HOURS = 25  # of free care
+REPLACEMENT = 2.1  # children
 solved = partial(solution_at, family_policy)
 LABELS = {THEIRS: "as printed", MAIN: "refitted"}
 

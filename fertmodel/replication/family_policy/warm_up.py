@@ -8,25 +8,31 @@ from fertmodel.display import table
 from fertmodel.numerics.jit import Floats
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds
 
-THETA, GAMMA, CHI, GIVEN = 0.6, 0.4, 0.1, 2.0  # an example of ours
+# An example of ours.
+THETA = 0.6  # the weight of children in utility
+GAMMA = 0.4  # the elasticity of their quality to education
+CHI = 0.1  # the cost of a child
+GIVEN = 2.0  # children, where births are fixed
 _EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}."
 
 
 def _loss(choice: Floats | list[float]) -> float:
-    n, e = choice
-    return -np.log(max(1 - n * (CHI + e), 1e-300)) - THETA * np.log(n * e**GAMMA)
+    children, education = choice
+    consumption = max(1 - children * (CHI + education), 1e-300)
+    return -np.log(consumption) - THETA * np.log(children * education**GAMMA)
 
 
 def _elasticity(gamma: float, psi: float = 2.3, cost: float = 0.1, n: float = 2.0) -> float:
     """Of births to their cost in 1.E.2, with u(ℰ) set so that n is chosen at each γ."""
     quality = (1 - n * cost) ** -gamma * cost / (psi * np.exp(-psi * n))
 
-    def births(chi: float) -> float:
-        return brentq(
-            lambda x: psi * np.exp(-psi * x) * quality - (1 - x * chi) ** -gamma * chi, 0, 5
-        )
+    def net_gain(children: float, chi: float) -> float:
+        benefit = psi * np.exp(-psi * children) * quality
+        return benefit - (1 - children * chi) ** -gamma * chi
 
-    return float(np.log(births(cost * 1.001) / births(cost / 1.001)) / (2 * np.log(1.001)))
+    dearer = brentq(net_gain, 0, 5, (cost * 1.001,))
+    cheaper = brentq(net_gain, 0, 5, (cost / 1.001,))
+    return float(np.log(dearer / cheaper) / (2 * np.log(1.001)))
 
 
 @builds("Appendix 1.E")

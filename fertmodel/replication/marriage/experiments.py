@@ -47,11 +47,12 @@ def statics(figure: str) -> Exhibit:
         for (at, moment), paper in quoted.items():
             end = 0 if float(at) < solved("published").params[parameter] else -1
             rows.append(Row(f"{moment} at {at}, {name}", paper, frame[moment].iloc[end]))
-    chart = plot(
-        {title: swept["amended"][list(c)].rename(columns=c) for title, c in PANELS.items()},
-        x=label,
-        y=dict.fromkeys(PANELS, RATE) | {"Unmarried share": "Share"},
-    )
+    panels = {
+        title: swept["amended"][list(labels)].rename(columns=labels)
+        for title, labels in PANELS.items()
+    }
+    units = dict.fromkeys(PANELS, RATE) | {"Unmarried share": "Share"}
+    chart = plot(panels, x=label, y=units)
     return Exhibit(chart, rows)
 
 
@@ -69,11 +70,9 @@ def experiment() -> Exhibit:
 def welfare() -> Exhibit:
     """What marital prospects are worth to a single woman."""
     before, after = (solved("amended", year).params for year in (1973, 1995))
-    frame = pd.DataFrame(
-        {
-            f"prospects in {year}": marriage.utility_equivalent(p.replace(completion_rate=0), p)
-            for year, p in {1973: before, 1995: after}.items()
-        }
-    )
+    frame = pd.DataFrame()
+    for year, params in {1973: before, 1995: after}.items():
+        no_weddings = params.replace(completion_rate=0)
+        frame[f"prospects in {year}"] = marriage.utility_equivalent(no_weddings, params)
     frame["1995 less 1973, with tastes"] = marriage.utility_equivalent(before, after)
     return Exhibit(table(frame), alone(frame.loc[0], "{}, no child"))

@@ -82,10 +82,10 @@ def reestimated() -> Exhibit:
         solution = solved("reestimated", year)
         paper = marriage.paper_moments(year)
         fit = paper.assign(reestimated=solution.moments()).dropna()
-        values = {
-            column: {n: solved(name, year).params[n] for n in (*FREE, "divorce_cost")}
-            for column, name in {"paper": "published", "reestimated": "reestimated"}.items()
-        }
+        values = {}
+        for column, name in {"paper": "published", "reestimated": "reestimated"}.items():
+            params = solved(name, year).params
+            values[column] = {n: params[n] for n in (*FREE, "divorce_cost")}
         columns[year] = pd.concat([fit, pd.DataFrame(values)])
         rows += _judged(fit, "reestimated", year, f", {year}")
     return Exhibit(table(pd.concat(columns, axis=1)), rows)

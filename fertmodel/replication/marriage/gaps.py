@@ -61,26 +61,29 @@ def gaps() -> Exhibit:
     def share(**changes: float) -> float:
         return float(marriage.solve(params.replace(**changes)).moments()[_SHARE])
 
+    rise = {
+        "printed": (paper[1995] - paper[1973])[_FIRST_BIRTHS],
+        "ours, fitted to the data of 1995": (ours[1995] - ours[1973])[_FIRST_BIRTHS],
+        "ours, fitted to the paper's model of 1995": rise_on_the_papers_rates(),
+    }
+    in_1973 = {
+        "printed": paper[1973][_SHARE],
+        "from Table 6, ages 18 to 44": printed_cohort(27),
+        "from Table 6, ages 18 to 27": printed_cohort(10),
+        "ours, ages 18 to 44": share(),
+        "ours, ages 18 to 27": share(pooled_years=10),
+    }
+    by_cost = {
+        "printed, at 0.1": figure["0.1"],
+        "printed, at the estimate of 0.39": paper[1973][_SHARE],
+        "printed, at 1.2": figure["1.2"],
+        "ours, at 0.1": share(effort_cost=0.1),
+        "ours, at 1.2": share(effort_cost=1.2),
+    }
     claims = {
-        "rise in first births": {
-            "printed": (paper[1995] - paper[1973])[_FIRST_BIRTHS],
-            "ours, fitted to the data of 1995": (ours[1995] - ours[1973])[_FIRST_BIRTHS],
-            "ours, fitted to the paper's model of 1995": rise_on_the_papers_rates(),
-        },
-        "unmarried share in 1973": {
-            "printed": paper[1973][_SHARE],
-            "from Table 6, ages 18 to 44": printed_cohort(27),
-            "from Table 6, ages 18 to 27": printed_cohort(10),
-            "ours, ages 18 to 44": share(),
-            "ours, ages 18 to 27": share(pooled_years=10),
-        },
-        "unmarried share by the cost of effort": {
-            "printed, at 0.1": figure["0.1"],
-            "printed, at the estimate of 0.39": paper[1973][_SHARE],
-            "printed, at 1.2": figure["1.2"],
-            "ours, at 0.1": share(effort_cost=0.1),
-            "ours, at 1.2": share(effort_cost=1.2),
-        },
+        "rise in first births": rise,
+        "unmarried share in 1973": in_1973,
+        "unmarried share by the cost of effort": by_cost,
     }
     found = pd.concat(map(pd.Series, claims.values()), keys=claims, names=["claim", "source"])
     rows = alone(found[~found.index.get_level_values(1).str.startswith("printed")])

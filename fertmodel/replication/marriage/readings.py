@@ -35,11 +35,10 @@ def nearest() -> Exhibit:
     readings = {"published": Reading(), "marginal, share": MARGINAL, "nearest": NEAREST}
     for name, reading in readings.items():
         found = solutions(reading)
-        frame[name] = [
-            *found[1973].couples()["birth"].xs(0, level="quality").loc[:2],
-            *found[1973].markets()["queue"],
-            *(rate for solution in found.values() for rate in solution.moments()[names]),
-        ]
+        births = found[1973].couples()["birth"].xs(0, level="quality").loc[:2]
+        queues = found[1973].markets()["queue"]
+        rates = pd.concat([solution.moments()[names] for solution in found.values()])
+        frame[name] = [*births, *queues, *rates]
     return Exhibit(table(frame))
 
 

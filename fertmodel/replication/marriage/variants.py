@@ -57,10 +57,10 @@ class Reading(NamedTuple):
         """Table 4 for a year, with annual rates and each value in its place."""
         p = solved("published", year).params
         values = [sign * p[TERMS[i]] for i, sign in zip(self.places, self.signs, strict=True)]
-        chances = {
-            name: 1 - (np.exp(-p[name]) if self.hazards else 1 - p[name]) ** (1 / self.years)
-            for name in ("sterility", "married_fecundity", "single_fecundity")
-        }
+        chances = {}
+        for name in ("sterility", "married_fecundity", "single_fecundity"):
+            escapes = np.exp(-p[name]) if self.hazards else 1 - p[name]
+            chances[name] = 1 - escapes ** (1 / self.years)
         return p.replace(
             **dict(zip(TERMS, values, strict=True)),
             **chances,
@@ -71,7 +71,7 @@ class Reading(NamedTuple):
 
     def economy(self, p: marriage.Params) -> Economy:
         """The primitives under this reading. A single woman's terms keep their form."""
-        e = economy(p)
+        usual = economy(p)
         lasting = 1 + self.lasting * p.discount * p.sterility / (1 - p.discount)
         hers = p.mother_intercept, p.mother_slope
         family = _utility(hers, *self.wife) + p.stepchild_utility * PENALTIES[self.penalty]
@@ -80,19 +80,21 @@ class Reading(NamedTuple):
             family += _utility(hers, "level", "all")[_STEP, 0]
         if self.tauchen:
             cuts = p.quality_step * np.array([-np.inf, -0.5, 0.5, np.inf])
-            e = e._replace(chain=np.diff(norm.cdf(cuts - p.persistence * e.quality[:, None])))
+            usual = usual._replace(
+                chain=np.diff(norm.cdf(cuts - p.persistence * usual.quality[:, None]))
+            )
         single = p.single_bonus + _utility(hers, "level", "all")[:, 0]
-        return e._replace(
+        return usual._replace(
             woman=p.base_utility + lasting * single,
             man=p.base_utility + lasting * p.single_bonus,
             couple=p.base_utility + lasting * family,
-            patience=e.patience if self.survival else p.discount,
+            patience=usual.patience if self.survival else p.discount,
         )
 
 
 def _utility(terms: tuple[float, float], form: str, scope: str) -> Floats:
-    def of(n: Ints) -> Floats:
-        return np.tensordot(terms, np.array(FORMS[form](n), float), 1)
+    def of(children: Ints) -> Floats:
+        return np.tensordot(terms, np.array(FORMS[form](children), float), 1)
 
     return {"all": of(_ALL), "his": of(_HIS), "later": of(_ALL) - of(_STEP)}[scope]
 
@@ -125,13 +127,17 @@ def families() -> Iterator[tuple[str, Reading]]:
 def _paper() -> dict[str, Floats]:
     births = printed("marriage", "Table 6a")["birth"].filter(like="married")
     markets = printed("marriage", "Table 6b")
-    return {
-        "states": np.array([s.split()[1:] for s in births.index], int) + np.array([0, 0, 1]),
+    states = np.array([label.split()[1:] for label in births.index], int)
+    states[:, -1] += 1  # the paper numbers a match's quality from -1
+    paper = {
+        "states": states,
         "queue": markets["queue"].to_numpy(),
         "6(a), couples": births.to_numpy(),
         "6(b), marriage": markets["marriage"].to_numpy(),
-        **{f"5(a), {y}": marriage.paper_moments(y)["paper"][list(RATES)] for y in (1973, 1995)},
     }
+    for year in (1973, 1995):
+        paper[f"5(a), {year}"] = marriage.paper_moments(year)["paper"][list(RATES)]
+    return paper
 
 
 def solutions(reading: Reading) -> dict[int, marriage.Solution]:
@@ -150,13 +156,12 @@ def solutions(reading: Reading) -> dict[int, marriage.Solution]:
         return room[0].queue[0] - _paper()["queue"][0]
 
     shift = brentq(excess, -3, 3, xtol=1e-5)
-    return {
-        year: marriage.Solution(
-            params[year],
-            find_equilibrium(e._replace(man=e.man + shift), params[year].sterility, np.inf),
-        )
-        for year, e in economies.items()
-    }
+    found = {}
+    for year, unshifted in economies.items():
+        shifted = unshifted._replace(man=unshifted.man + shift)
+        equilibrium = find_equilibrium(shifted, params[year].sterility, np.inf)
+        found[year] = marriage.Solution(params[year], equilibrium)
+    return found
 
 
 def gaps(reading: Reading) -> pd.Series:
@@ -168,7 +173,9 @@ def gaps(reading: Reading) -> pd.Series:
     ours = {
         "6(a), couples": first.couples.birth[tuple(paper["states"].T)],
         "6(b), marriage": 1 - first.moves.market.diagonal()[:PARITIES],
-        **{f"5(a), {year}": m[list(RATES)].fillna(0) for year, m in moments.items()},
     }
+    for year in moments:
+        ours[f"5(a), {year}"] = moments[year][list(RATES)].fillna(0)
+    misses = {name: np.abs(ours[name] - paper[name]).mean() for name in ours}
     rise = (moments[1995] - moments[1973])["unmarried_birth_share"]
-    return pd.Series({n: np.abs(v - paper[n]).mean() for n, v in ours.items()} | {"rise": rise})
+    return pd.Series(misses | {"rise": rise})

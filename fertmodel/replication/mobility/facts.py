@@ -6,7 +6,7 @@ from fertmodel._files import DATA
 from fertmodel.display import plot, table
 from fertmodel.display.charts import Chart
 from fertmodel.models import mobility
-from fertmodel.replication.exhibits import Exhibit, Row, builds, printed
+from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 
 SCHOOLING = {"high_school": "High school", "some_college": "Some college", "college": "College"}
 
@@ -36,12 +36,11 @@ def figure_2_1() -> Exhibit:
     everyone = facts.loc["all", "all"]
     gap = (rates["black"] - rates["white"])[list(SCHOOLING)].mean()
     overall = quoted("unintended_births")
-    rows = [
-        Row("live births", quoted("births"), everyone["unintended_n"]),
-        *(
-            Row(f"unintended, {e}", data[f"unintended_{e}"], rates["all", e])
-            for e in ("high_school", "college")
-        ),
+    rows = [Row("live births", quoted("births"), everyone["unintended_n"])]
+    for education in ("high_school", "college"):
+        paper = data[f"unintended_{education}"]
+        rows.append(Row(f"unintended, {education}", paper, rates["all", education]))
+    rows += [
         Row("unintended, all, unweighted", overall, everyone["unintended_unweighted"]),
         Row("unintended, all, weighted", overall, everyone["unintended"]),
         Row("Black less white", quoted("race_gap_unintended"), gap),
@@ -78,10 +77,8 @@ def table_2_1() -> Exhibit:
         ours = pd.Series({group: gaps[tuple(group.split())] for group in paper.index})
         columns |= {(label, "paper"): paper[name], (label, "ours"): ours}
         size = facts[f"{name}_n"]["black", "all"] + facts[f"{name}_n"]["white", "all"]
-        rows += [
-            *(Row(f"{label}, {group}", paper[name][group], gap) for group, gap in ours.items()),
-            Row(f"{label}, sample", quoted(f"{name}_sample"), size),
-        ]
+        rows += beside(paper[name], ours, label + ", {}")
+        rows.append(Row(f"{label}, sample", quoted(f"{name}_sample"), size))
     return Exhibit(table(pd.DataFrame(columns)), rows)
 
 

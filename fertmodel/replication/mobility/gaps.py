@@ -33,21 +33,20 @@ def gaps() -> Exhibit:
     paper = printed_gaps()
     ours = racial_gaps(solved("preferred").params)
     share = "share of the long-run gap closed"
-    claims = {
-        "ranks gained": {
-            "printed": paper["ranks gained"],
-            "from Table 2.6, one year of delay": moved * ranks_per_delay(1, p.growth_poor),
-            "from Table 2.6, four years": moved * ranks_per_delay(4, p.growth_poor),
-            "the same, at the richest's growth": moved * ranks_per_delay(4, p.growth_rich),
-            "ours": ours["ranks gained"],
-        },
-        share: {
-            "printed": paper[share],
-            "from the printed ranks gained": paper["ranks gained"] / quoted("rank_gap"),
-            "from our ranks gained": ours["ranks gained"] / quoted("rank_gap"),
-            "ours": ours[share],
-        },
+    gained = {
+        "printed": paper["ranks gained"],
+        "from Table 2.6, one year of delay": moved * ranks_per_delay(1, p.growth_poor),
+        "from Table 2.6, four years": moved * ranks_per_delay(4, p.growth_poor),
+        "the same, at the richest's growth": moved * ranks_per_delay(4, p.growth_rich),
+        "ours": ours["ranks gained"],
     }
+    closed = {
+        "printed": paper[share],
+        "from the printed ranks gained": paper["ranks gained"] / quoted("rank_gap"),
+        "from our ranks gained": ours["ranks gained"] / quoted("rank_gap"),
+        "ours": ours[share],
+    }
+    claims = {"ranks gained": gained, share: closed}
     found = pd.concat(map(pd.Series, claims.values()), keys=claims, names=["claim", "source"])
     rows = alone(found[found.index.get_level_values("source").str.contains("from|same")])
     return Exhibit(table(found.rename("value"), 2), rows)

@@ -75,13 +75,9 @@ def three_accounts() -> Exhibit:
 def headline() -> str:
     """Our main result in words, from the survey's numbers and the shipped estimates."""
     change, error = bound().frame.iloc[0]
-    falls = {
-        channel: pd.Series(
-            {a: -_results(name)[f"{channel}: births_by_18"] for a, name in _SETS.items()}
-        )
-        for channel in ("control", "opportunity")
-    }
-    control, opportunity = falls.values()
+    results = pd.DataFrame({account: _results(name) for account, name in _SETS.items()})
+    control = -results.loc["control: births_by_18"]
+    opportunity = -results.loc["opportunity: births_by_18"]
     return (
         f"If every woman had the top quartile's control of fertility, births by 18 would fall by "
         f"{control['default']:.0f}% in our default estimate, and by {control.min():.0f}% to "

@@ -140,17 +140,17 @@ def ways_to_count() -> Exhibit:
         for age, name in PERIODS.items():
             were, are = (each.filter(regex=rf"^mother_q\d_{age - YEARS}$") for each in pair)
             before, after = (periods_with_child(each)[name].mean() for each in pair)
+            reform = case.partition(",")[0]
             found[case, f"by {age}"] = {
-                "paper": paper[case.partition(",")[0]][f"births_by_{age}"],
+                "paper": paper[reform][f"births_by_{age}"],
                 "women": 100 * (are.mean() / were.mean() - 1),
                 "periods": 100 * (after / before - 1),
                 "mean of quartiles": 100 * (are / were - 1).mean(),
             }
     frame = pd.DataFrame(found).T.rename_axis(["experiment", "births"])
     gaps = frame.drop(columns="paper").sub(frame["paper"], axis=0).abs()
-    return Exhibit(
-        table(frame, 1), alone(gaps.filter(like="solved", axis=0).mean(), "mean gap, {}")
-    )
+    mean_gaps = gaps.filter(like="solved", axis=0).mean()
+    return Exhibit(table(frame, 1), alone(mean_gaps, "mean gap, {}"))
 
 
 @builds("Figure 7")
@@ -159,13 +159,13 @@ def figure_7() -> Exhibit:
     narrow = _beside_paper("Figure 7", True)
     whole = _beside_paper("Figure 7")
     panels = {}
-    y = {}
+    units = {}
     for frame, suffix in ((narrow, ": consumption only"), (whole, "")):
         for name, title in _WELFARE_TITLES.items():
             columns = frame.loc[name, ["paper", THEIRS, OURS]].rename(columns={OURS: "ours"})
             panels[title + suffix] = columns
-            y[title + suffix] = f"{'Rise in' if suffix else 'Whole gain, as'} consumption, %"
-    chart = plot(panels, kind="bar", x="Ability quartile", y=y)
+            units[title + suffix] = f"{'Rise in' if suffix else 'Whole gain, as'} consumption, %"
+    chart = plot(panels, kind="bar", x="Ability quartile", y=units)
     rows = beside(whole["paper"], whole[[THEIRS, OURS]])
     rows += beside(narrow["paper"], narrow[THEIRS], f"{{}}, {THEIRS}, consumption only")
     return Exhibit(chart, rows)

@@ -52,24 +52,20 @@ def facts() -> Exhibit:
     ever = lives[lives["age"] == 38].groupby("education", observed=True)["mother"].mean()
     married = sample.mean("married_at_birth", by="quartile", at=range(NO_BIRTH))
     wed = births.groupby("quartile")["married"].mean()
-    ratios = timing.paper_moments()["data"].filter(like="invest"), solved(OURS).moments()
-    cells = {
-        **{("childless at 41", e): (childless[e], 1 - ever[e]) for e in EDUCATIONS},
-        **{("single at first birth", f"q{q}"): (1 - married[q], 1 - wed[q]) for q in wed.index},
-        **{
-            ("unintended", f"{first} to {last}"): (
-                known[f"unintended_{first}_{last}"],
-                np.average(
-                    births["unintended"], weights=_years_within(births["age"], (first, last))
-                ),
-            )
-            for first, last in _KOST_BANDS
-        },
-        **{
-            ("investment over dropouts'", e): tuple(m[f"invest_ratio_{e}"] for m in ratios)
-            for e in EDUCATIONS[1:]
-        },
-    }
+    cells = {}
+    for level in EDUCATIONS:
+        cells["childless at 41", level] = childless[level], 1 - ever[level]
+    for q in wed.index:
+        cells["single at first birth", f"q{q}"] = 1 - married[q], 1 - wed[q]
+    for first, last in _KOST_BANDS:
+        years = _years_within(births["age"], (first, last))
+        ours = np.average(births["unintended"], weights=years)
+        cells["unintended", f"{first} to {last}"] = known[f"unintended_{first}_{last}"], ours
+    data = timing.paper_moments()["data"]
+    model = solved(OURS).moments()
+    for level in EDUCATIONS[1:]:
+        name = f"invest_ratio_{level}"
+        cells["investment over dropouts'", level] = data[name], model[name]
     frame = pd.DataFrame(cells, ["data", "ours"]).T.rename_axis(["fact", "group"])
     note = f"Ours are mostly from {WOMEN:,} simulated lives."
     return Exhibit(table(frame, 2), _rows(frame), note)
@@ -118,21 +114,19 @@ def money() -> Exhibit:
 
     wealth = pd.read_csv(DATA / "timing" / "wealth.csv").set_axis(pd.RangeIndex(1, 5))
     older = _at_54(wealth["married_share"])
+
+    def beside_data(data: ArrayLike, ours: ArrayLike) -> pd.DataFrame:
+        return pd.DataFrame({"data": data, "ours": ours})
+
     panels = {
-        "Earnings of working women": pd.DataFrame({"data": earned, "ours": pay}),
-        "Median assets": pd.DataFrame({"data": worth, "ours": saved}, [30, 40, 50, 60]),
-        "Median family income at 54": pd.DataFrame(
-            {"data": wealth["income_median"], "ours": older["income"]}
-        ),
-        "Median assets at 54": pd.DataFrame(
-            {"data": wealth["wealth_median"], "ours": older["assets"]}
-        ),
+        "Earnings of working women": beside_data(earned, pay),
+        "Median assets": beside_data(worth, saved).set_axis([30, 40, 50, 60]),
+        "Median family income at 54": beside_data(wealth["income_median"], older["income"]),
+        "Median assets at 54": beside_data(wealth["wealth_median"], older["assets"]),
     }
-    chart = plot(
-        panels,
-        x={title: "Ability quartile" if "54" in title else "Age" for title in panels},
-        y={title: "$1,000" if "assets" in title else "$1,000 a year" for title in panels},
-    )
+    across = {title: "Ability quartile" if "54" in title else "Age" for title in panels}
+    units = {title: "$1,000" if "assets" in title else "$1,000 a year" for title in panels}
+    chart = plot(panels, x=across, y=units)
     lowest = older.loc[1]
     note = (
         f"In the lowest quartile {wealth['married_share'][1]:.0%} were married. Our median income "
@@ -146,15 +140,15 @@ def _on_impact(before: timing.Solution, changed: timing.Params, ages: tuple[int,
     """The percent change in first births at these ages, among the baseline's childless women."""
     keys = [("birth", period) for period in before.solved.contraception]
     years = _years_within(AGES[: len(keys)], ages)
-    were, are = (
-        years
-        @ [
-            (before.women.facing[key] * solution.solved.decisions[key].chance[:, 0]).sum()
-            for key in keys
-        ]
-        for solution in (before, timing.solve(changed))
-    )
-    return 100 * (are / were - 1)
+
+    def births(solution: timing.Solution) -> float:
+        by_period = []
+        for key in keys:
+            chance = solution.solved.decisions[key].chance[:, 0]
+            by_period.append((before.women.facing[key] * chance).sum())
+        return years @ by_period
+
+    return 100 * (births(timing.solve(changed)) / births(before) - 1)
 
 
 def _spanish_bonus(before: timing.Solution) -> pd.Series:

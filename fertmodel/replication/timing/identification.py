@@ -50,11 +50,10 @@ def standard_errors() -> Exhibit:
     """Estimates and standard errors."""
     found = {name: at(name).standard_errors() for name in (OURS, *ESTIMATES)}
     frame = pd.concat(found, names=["set"])
-    rows = [
-        Row(f"{name}, {flag or 'unflagged'}", ours=count)
-        for name, errors in found.items()
-        for flag, count in errors["flag"].value_counts().sort_index().items()
-    ]
+    rows = []
+    for name, errors in found.items():
+        for flag, count in errors["flag"].value_counts().sort_index().items():
+            rows.append(Row(f"{name}, {flag or 'unflagged'}", ours=count))
     return Exhibit(table(frame, ".3g"), rows)
 
 
@@ -73,11 +72,12 @@ def table_8() -> Exhibit:
     shares = _shares_by_block(at(OURS).jacobian(scaled=True))
     counts = timing.solve(timing.Params.load()).moments().groupby(block_of).size()
     rows = beside(printed("timing", "Table 8")["count"], counts, "number of {} moments")
-    rows += [
-        Row(f"{group}: share in {block}", ours=shares[block][group], note=f"The largest is {most}")
-        for group, most in shares.idxmax(axis=1).items()
-        if (block := GROUPS[group][1]) in shares
-    ]
+    for group, largest in shares.idxmax(axis=1).items():
+        _, block = GROUPS[group]
+        if block in shares:
+            item = f"{group}: share in {block}"
+            note = f"The largest is {largest}"
+            rows.append(Row(item, ours=shares[block][group], note=note))
     claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
     return Exhibit(heatmap(claimed, label="Share of a parameter's effect on the residuals"), rows)
 

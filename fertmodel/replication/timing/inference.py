@@ -71,10 +71,10 @@ def coverage() -> Exhibit:
             "mean error / true spread": found["mean_se"] / found["sd"],
         }
     )
-    rows = [
-        Row(f"{end} coverage, {method}", ours=frame[f"{method}, %"].agg(how))
-        for method in ("delta", "bootstrap")
-        for end, how in {"least": "min", "most": "max"}.items()
-    ]
+    rows = []
+    for method in ("delta", "bootstrap"):
+        covered = frame[f"{method}, %"]
+        rows.append(Row(f"least coverage, {method}", ours=covered.min()))
+        rows.append(Row(f"most coverage, {method}", ours=covered.max()))
     note = f"The search converged in {found['converged'].min():.1%} of samples."
     return Exhibit(table(frame, dict(zip(frame, (1, 1, 2), strict=True))), rows, note)

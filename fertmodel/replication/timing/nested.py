@@ -49,10 +49,11 @@ def _fits() -> dict[str, pd.DataFrame]:
     paper = pd.concat([printed("timing", "Table 10"), correlations.add_prefix("correlation ", 0)])
     sets = {THEIRS: {_FULL: timing.Params.load(THEIRS)}}
     sets |= {name: {m: params_of(_nested_best(name, m)) for m in NESTED} for name in ESTIMATES}
-    return {"paper": paper} | {
-        name: pd.DataFrame({m: _scores(p) for m, p in models.items()}).loc[paper.index]
-        for name, models in sets.items()
-    }
+    fits = {"paper": paper}
+    for name, models in sets.items():
+        scores = {model: _scores(params) for model, params in models.items()}
+        fits[name] = pd.DataFrame(scores).loc[paper.index]
+    return fits
 
 
 @builds("Table 10")

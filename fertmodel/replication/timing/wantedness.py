@@ -69,7 +69,9 @@ def without_a_model(targets: pd.DataFrame) -> pd.DataFrame:
     wanted = births - unwanted
     equalised = wanted + unwanted[:, [-1]]
     change = equalised.sum(axis=1) / births.sum(axis=1) - 1
-    part = (wanted[:, 0] - wanted[:, -1]) / (births[:, 0] - births[:, -1])
+    wanted_gap = wanted[:, 0] - wanted[:, -1]
+    whole_gap = births[:, 0] - births[:, -1]
+    part = wanted_gap / whole_gap
     return 100 * pd.DataFrame(
         {
             "change in births by 18, at the top quartile's rate of unintended births": change,

@@ -115,12 +115,12 @@ def experiments() -> Exhibit:
             theirs = paper[name].get(reform, np.nan)
             if np.isnan(theirs) and name != "fertility":
                 continue
-            ours = {s: effect(name, *reforms(Params.load(s))[reform]) for s in SETS}
+            ours = {fit: effect(name, *reforms(Params.load(fit))[reform]) for fit in SETS}
             found[reform, f"{name}, {unit}"] = {"paper": theirs, **ours}
             if (reform, name) == ("cheque", "fertility"):
                 continue  # its verdict is under "Short and long run"
-            for s, value in ours.items():
-                item = f"{reform}, {name} ({unit}), {s}"
+            for fit, value in ours.items():
+                item = f"{reform}, {name} ({unit}), {fit}"
                 rows.append(Row(item, theirs or np.nan, value))  # a zero stands for "unchanged"
     share = printed("transfers", "Section 5.2")["share"]["subsidy"]
     rows.append(Row("subsidy, share of cost", share, equivalent_subsidy(Params.load())))

@@ -51,11 +51,9 @@ def figure_5() -> Exhibit:
         "part_time": "Part-time, if working",
         "temporary": "Temporary contract, if working",
     }
-    chart = plot(
-        {title: found[name].to_frame("ours") for name, title in titles.items()},
-        x="Years since the first birth",
-        y=dict(zip(titles.values(), ("Percent", *2 * ["Percentage points"]), strict=True)),
-    )
+    panels = {title: found[name].to_frame("ours") for name, title in titles.items()}
+    units = dict.fromkeys(panels, "Percentage points") | {"Earnings": "Percent"}
+    chart = plot(panels, x="Years since the first birth", y=units)
     note = f"An event study on {PANEL_SIZE:,} simulated women."
     return Exhibit(chart, alone(found.loc[10], "{}, year 10"), note)
 

@@ -1,5 +1,6 @@
 """The paper's inputs."""
 
+import numpy as np
 import pandas as pd
 
 from fertmodel.display import plot, table
@@ -36,11 +37,12 @@ def table_b3() -> Exhibit:
 def table_d1() -> Exhibit:
     """How children age."""
     chance = transfers.Params.load().baby_exit
-    frame = pd.DataFrame(
-        [[binomial(k, n, chance) if k <= n else 0.0 for k in range(4)] for n in range(4)],
-        pd.Index(SIZES, name="babies"),
-        [f"{k} move on" for k in SIZES],
-    )
+    chances = np.zeros((len(SIZES), len(SIZES)))
+    for babies in range(len(SIZES)):
+        for older in range(babies + 1):
+            chances[babies, older] = binomial(older, babies, chance)
+    columns = [f"{older} move on" for older in SIZES]
+    frame = pd.DataFrame(chances, pd.Index(SIZES, name="babies"), columns)
     return Exhibit(table(frame))
 
 

@@ -53,7 +53,8 @@ def readings() -> Exhibit:
 
 
 def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
-    before, after = (transfers.solve(q, shock_points=5) for q in (p, with_cheque(p)))
+    before = transfers.solve(p, shock_points=5)
+    after = transfers.solve(with_cheque(p), shock_points=5)
     counts = before.census.workers
     ours = before.moments()
     groups = {
@@ -66,10 +67,10 @@ def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
     }
     found = {key: work_shares(*group)[FULL_TIME] for key, group in groups.items()}
     change = after.outcomes() - before.outcomes()
+    rise = change["completed_fertility"] / before.outcomes()["completed_fertility"]
     found |= {
         ("age_at_first_birth", "at conception"): ours["age_at_first_birth"] - 1,
-        ("cheque_births", "in the long run"): change["completed_fertility"]
-        / before.outcomes()["completed_fertility"],
+        ("cheque_births", "in the long run"): rise,
         ("cheque_participation", "all under 3, in the long run"): change["participation_baby"],
     }
     return {(name, "ours"): ours[name] for name, _ in found} | found
@@ -92,13 +93,12 @@ def conception() -> Exhibit:
     end = stored("transfers", "conception").iloc[0]
     ours = transfers.Params.load(MAIN)
     loss = transfers.estimate(ours, starts=0, shock_points=5).loss
-    frame = pd.DataFrame(
-        {
-            "paper": {**transfers.Params.load("published"), **printed_headlines()},
-            MAIN: {**ours, **headlines(ours), "loss": loss},
-            "at conception": end,
-        }
-    ).loc[["loss", *PAPER, *printed_headlines().index]]
+    columns = {
+        "paper": {**transfers.Params.load("published"), **printed_headlines()},
+        MAIN: {**ours, **headlines(ours), "loss": loss},
+        "at conception": end,
+    }
+    frame = pd.DataFrame(columns).loc[["loss", *PAPER, *printed_headlines().index]]
     return Exhibit(table(frame.astype(float), 2), [Row("loss", ours=end["loss"])])
 
 
