@@ -35,17 +35,26 @@ def run() -> Iterator[Measure]:
         folder = Path(name)
         subprocess.run([sys.executable, "-m", "tools.browser", folder], check=True)
         size = sum(len(gzip.compress(file.read_bytes())) for file in folder.iterdir())
-        yield Measure("every script, with the draws, compressed", size / 1000, "KB", "≤ 300")
+        yield Measure(
+            "every script, with the draws, compressed", size / 1000, "KB", "≤ 300"
+        )
         (folder / "page.html").write_text(_PAGE, encoding="utf-8")
         page = browser.new_page()
         page.goto((folder / "page.html").as_uri())
-        yield Measure("first result, with a balanced budget", page.evaluate(_FIRST), "ms", "≤ 1000")
+        yield Measure(
+            "first result, with a balanced budget",
+            page.evaluate(_FIRST),
+            "ms",
+            "≤ 1000",
+        )
         page.goto("about:blank")  # which stops its work on the intervals
         page.add_script_tag(path=folder / "solver.js")
         solve, balance = page.evaluate(_TIMES)
     params = timing.Params.load()
     yield Measure("a solve with its moments", solve, "ms", "≤ 25")
     yield Measure(
-        "  over the package's", solve / milliseconds(lambda: timing.solve(params).moments()), "×"
+        "  over the package's",
+        solve / milliseconds(lambda: timing.solve(params).moments()),
+        "×",
     )
     yield Measure("a bonus of $5,000 with a balanced budget", balance, "ms", "≤ 200")

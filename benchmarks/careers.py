@@ -15,7 +15,9 @@ def run() -> Iterator[Measure]:
     exact = milliseconds(solution.moments, 1)
     drawn = milliseconds(solution.simulate, 1)
     yield Measure("simulating 10,000 women, over exact moments", drawn / exact, "×")
-    yield Measure("career cost", milliseconds(lambda: careers.career_cost(params), 1), "ms")
+    yield Measure(
+        "career cost", milliseconds(lambda: careers.career_cost(params), 1), "ms"
+    )
     doubled = params.replace(child_benefit=2 * params.child_benefit)
     path = milliseconds(lambda: careers.transition(params, doubled), 1)
     yield Measure("45-year transition", path, "ms")

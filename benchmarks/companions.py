@@ -13,7 +13,12 @@ bonus = economy.replace(bonus=30_000)
 """
 _TASKS = (
     ("careers: solve and moments", "careers.solve(women).moments()", 20, (0.33,)),
-    ("family policy: transition", "family_policy.transition(economy, bonus)", 3, (0.5,)),
+    (
+        "family policy: transition",
+        "family_policy.transition(economy, bonus)",
+        3,
+        (0.5,),
+    ),
 )
 
 

@@ -16,12 +16,18 @@ def _afresh(params: family_policy.Params) -> None:
 
 
 def run() -> Iterator[Measure]:
-    baseline = family_policy.Params.load("reestimated")  # only its budget clears the goods market
+    # Only its budget clears the goods market.
+    baseline = family_policy.Params.load("reestimated")
     bonus = baseline.replace(bonus=30_000)
-    for name, params in (("steady state", baseline), ("steady state, baseline and bonus", bonus)):
+    for name, params in (
+        ("steady state", baseline),
+        ("steady state, baseline and bonus", bonus),
+    ):
         seconds = milliseconds(partial(_afresh, params)) / 1000
         yield Measure(name, seconds, "s", "≤ 1")
     began = time.perf_counter()
     path = family_policy.transition(baseline, bonus).path
     yield Measure("transition of 24 decades", time.perf_counter() - began, "s", "≤ 60")
-    yield Measure("largest goods gap along it", path["goods_gap"].abs().max(), "share", "≤ 1e-8")
+    yield Measure(
+        "largest goods gap along it", path["goods_gap"].abs().max(), "share", "≤ 1e-8"
+    )

@@ -14,4 +14,6 @@ def run() -> Iterator[Measure]:
     binding = milliseconds(lambda: marriage.solve(scarce).moments(), 1)
     yield Measure("equilibrium with scarce men, with its cohort", binding, "ms", "≤ 3")
     drawn = milliseconds(lambda: marriage.solve(params).simulate(10_000), 1)
-    yield Measure("exact cohort against the paper's 10,000 simulated women", drawn / exact, "×")
+    yield Measure(
+        "exact cohort against the paper's 10,000 simulated women", drawn / exact, "×"
+    )

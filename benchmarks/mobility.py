@@ -14,4 +14,6 @@ def run() -> Iterator[Measure]:
     within = milliseconds(lambda: mobility.solve(group, nation=params).moments(), 1)
     yield Measure("the same for a group within the nation", within, "ms", "≤ 5")
     fine = milliseconds(lambda: mobility.solve(params, income_points=401).moments(), 1)
-    yield Measure("against 401 income points, which give the same moments", fine / usual, "×")
+    yield Measure(
+        "against 401 income points, which give the same moments", fine / usual, "×"
+    )

@@ -23,7 +23,12 @@ ROOT = Path(__file__).resolve().parent.parent
 # What is timed, the code, how many times, and the goal against each release.
 Task = tuple[str, str, int, tuple[float, ...]]
 TASKS: tuple[Task, ...] = (
-    ("ten evaluations", "for _ in range(10): timing.solve(params).moments()", 40, (0.5, 1.1)),
+    (
+        "ten evaluations",
+        "for _ in range(10): timing.solve(params).moments()",
+        40,
+        (0.5, 1.1),
+    ),
     ("the search's Jacobian, 60 parameters", "jacobian()", 15, (0.25, 1.1)),
 )
 _SET_UP = """
@@ -67,7 +72,9 @@ def _unpack(release: str, folder: Path) -> str:
 
 
 def run(
-    tasks: tuple[Task, ...] = TASKS, set_up: str = _SET_UP, releases: tuple[str, ...] = RELEASES
+    tasks: tuple[Task, ...] = TASKS,
+    set_up: str = _SET_UP,
+    releases: tuple[str, ...] = RELEASES,
 ) -> Iterator[Measure]:
     with tempfile.TemporaryDirectory() as folder:
         trees = [_unpack(release, Path(folder)) for release in releases]
@@ -78,10 +85,17 @@ def run(
             for tree in (*trees, str(ROOT))
         ]
         for what, code, times, goals in tasks:
-            turns = [[v.submit(_seconds, code).result() for v in versions] for _ in range(times)]
+            turns = [
+                [v.submit(_seconds, code).result() for v in versions]
+                for _ in range(times)
+            ]
             *earlier, now = (min(seconds) for seconds in zip(*turns, strict=True))
-            yield Measure(f"{what}: CPU time", *((now, "s") if now > 1 else (1000 * now, "ms")))
+            yield Measure(
+                f"{what}: CPU time", *((now, "s") if now > 1 else (1000 * now, "ms"))
+            )
             for release, then, goal in zip(releases, earlier, goals, strict=True):
-                yield Measure(f"  as a share of release {release}'s", now / then, "×", f"≤ {goal}")
+                yield Measure(
+                    f"  as a share of release {release}'s", now / then, "×", f"≤ {goal}"
+                )
         for version in versions:
             version.shutdown()

@@ -20,7 +20,12 @@ def run() -> Iterator[Measure]:
     for file in sorted(EXAMPLES.glob("[a-z]*.py")):
         both = base, base.with_steps(steps_in(file))
         few, many = (timing.solve(p).solved.space.can_work.size for p in both)
-        turns = [[timeit(partial(_evaluate, p), number=1) for p in both] for _ in range(_TURNS)]
+        turns = [
+            [timeit(partial(_evaluate, p), number=1) for p in both]
+            for _ in range(_TURNS)
+        ]
         quick, slow = (min(seconds) for seconds in zip(*turns, strict=True))
         yield Measure(f"{file.stem}: states over the base model's", many / few, "×")
-        yield Measure("  growth in time over that", slow / quick / (many / few), "×", "≤ 1.5")
+        yield Measure(
+            "  growth in time over that", slow / quick / (many / few), "×", "≤ 1.5"
+        )

@@ -41,7 +41,9 @@ def run() -> Iterator[Measure]:
         reference: rng.integers(*_RANGES[variable], people, endpoint=True)
         if variable in _RANGES
         else whole_life[variable.removesuffix("_ever")]
-        for reference, variable in catalogue("NLSY79").query("tagset == 1")["variable"].items()
+        for reference, variable in catalogue("NLSY79")
+        .query("tagset == 1")["variable"]
+        .items()
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "download.csv")
@@ -49,8 +51,12 @@ def run() -> Iterator[Measure]:
         whole = milliseconds(lambda: survey.build(path, out=Path(folder, "out")))
         yield Measure("from a full download to every table", whole / 1000, "s", "≤ 15")
         yield Measure(
-            "reading that file with pandas", milliseconds(lambda: pd.read_csv(path), 0), "ms"
+            "reading that file with pandas",
+            milliseconds(lambda: pd.read_csv(path), 0),
+            "ms",
         )
     yield Measure(
-        "Table 1 from the aggregates", milliseconds(lambda: survey.load().table("1")), "ms"
+        "Table 1 from the aggregates",
+        milliseconds(lambda: survey.load().table("1")),
+        "ms",
     )

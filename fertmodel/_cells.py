@@ -13,7 +13,8 @@ _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")  # as 1,250.5
+# A number with its thousands marked, as in 1,250.5.
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -30,7 +31,8 @@ def decode(raw: bytes, path: object) -> str:
     else:
         try:
             text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:  # names and digits are the same in every legacy code page
+        # Names and digits are the same in every legacy code page.
+        except UnicodeDecodeError:
             text = raw.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as .csv or .xlsx")
@@ -43,11 +45,19 @@ def split_rows(lines: Iterable[str], delimiter: str, path: object) -> Iterator[R
         for cells in reader:
             yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: not a CSV file ({error})") from None
+        raise InputError(
+            f"{path}, line {reader.line_num}: not a CSV file ({error})"
+        ) from None
 
 
 def clean(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).translate(_INVISIBLE).strip().strip("'\"").strip()
+    return (
+        unicodedata.normalize("NFKC", cell)
+        .translate(_INVISIBLE)
+        .strip()
+        .strip("'\"")
+        .strip()
+    )
 
 
 def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float:
@@ -60,7 +70,9 @@ def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float
         whole = re.sub("[.,]", "", digits)
         decimal = digits.replace(",", decimal_mark or ".")
         decimal = decimal.replace(".", decimal_mark or ".")
-        raise InputError(f"{what} is {text!r}, which is ambiguous; write {decimal} or {whole}")
+        raise InputError(
+            f"{what} is {text!r}, which is ambiguous; write {decimal} or {whole}"
+        )
     digits = digits.replace(",", ".")
     if not _NUMBER.fullmatch(digits) or not math.isfinite(float(digits)):
         raise InputError(f"{what} must be a finite number, not {text!r:.60}")
@@ -70,7 +82,9 @@ def parse_number(text: str, what: str, decimal_mark: str | None = None) -> float
 def decimal_mark_of(texts: list[str], delimiter: str) -> str | None:
     """The decimal mark that the sheet's unambiguous numbers use, if they agree."""
     texts = [_ungrouped(text) for text in texts]
-    clear = "".join(t for t in texts if not _MAYBE_THOUSANDS.fullmatch(t.translate(_MINUS_SIGNS)))
+    clear = "".join(
+        t for t in texts if not _MAYBE_THOUSANDS.fullmatch(t.translate(_MINUS_SIGNS))
+    )
     marks = [mark for mark in ".," if mark in clear]
     if not marks and delimiter == ";" and not any("." in text for text in texts):
         return ","

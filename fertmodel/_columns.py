@@ -41,9 +41,15 @@ def _spellings(*each: str) -> dict[str, float]:
 
 
 YES_OR_NO = Kind(
-    "yes or no, or 1 or 0", 0, 1, whole=True, words=_spellings("no|n|false|f", "yes|y|true|t")
+    "yes or no, or 1 or 0",
+    0,
+    1,
+    whole=True,
+    words=_spellings("no|n|false|f", "yes|y|true|t"),
 )
-QUARTILE = Kind("1, 2, 3 or 4", 1, 4, whole=True, words={f"q{q}": q for q in range(1, 5)})
+QUARTILE = Kind(
+    "1, 2, 3 or 4", 1, 4, whole=True, words={f"q{q}": q for q in range(1, 5)}
+)
 EDUCATION = Kind(  # in words only, since surveys number their levels in many ways
     "dropout, hs or college",
     low=np.inf,
@@ -60,7 +66,11 @@ class Column(NamedTuple):
 
 
 def read_column(
-    cells: pd.Series, kind: Kind, codes: Collection[float], place: Callable[[Any], str], advice: str
+    cells: pd.Series,
+    kind: Kind,
+    codes: Collection[float],
+    place: Callable[[Any], str],
+    advice: str,
 ) -> Column:
     """Read each distinct cell once. `codes` mean no answer, and `place` names a row's label."""
     which, distinct = pd.factorize(cells)
@@ -76,11 +86,14 @@ def read_column(
         raise InputError(
             f"{place(cells.index[row])}: {cells.name} must be {kind.said}, not {cell!r:.40}{advice}"
         )
-    values = np.append(np.where(unanswered, np.nan, numbers), np.nan)  # factorize gives NaN a -1
+    # pandas gives a missing cell the code -1, and so the last value.
+    values = np.append(np.where(unanswered, np.nan, numbers), np.nan)
     return Column(values[which], np.append(unanswered, False)[which])
 
 
-def _distinct(cells: pd.Series, kind: Kind) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+def _distinct(
+    cells: pd.Series, kind: Kind
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Each cell's number, or infinity if it has none; whether it was a word, or no answer."""
     is_word, unanswered = np.zeros((2, len(cells)), bool)
     if cells.dtype.kind in "biuf":
@@ -95,7 +108,11 @@ def _distinct(cells: pd.Series, kind: Kind) -> tuple[NDArray[Any], NDArray[Any],
         unanswered[n] = word in UNANSWERED
         try:
             is_number = not (is_word[n] or unanswered[n] or word in _EMPTY)
-            numbers[n] = parse_number(word, "", mark) if is_number else kind.words.get(word, np.nan)
+            numbers[n] = (
+                parse_number(word, "", mark)
+                if is_number
+                else kind.words.get(word, np.nan)
+            )
         except InputError:
             numbers[n] = np.inf
     return numbers, is_word, unanswered

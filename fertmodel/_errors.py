@@ -25,14 +25,17 @@ class InputError(ValueError):
     """A value, name or file that cannot be used. The message is one line and names the cause."""
 
     def __init__(self, message: object = "", *more: object) -> None:
-        super().__init__(re.sub(r"\s*\n\s*", " ", str(message)), *more)  # it may quote a table
+        # One line, though the message may quote a table.
+        super().__init__(re.sub(r"\s*\n\s*", " ", str(message)), *more)
 
 
 class ModelWarning(UserWarning):
     """A result that was computed but needs care, such as a moment of an empty group."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str], meant: Iterable[str] = ()) -> str:
+def unknown(
+    kind: str, name: object, known: Iterable[str], meant: Iterable[str] = ()
+) -> str:
     """Say that `name` is not a known `kind`, and suggest what was `meant`, or else a name like it.
 
     A distant likeness would mislead, so a short list of names is then given in full.
@@ -41,7 +44,11 @@ def unknown(kind: str, name: object, known: Iterable[str], meant: Iterable[str] 
     message = f"unknown {kind} {name!r:.60}"
     if suggested := list(meant) or names_like(str(name), options):
         return f"{message}; did you mean {' or '.join(map(repr, suggested[:3]))}?"
-    return f"{message}; choose from {', '.join(options)}" if len(options) <= 15 else message
+    return (
+        f"{message}; choose from {', '.join(options)}"
+        if len(options) <= 15
+        else message
+    )
 
 
 def names_like(name: str, options: list[str]) -> list[str]:
@@ -58,7 +65,11 @@ def names_like(name: str, options: list[str]) -> list[str]:
 
     def is_slip(one: str, other: str) -> bool:
         begins_alike = one[0] == other[0] and one.isalpha()
-        return begins_alike and abs(len(one) - len(other)) < 3 and likeness(one, other) > _SLIP
+        return (
+            begins_alike
+            and abs(len(one) - len(other)) < 3
+            and likeness(one, other) > _SLIP
+        )
 
     def has(those: list[str], these: list[str]) -> bool:
         return all(any(a == b or is_slip(a, b) for b in those) for a in these)
@@ -83,13 +94,16 @@ def names_like(name: str, options: list[str]) -> list[str]:
 
     given = words(name)
     numbers = [word for word in given if word.isdigit()]
-    ranks = {option: rank for option in options if (rank := closeness(option)) is not None}
+    ranks = {
+        option: rank for option in options if (rank := closeness(option)) is not None
+    }
     if not given or not ranks:
         return []
     best = min(ranks.values())
     found = [option for option in ranks if ranks[option] == best]
     found.sort(key=lambda option: -likeness(name, option))
-    return found[:1] if best < 3 else found  # the looser tests cannot tell which was meant
+    # The looser tests cannot tell which was meant.
+    return found[:1] if best < 3 else found
 
 
 def one_of(kind: str, name: object, known: Collection[str]) -> None:
@@ -117,7 +131,11 @@ def within(value: object, low: float, high: float, step: float = 0) -> float | N
     nearest = min(max(float(value), low), high)
     nearest = low + step * round((nearest - low) / step) if step else nearest
     rounding = _ROUNDING * (abs(nearest) or min(high - low, 1))
-    return float(nearest) if abs(float(value) - nearest) <= rounding and nearest <= high else None
+    return (
+        float(nearest)
+        if abs(float(value) - nearest) <= rounding and nearest <= high
+        else None
+    )
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -133,7 +151,9 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 def real_number(name: str, value: object, low: float, high: float) -> float:
     """Like `whole_number`, for a setting that may have decimals."""
     if (found := within(value, low, high)) is None:
-        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r:.60}")
+        raise InputError(
+            f"{name} must be a number from {low:g} to {high:g}, not {value!r:.60}"
+        )
     return found
 
 
@@ -165,7 +185,9 @@ def warn(message: str) -> None:
         return
     frame = inspect.currentframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("fertmodel", "functools")):
+    while frame and frame.f_globals.get("__name__", "").startswith(
+        ("fertmodel", "functools")
+    ):
         frame = frame.f_back
         level = level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)

@@ -24,7 +24,8 @@ DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / 
 StrPath = str | os.PathLike[str]
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "statsmodels", "matplotlib")
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2)  # seconds
-_SAFE_LENGTH = 200  # of a folder's path on Windows, which leaves room for the files in it
+# The length of a folder's path on Windows, which leaves room for the files in it.
+_SAFE_LENGTH = 200
 
 
 def as_path(given: object) -> Path:
@@ -32,7 +33,10 @@ def as_path(given: object) -> Path:
     if not isinstance(given, str | os.PathLike) or "\0" in str(given):
         raise InputError(f"expected the path of a file or folder, not {given!r:.40}")
     path = Path(os.path.expanduser(given))
-    if sys.platform == "win32" and len(absolute := os.path.abspath(path)) > _SAFE_LENGTH:
+    if (
+        sys.platform == "win32"
+        and len(absolute := os.path.abspath(path)) > _SAFE_LENGTH
+    ):
         return Path(long_form(absolute))
     return path
 
@@ -45,11 +49,14 @@ def write_atomically(
     `only_if` is asked at the last moment, and its answer is returned.
     """
     target = as_path(path)
-    draft = target.parent / f".{uuid.uuid4().hex[:8]}.tmp"  # the file's own name may be long
+    # The file's own name may be long.
+    draft = target.parent / f".{uuid.uuid4().hex[:8]}.tmp"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)
+            draft.write_bytes(
+                content.encode("utf-8") if isinstance(content, str) else content
+            )
             return _replace(draft, target, only_if)
         finally:
             with suppress(OSError):
@@ -92,18 +99,26 @@ def plain(value: Any) -> Any:
 
 def write_json(path: StrPath, content: Mapping[str, Any]) -> None:
     """Write a JSON file atomically."""
-    write_atomically(path, json.dumps(content, indent=1, ensure_ascii=False, default=plain) + "\n")
+    write_atomically(
+        path, json.dumps(content, indent=1, ensure_ascii=False, default=plain) + "\n"
+    )
 
 
 def versions() -> dict[str, str]:
     """The software that a result depends on."""
-    ours = {"fertmodel": __version__, "python": platform.python_version(), "platform": sys.platform}
+    ours = {
+        "fertmodel": __version__,
+        "python": platform.python_version(),
+        "platform": sys.platform,
+    }
     return ours | {name: version(name) for name in _LIBRARIES}
 
 
 def write_run(folder: Path, details: Mapping[str, Any]) -> None:
     """Record in `run.json` what made a folder of results."""
-    write_json(folder / "run.json", {"format_version": 1, "versions": versions(), **details})
+    write_json(
+        folder / "run.json", {"format_version": 1, "versions": versions(), **details}
+    )
 
 
 def refuse_file(folder: Path) -> None:

@@ -9,7 +9,14 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
-from fertmodel._cells import Row, clean, decimal_mark_of, decode, parse_number, split_rows
+from fertmodel._cells import (
+    Row,
+    clean,
+    decimal_mark_of,
+    decode,
+    parse_number,
+    split_rows,
+)
 from fertmodel._errors import InputError, unknown
 from fertmodel._files import StrPath, as_path, write_atomically
 
@@ -47,7 +54,8 @@ def write_sheet(path: StrPath, values: Mapping[str, float]) -> None:
 
     book = openpyxl.Workbook()
     content = io.BytesIO()
-    for row in csv.reader(text.splitlines()):  # as text, since a number would keep 15 digits
+    # As text, since a number would keep 15 digits.
+    for row in csv.reader(text.splitlines()):
         book.active.append(row)
     book.save(content)
     write_atomically(path, content.getvalue())
@@ -70,7 +78,9 @@ def read_sheet(
     rows, delimiter = _rows(as_path(path), known)
     if optional and not any(cell.lower() in columns for _, row in rows for cell in row):
         return {}
-    cells = [c for c in _named_cells(rows, known, columns, str(path)) if c[2] or not optional]
+    cells = [
+        c for c in _named_cells(rows, known, columns, str(path)) if c[2] or not optional
+    ]
     mark = decimal_mark_of([text for _, _, text in cells], delimiter)
     entries: dict[str, Entry] = {}
     lines: dict[str, int] = {}
@@ -81,7 +91,9 @@ def read_sheet(
         if name not in known and name != VERSION_ROW:
             raise InputError(f"{place}: {unknown(kind, name, known)}")
         if name in entries:
-            raise InputError(f"{place}: {name} is given twice, first on line {lines[name]}")
+            raise InputError(
+                f"{place}: {name} is given twice, first on line {lines[name]}"
+            )
         entries[name] = Entry(parse_number(text, f"{place}: {name}", mark), place)
         lines[name] = line
         if name == VERSION_ROW and entries[name].value != FORMAT_VERSION:
@@ -91,7 +103,9 @@ def read_sheet(
             )
     entries.pop(VERSION_ROW, None)
     if not entries and not optional:
-        raise InputError(f"{path} has no {kind} in it; expected rows of name,{columns[0]}")
+        raise InputError(
+            f"{path} has no {kind} in it; expected rows of name,{columns[0]}"
+        )
     return entries
 
 
@@ -100,10 +114,14 @@ def read_square(path: StrPath) -> dict[str, dict[str, float]]:
     rows, delimiter = _rows(as_path(path), ())
     rows = list(dropwhile(lambda row: len(row[1]) == 1, rows))  # titles
     if len(rows) < 2:
-        raise InputError(f"{path} has no matrix in it; expected names along the top and the side")
+        raise InputError(
+            f"{path} has no matrix in it; expected names along the top and the side"
+        )
     names = [name.lower() for name in rows[0][1][1:]]
     found = {}
-    mark = decimal_mark_of([cell for _, cells in rows[1:] for cell in cells[1:]], delimiter)
+    mark = decimal_mark_of(
+        [cell for _, cells in rows[1:] for cell in cells[1:]], delimiter
+    )
     for line, (name, *cells) in rows[1:]:
         place = f"{path}, line {line}: {name}"
         if len(cells) != len(names) or name.lower() in found:
@@ -121,17 +139,29 @@ def _pad(rows: list[Row], width: int, path: StrPath) -> None:
         cells += [""] * (width - len(cells))
 
 
-def read_columns(path: StrPath, numbers: Collection[str]) -> dict[str, list[float] | list[str]]:
+def read_columns(
+    path: StrPath, numbers: Collection[str]
+) -> dict[str, list[float] | list[str]]:
     """Read a table by its header. The columns named in `numbers` must be there, and hold them."""
     spelling = {name.lower(): name for name in numbers}
     rows, delimiter = _rows(as_path(path), spelling)
-    rows = list(dropwhile(lambda row: not any(c.lower() in spelling for c in row[1]), rows))
-    header = [spelling.get(cell.lower(), cell.lower()) for cell in rows[0][1]] if rows else []
+    rows = list(
+        dropwhile(lambda row: not any(c.lower() in spelling for c in row[1]), rows)
+    )
+    header = (
+        [spelling.get(cell.lower(), cell.lower()) for cell in rows[0][1]]
+        if rows
+        else []
+    )
     if odd := [name for name in numbers if header.count(name) != 1]:
         raise InputError(f"{path} needs one column named {odd[0]}")
     _pad(rows[1:], len(header), path)
-    columns = {name: [cells[i] for _, cells in rows[1:]] for i, name in enumerate(header)}
-    mark = decimal_mark_of([text for name in numbers for text in columns[name]], delimiter)
+    columns = {
+        name: [cells[i] for _, cells in rows[1:]] for i, name in enumerate(header)
+    }
+    mark = decimal_mark_of(
+        [text for name in numbers for text in columns[name]], delimiter
+    )
     places = [f"{path}, line {line}" for line, _ in rows[1:]]
     parsed = {}
     for name in numbers:
@@ -144,7 +174,9 @@ def _named_cells(
     rows: list[Row], known: Collection[str], columns: Sequence[str], path: str
 ) -> list[tuple[int, str, str]]:
     """Find the name and value columns, and return (line, name, value's text) for each entry."""
-    name_at = min((next(i for i, c in enumerate(cells) if c) for _, cells in rows), default=0)
+    name_at = min(
+        (next(i for i, c in enumerate(cells) if c) for _, cells in rows), default=0
+    )
     value_at = name_at + 1
     width = name_at + 2
     start = 0
@@ -155,14 +187,21 @@ def _named_cells(
         if len(titles) > 1 and (names := [t for t in titles if t in _NAME_HEADERS]):
             wanted = next((column for column in columns if column in titles), None)
             if wanted is None or titles.count(wanted) > 1:
-                raise InputError(f"{path}, line {line}: the header needs one {columns[0]!r} column")
+                raise InputError(
+                    f"{path}, line {line}: the header needs one {columns[0]!r} column"
+                )
             name_at = titles.index(names[0])
             value_at = titles.index(wanted)
             width = len(titles)
             start = number + 1
             break
-    if start == 0:  # no header: a title is a lone cell of several words above the first entry
-        while start < len(rows) and len(rows[start][1]) == 1 and _is_title(rows[start][1][0]):
+    # No header: a title is a lone cell of several words above the first entry.
+    if start == 0:
+        while (
+            start < len(rows)
+            and len(rows[start][1]) == 1
+            and _is_title(rows[start][1][0])
+        ):
             start += 1
     found = []
     for line, cells in rows[start:]:
@@ -188,7 +227,9 @@ def _rows(path: Path, known: Collection[str]) -> tuple[list[Row], str]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a list of values")
+        raise InputError(
+            f"{path} is over {MAX_BYTES // 10**6} MB, too large for a list of values"
+        )
     if raw.startswith(b"PK\x03\x04"):
         return _tidy(_workbook_rows(raw, path)), ","
     lines = io.StringIO(decode(raw, path), newline=None).readlines()
@@ -236,12 +277,18 @@ def workbook_sheets(raw: bytes, path: Path, most_columns: int) -> list[list[Row]
     except InputError:
         raise
     except Exception:  # openpyxl has no one error for a damaged or foreign archive
-        raise InputError(f"{path} is not a readable .xlsx workbook; save it as .csv") from None
+        raise InputError(
+            f"{path} is not a readable .xlsx workbook; save it as .csv"
+        ) from None
     return [found for rows in sheets if (found := _texts(rows))]
 
 
 def _texts(rows: list[tuple[object, ...]]) -> list[Row]:
-    used = (n for row in rows for n, cell in enumerate(row, start=1) if cell is not None)
+    used = (
+        n for row in rows for n, cell in enumerate(row, start=1) if cell is not None
+    )
     width = max(used, default=0)
-    texts = [["" if cell is None else str(cell) for cell in row[:width]] for row in rows]
+    texts = [
+        ["" if cell is None else str(cell) for cell in row[:width]] for row in rows
+    ]
     return list(enumerate(texts, start=1)) if width else []

@@ -25,7 +25,8 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy console may lack a character
+        # A legacy console may lack a character.
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         options = parser().parse_args(arguments)
@@ -48,7 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def parser() -> argparse.ArgumentParser:
     """The command line. The book's reference page prints its help."""
     top = _Parser(
-        prog="fertmodel", description="Solve, estimate and replicate models of fertility."
+        prog="fertmodel",
+        description="Solve, estimate and replicate models of fertility.",
     )
     top.add_argument("--version", action="version", version=f"fertmodel {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
@@ -56,13 +58,20 @@ def parser() -> argparse.ArgumentParser:
     def command(run: Any) -> Any:
         name = run.__name__.lstrip("_")
         summary = run.__doc__
-        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
         sub.set_defaults(run=run)
         return sub.add_argument
 
     add = command(_replicate)
     add("models", nargs="*", metavar="MODEL", help=f"{_MODELS} (default: all)")
-    add("--out", required=True, metavar="DIR", help="folder for the exhibits and ledger.csv")
+    add(
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="folder for the exhibits and ledger.csv",
+    )
 
     add = command(_moments)
     add("model", metavar="MODEL", help=_MODELS)
@@ -72,72 +81,238 @@ def parser() -> argparse.ArgumentParser:
     add = command(_estimate)
     add("model", metavar="MODEL", help=_MODELS)
     _parameter_options(add)
-    add("--out", required=True, metavar="DIR", help="folder for params.csv and the checkpoint")
-    add("--targets", metavar="SET_OR_FILE", help="shipped targets, or a name,value[,se] file")
+    add(
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="folder for params.csv and the checkpoint",
+    )
+    add(
+        "--targets",
+        metavar="SET_OR_FILE",
+        help="shipped targets, or a name,value[,se] file",
+    )
     add("--covariance", metavar="FILE", help="the targets' covariance matrix")
-    add("--neutral", action="store_true", help="start from neutral values despite --params, --set")
+    add(
+        "--neutral",
+        action="store_true",
+        help="start from neutral values despite --params, --set",
+    )
     _search_options(add)
 
     add = command(_fit)
-    add("files", nargs="+", metavar="FILE", help="CSV, Excel, Stata or Parquet, joined by id")
-    add("--out", required=True, metavar="DIR", help="folder for the results and the checkpoints")
-    add("--name", default="", metavar="TEXT", help="what to call the data (default: the file)")
-    add("--column", **_SEVERAL, metavar="OURS=YOURS", help="your heading for one of our columns")
-    add("--missing", **_SEVERAL, metavar="[COLUMN=]CODE", help="the codes that mean no answer")
-    add("--also", **_SEVERAL, metavar="SET_OR_FILE", help="further targets, from other sources")
-    add("--draws", type=int, default=100, metavar="N", help="bootstrap draws (default: 100)")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="CSV, Excel, Stata or Parquet, joined by id",
+    )
+    add(
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="folder for the results and the checkpoints",
+    )
+    add(
+        "--name",
+        default="",
+        metavar="TEXT",
+        help="what to call the data (default: the file)",
+    )
+    add(
+        "--column",
+        **_SEVERAL,
+        metavar="OURS=YOURS",
+        help="your heading for one of our columns",
+    )
+    add(
+        "--missing",
+        **_SEVERAL,
+        metavar="[COLUMN=]CODE",
+        help="the codes that mean no answer",
+    )
+    add(
+        "--also",
+        **_SEVERAL,
+        metavar="SET_OR_FILE",
+        help="further targets, from other sources",
+    )
+    add(
+        "--draws",
+        type=int,
+        default=100,
+        metavar="N",
+        help="bootstrap draws (default: 100)",
+    )
     _parameter_options(add)
     _search_options(add)
 
     add = command(_survey)
-    add("files", nargs="+", metavar="FILE", help="NLS Investigator downloads, or tidy files")
-    add("--out", required=True, metavar="DIR", help="folder for women.csv, aggregates and tables")
-    add("--name", default="", metavar="TEXT", help="what to call tidy files of your own")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="NLS Investigator downloads, or tidy files",
+    )
+    add(
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="folder for women.csv, aggregates and tables",
+    )
+    add(
+        "--name", default="", metavar="TEXT", help="what to call tidy files of your own"
+    )
     way = {"choices": ("paper", "corrected"), "default": "paper"}
-    add("--employment", **way, help="corrected leaves out the years whose work is unknown")
+    add(
+        "--employment",
+        **way,
+        help="corrected leaves out the years whose work is unknown",
+    )
     add("--marriage", **way, help="corrected includes women who never marry")
     add("--weights", action="store_true", help="use the first round's sampling weights")
-    add("--draws", type=int, default=500, metavar="N", help="bootstrap draws (default: 500)")
-    add("--seed", type=int, default=4546, metavar="N", help="seed of the draws (default: 4546)")
+    add(
+        "--draws",
+        type=int,
+        default=500,
+        metavar="N",
+        help="bootstrap draws (default: 500)",
+    )
+    add(
+        "--seed",
+        type=int,
+        default=4546,
+        metavar="N",
+        help="seed of the draws (default: 4546)",
+    )
 
-    secret = {"default": "", "metavar": "TEXT", "help": "any words; they change everyone's numbers"}
+    secret = {
+        "default": "",
+        "metavar": "TEXT",
+        "help": "any words; they change everyone's numbers",
+    }
     add = command(_handouts)
     add("--out", required=True, metavar="DIR", help="folder for the notebooks")
     add("--secret", **secret)
-    add("--address", default="", metavar="URL", help="the git repository that Colab installs")
+    add(
+        "--address",
+        default="",
+        metavar="URL",
+        help="the git repository that Colab installs",
+    )
 
     add = command(_mark)
-    add("assignment", metavar="ASSIGNMENT", help="its name, such as solver or estimators")
-    add("folder", metavar="FOLDER", help="the submissions, or a zip of them; they run as you")
-    add("--out", required=True, metavar="DIR", help="folder for gradebook.csv and the feedback")
-    add("--roster", metavar="FILE", help="your platform's export, or a sheet of id and name")
-    add("--column", default="", metavar="TEXT", help="the export's heading for this assignment")
+    add(
+        "assignment",
+        metavar="ASSIGNMENT",
+        help="its name, such as solver or estimators",
+    )
+    add(
+        "folder",
+        metavar="FOLDER",
+        help="the submissions, or a zip of them; they run as you",
+    )
+    add(
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="folder for gradebook.csv and the feedback",
+    )
+    add(
+        "--roster",
+        metavar="FILE",
+        help="your platform's export, or a sheet of id and name",
+    )
+    add(
+        "--column",
+        default="",
+        metavar="TEXT",
+        help="the export's heading for this assignment",
+    )
     add("--secret", **secret)
-    add("--timeout", type=float, default=120, metavar="S", help="seconds for each (default: 120)")
-    add("--memory", type=float, default=2000, metavar="MB", help="for each (default: 2000)")
-    add("--rerun", action="store_true", help="run the notebooks that have not changed, too")
-    add("--workers", type=int, metavar="N", help="notebooks at once (default: one for each core)")
+    add(
+        "--timeout",
+        type=float,
+        default=120,
+        metavar="S",
+        help="seconds for each (default: 120)",
+    )
+    add(
+        "--memory",
+        type=float,
+        default=2000,
+        metavar="MB",
+        help="for each (default: 2000)",
+    )
+    add(
+        "--rerun",
+        action="store_true",
+        help="run the notebooks that have not changed, too",
+    )
+    add(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="notebooks at once (default: one for each core)",
+    )
     return top
 
 
 def _parameter_options(add: Any) -> None:
     add("--params", metavar="SET_OR_FILE", help="a shipped set, or a name,value file")
-    add("--base", metavar="SET", help="fills in what the file leaves out (default: published)")
+    add(
+        "--base",
+        metavar="SET",
+        help="fills in what the file leaves out (default: published)",
+    )
     add("--set", **_SEVERAL, metavar="NAME=VALUE", help="change values")
-    add("--steps", action="append", default=[], metavar="FILE", help="Python file that lists STEPS")
+    add(
+        "--steps",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="Python file that lists STEPS",
+    )
 
 
 def _search_options(add: Any) -> None:
-    add("--free", **_SEVERAL, metavar="NAME", help="estimate only these names or 'patterns*'")
-    add("--fix", **_SEVERAL, metavar="NAME[=VALUE]", help="hold these names or 'patterns*'")
+    add(
+        "--free",
+        **_SEVERAL,
+        metavar="NAME",
+        help="estimate only these names or 'patterns*'",
+    )
+    add(
+        "--fix",
+        **_SEVERAL,
+        metavar="NAME[=VALUE]",
+        help="hold these names or 'patterns*'",
+    )
     add("--tie", **_SEVERAL, metavar="NAME=OTHER", help="give NAME the value of OTHER")
-    add("--loss", help="sse, inverse_variance, optimal, a model's own, or a weighting matrix file")
-    add("--like", metavar="SET", help="take the defaults of the search from this shipped set")
+    add(
+        "--loss",
+        help="sse, inverse_variance, optimal, a model's own, or a weighting matrix file",
+    )
+    add(
+        "--like",
+        metavar="SET",
+        help="take the defaults of the search from this shipped set",
+    )
     add("--method", help="least_squares (default) or differential_evolution")
     add("--starts", type=int, metavar="N", help="number of starts")
-    add("--rounds", type=int, metavar="N", help="most rounds of ten steps for each start")
+    add(
+        "--rounds",
+        type=int,
+        metavar="N",
+        help="most rounds of ten steps for each start",
+    )
     add("--seed", type=int, metavar="N", help="seed of the starts (default: 0)")
-    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="local processes (default: one for each core)",
+    )
     add("--scheduler", metavar="ADDRESS", help="run the starts on this Dask cluster")
 
 
@@ -148,7 +323,9 @@ def _replicate(options: argparse.Namespace) -> None:
     from fertmodel.replication import replicate
 
     rows = replicate(*options.models, out=options.out, progress=sys.stderr.isatty())
-    counts = rows.groupby("model", sort=False)["status"].value_counts().unstack(fill_value=0)
+    counts = (
+        rows.groupby("model", sort=False)["status"].value_counts().unstack(fill_value=0)
+    )
     print(counts.rename_axis(index=None, columns=None).to_string())
     if "timing" in counts.index:
         from fertmodel.replication.timing.accounts import headline
@@ -165,13 +342,21 @@ def _moments(options: argparse.Namespace) -> None:
     if options.steps:
         import pandas as pd
 
-        found = pd.concat([found, solution.step_moments().to_frame("model")]).rename_axis("name")
+        found = pd.concat(
+            [found, solution.step_moments().to_frame("model")]
+        ).rename_axis("name")
     if options.csv:
         print(found.to_csv(lineterminator="\n"), end="")
     else:
         width = max(map(len, found.index))
-        named = found.rename(index=lambda name: name.ljust(width)).rename_axis("name".ljust(width))
-        print(named.reset_index().to_string(index=False, float_format="{:.3f}".format, na_rep="-"))
+        named = found.rename(index=lambda name: name.ljust(width)).rename_axis(
+            "name".ljust(width)
+        )
+        print(
+            named.reset_index().to_string(
+                index=False, float_format="{:.3f}".format, na_rep="-"
+            )
+        )
 
 
 def _estimate(options: argparse.Namespace) -> None:
@@ -185,7 +370,9 @@ def _estimate(options: argparse.Namespace) -> None:
         print(found.starts.to_string(float_format="{:.4g}".format))
     if found.on_bounds:
         print("On a bound:", ", ".join(found.on_bounds))
-    print(f"Loss {found.loss:.6g}, {found.status}. Wrote {os.path.join(options.out, 'params.csv')}")
+    print(
+        f"Loss {found.loss:.6g}, {found.status}. Wrote {os.path.join(options.out, 'params.csv')}"
+    )
     _write_errors(found, options.out)
 
 
@@ -209,7 +396,9 @@ def _fit(options: argparse.Namespace) -> None:
     missing: dict[str, list[float]] = {}
     for word in options.missing:
         column, _, code = word.rpartition("=")
-        missing.setdefault(column.lower() or "*", []).append(parse_number(code, "a missing code"))
+        missing.setdefault(column.lower() or "*", []).append(
+            parse_number(code, "a missing code")
+        )
     found = microdata.fit(
         *options.files,
         columns=_pairs(options.column),
@@ -217,12 +406,26 @@ def _fit(options: argparse.Namespace) -> None:
         say=lambda report: print(report, flush=True),
         **_search(models.named("timing"), options, "name", "also", "draws"),
     )
-    print(found, f"Wrote the estimate, its figure and its tables to {options.out}", sep="\n")
+    print(
+        found,
+        f"Wrote the estimate, its figure and its tables to {options.out}",
+        sep="\n",
+    )
 
 
 def _search(model: Any, options: argparse.Namespace, *more: str) -> dict[str, Any]:
     """The arguments of an estimate."""
-    passed = ("out", "loss", "method", "starts", "rounds", "seed", "workers", "scheduler", "like")
+    passed = (
+        "out",
+        "loss",
+        "method",
+        "starts",
+        "rounds",
+        "seed",
+        "workers",
+        "scheduler",
+        "like",
+    )
     given = {name: getattr(options, name) for name in (*passed, *more)}
     fixed_at = [fix for fix in options.fix if "=" in fix]
     arguments = {
@@ -231,7 +434,9 @@ def _search(model: Any, options: argparse.Namespace, *more: str) -> dict[str, An
         "fixed": [fix.partition("=")[0].strip().lower() for fix in options.fix],
         "tied": {name: other.lower() for name, other in _pairs(options.tie).items()},
     }
-    return arguments | {name: value for name, value in given.items() if value is not None}
+    return arguments | {
+        name: value for name, value in given.items() if value is not None
+    }
 
 
 def _survey(options: argparse.Namespace) -> None:
@@ -256,14 +461,34 @@ def _mark(options: argparse.Namespace) -> None:
     try:
         from fertmodel.assignments.marking import mark
     except ModuleNotFoundError as error:
-        raise InputError(f'marking needs {error.name}: run pip install ".[notebook]"') from None
+        raise InputError(
+            f'marking needs {error.name}: run pip install ".[notebook]"'
+        ) from None
 
-    names = ("out", "roster", "column", "secret", "timeout", "memory", "rerun", "workers")
+    names = (
+        "out",
+        "roster",
+        "column",
+        "secret",
+        "timeout",
+        "memory",
+        "rerun",
+        "workers",
+    )
     passed = {name: getattr(options, name) for name in names}
     rows = mark(
-        options.assignment, options.folder, progress=sys.stderr.isatty(), say=print, **passed
+        options.assignment,
+        options.folder,
+        progress=sys.stderr.isatty(),
+        say=print,
+        **passed,
     )
-    print(", ".join(f"{count} {status}" for status, count in rows["status"].value_counts().items()))
+    print(
+        ", ".join(
+            f"{count} {status}"
+            for status, count in rows["status"].value_counts().items()
+        )
+    )
     print(f"Wrote gradebook.csv and the feedback to {options.out}")
 
 
@@ -272,15 +497,23 @@ def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> 
     from fertmodel.models.common.params import start_for, values_in
 
     kind = _with_steps(model, options.steps) if options.steps else model.Params
-    usual = getattr(options, "like", None) or start_for(kind, getattr(options, "targets", None))
+    usual = getattr(options, "like", None) or start_for(
+        kind, getattr(options, "targets", None)
+    )
     given = values_in(kind, options.params or options.base or usual)
     params = kind.load(given, options.base)
-    params = params.replace(**{n: parse_number(text, n) for n, text in _pairs(changes).items()})
+    params = params.replace(
+        **{n: parse_number(text, n) for n, text in _pairs(changes).items()}
+    )
     if filled := len(params) - len(given):
         base = options.params and options.base
-        _say(f"filled in {filled} of {len(params)} parameters from {base or 'published'}")
+        _say(
+            f"filled in {filled} of {len(params)} parameters from {base or 'published'}"
+        )
     elif options.params and options.base:
-        _say(f"warning: --base has no effect, since {options.params} gives every parameter")
+        _say(
+            f"warning: --base has no effect, since {options.params} gives every parameter"
+        )
     return params
 
 

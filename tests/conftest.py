@@ -3,10 +3,13 @@ from pathlib import Path
 
 import pytest
 
-os.environ["FERTMODEL_QUIET"] = "1"  # whichever test compiles a kernel prints the same as the rest
+# Whichever test compiles a kernel prints the same as the rest.
+os.environ["FERTMODEL_QUIET"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests already keep every core busy
 
-OUTSIDE = Path(os.getenv("FERTMODEL_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared")
+OUTSIDE = Path(
+    os.getenv("FERTMODEL_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared"
+)
 
 
 @pytest.fixture(scope="session")
@@ -15,7 +18,9 @@ def outside():
 
     def find(relative):
         if not (OUTSIDE / relative).exists():
-            pytest.skip(f"{relative} is not redistributed; set FERTMODEL_TEST_DATA to its folder")
+            pytest.skip(
+                f"{relative} is not redistributed; set FERTMODEL_TEST_DATA to its folder"
+            )
         return OUTSIDE / relative
 
     return find
@@ -38,5 +43,7 @@ def pytest_addoption(parser):
 
 
 def pytest_ignore_collect(collection_path, config):
-    chapter = collection_path.suffix == ".ipynb" and not collection_path.stem.endswith("_solved")
+    chapter = collection_path.suffix == ".ipynb" and not collection_path.stem.endswith(
+        "_solved"
+    )
     return (chapter and config.getoption("--chapters-from-book")) or None

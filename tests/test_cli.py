@@ -14,14 +14,28 @@ from fertmodel.models import timing
 
 
 def test_moments_reads_a_file_fills_in_and_applies_changes(tmp_path, capsys):
-    (path := tmp_path / "mine.csv").write_text("name;value\nmeet_hs;0,4\n", encoding="utf-16")
-    arguments = ["moments", "timing", "--params", str(path), "--base", "preferred", "--csv"]
+    (path := tmp_path / "mine.csv").write_text(
+        "name;value\nmeet_hs;0,4\n", encoding="utf-16"
+    )
+    arguments = [
+        "moments",
+        "timing",
+        "--params",
+        str(path),
+        "--base",
+        "preferred",
+        "--csv",
+    ]
     assert main([*arguments, "--set", "tuition=5", "--set", "Meet_College=0.3"]) == 0
     out, err = capsys.readouterr()
-    params = timing.Params.load("preferred").replace(meet_hs=0.4, tuition=5, meet_college=0.3)
+    params = timing.Params.load("preferred").replace(
+        meet_hs=0.4, tuition=5, meet_college=0.3
+    )
     found = pd.read_csv(io.StringIO(out), index_col="name")
     pd.testing.assert_series_equal(found["model"], timing.solve(params).moments())
-    assert f"filled in {len(params) - 1} of {len(params)} parameters from preferred" in err
+    assert (
+        f"filled in {len(params) - 1} of {len(params)} parameters from preferred" in err
+    )
 
 
 @pytest.mark.parametrize("model", models.PAPERS)
@@ -34,8 +48,18 @@ def test_every_model_prints_its_moments_beside_the_papers(model, capsys):
 
 
 def test_estimate_writes_parameters_that_load_and_its_record(tmp_path):
-    held = ["--free", "meet_*", "--fix", "meet_dropout=0.7", "--tie", "meet_college=meet_hs"]
-    assert main(["estimate", "timing", "--out", str(tmp_path), "--starts", "1", *held]) == 0
+    held = [
+        "--free",
+        "meet_*",
+        "--fix",
+        "meet_dropout=0.7",
+        "--tie",
+        "meet_college=meet_hs",
+    ]
+    assert (
+        main(["estimate", "timing", "--out", str(tmp_path), "--starts", "1", *held])
+        == 0
+    )
     found = timing.Params.load(tmp_path / "params.csv")
     assert (found.meet_dropout, found.meet_college) == (0.7, found.meet_hs)
     record = json.loads((tmp_path / "run.json").read_bytes())

@@ -25,7 +25,11 @@ SMALL_SOLVE = (
 
 
 def python(code, folder, **environment):
-    env = {k: v for k, v in os.environ.items() if k not in ("FERTMODEL_QUIET", "NUMBA_CACHE_DIR")}
+    env = {
+        k: v
+        for k, v in os.environ.items()
+        if k not in ("FERTMODEL_QUIET", "NUMBA_CACHE_DIR")
+    }
     command = [
         sys.executable,
         "-X",
@@ -36,25 +40,43 @@ def python(code, folder, **environment):
         code,
     ]
     return subprocess.run(
-        command, cwd=folder, env=env | environment, capture_output=True, text=True, check=True
+        command,
+        cwd=folder,
+        env=env | environment,
+        capture_output=True,
+        text=True,
+        check=True,
     )
 
 
 @pytest.fixture
 def copy(tmp_path):
     shutil.copytree(
-        ROOT / "fertmodel", tmp_path / "fertmodel", ignore=shutil.ignore_patterns("__pycache__")
+        ROOT / "fertmodel",
+        tmp_path / "fertmodel",
+        ignore=shutil.ignore_patterns("__pycache__"),
     )
     return tmp_path
 
 
 def test_the_wheel_carries_the_data_and_runs_elsewhere(tmp_path):
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    build = [
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "--outdir",
+        tmp_path,
+        ROOT,
+    ]
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
     for file in [*ROOT.glob("data/**/*.*"), *ROOT.glob("fertmodel/**/*.js")]:
-        inside = file.relative_to(ROOT).as_posix().replace("data/", "fertmodel/data/", 1)
+        inside = (
+            file.relative_to(ROOT).as_posix().replace("data/", "fertmodel/data/", 1)
+        )
         assert (tmp_path / inside).is_file()
     code = "from fertmodel import cli; print(cli.__file__); cli.main(['moments', 'mobility'])"
     printed = python(code, tmp_path).stdout
@@ -70,7 +92,9 @@ def test_editing_a_function_that_a_kernel_calls_gives_the_new_result(copy):
     callee = copy / "fertmodel/numerics/simd.py"
     text = callee.read_text(encoding="utf-8")
     callee.write_text(text.replace("s * s)", "s * s) + 1.0"), encoding="utf-8")
-    before, after = (float(run.stdout.split()[-1]) for run in (second, python(SMALL_SOLVE, copy)))
+    before, after = (
+        float(run.stdout.split()[-1]) for run in (second, python(SMALL_SOLVE, copy))
+    )
     assert after == pytest.approx(before + 1)
 
 
@@ -100,7 +124,9 @@ def test_a_cache_that_fails_or_is_damaged_costs_only_a_compilation(copy):
 
 
 @pytest.mark.parametrize("refusals, kept", [(3, "new"), (100, "old")])
-def test_a_locked_file_is_waited_for_and_never_lost(tmp_path, monkeypatch, refusals, kept):
+def test_a_locked_file_is_waited_for_and_never_lost(
+    tmp_path, monkeypatch, refusals, kept
+):
     (path := tmp_path / "result.txt").write_bytes(b"old")
     replace, pauses = os.replace, []
 
@@ -111,7 +137,9 @@ def test_a_locked_file_is_waited_for_and_never_lost(tmp_path, monkeypatch, refus
 
     monkeypatch.setattr(os, "replace", locked)
     monkeypatch.setattr(time, "sleep", pauses.append)
-    with pytest.raises(InputError, match="close it") if kept == "old" else nullcontext():
+    with (
+        pytest.raises(InputError, match="close it") if kept == "old" else nullcontext()
+    ):
         write_atomically(path, "new")
     assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == [kept]
 
@@ -128,7 +156,9 @@ def test_the_install_cell_shows_what_pip_said(monkeypatch):
         asked.append(command[-1])
         return subprocess.CompletedProcess(command, 1, b"ERROR: requires Python >=3.11")
 
-    page = notebooks.notebook(notebooks.sources()["effort"], "git@example.org:owner/name.git")
+    page = notebooks.notebook(
+        notebooks.sources()["effort"], "git@example.org:owner/name.git"
+    )
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     monkeypatch.setattr(subprocess, "run", pip)
     with pytest.raises(RuntimeError, match="requires Python"):
@@ -138,12 +168,20 @@ def test_the_install_cell_shows_what_pip_said(monkeypatch):
 
 def test_our_pins_leave_binders_own_packages_alone():
     def pins(name):
-        lines = (ROOT / name).read_text(encoding="utf-8").lower().replace("_", "-").splitlines()
+        lines = (
+            (ROOT / name)
+            .read_text(encoding="utf-8")
+            .lower()
+            .replace("_", "-")
+            .splitlines()
+        )
         return dict(line.split()[0].split("==") for line in lines if "==" in line)
 
     ours, binders = pins("constraints.txt"), pins("tests/binder.txt")
     assert "notebook" in binders and "numba" in ours
-    assert {name for name in ours if binders.get(name, ours[name]) != ours[name]} == set()
+    assert {
+        name for name in ours if binders.get(name, ours[name]) != ours[name]
+    } == set()
 
 
 def test_imports_run_one_way():
@@ -163,12 +201,18 @@ def test_imports_run_one_way():
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 other = (getattr(node, "module", None) or node.names[0].name).split(".")
-                assert not (own[1] == "models" and other[0] in ("matplotlib", "seaborn")), file
+                assert not (
+                    own[1] == "models" and other[0] in ("matplotlib", "seaborn")
+                ), file
                 if other[0] == "fertmodel":
-                    assert not any(each.name.startswith("_") for each in node.names), file
+                    assert not any(each.name.startswith("_") for each in node.names), (
+                        file
+                    )
                 if other[0] == "fertmodel" and len(other) > 1 and other[1] != own[1]:
                     writes_tables = (own[1], other[1]) == ("survey", "display")
-                    assert writes_tables or layers.get(other[1], 0) < layers[own[1]], file
+                    assert writes_tables or layers.get(other[1], 0) < layers[own[1]], (
+                        file
+                    )
                 elif other[:2] == ["fertmodel", "models"] and len(other) > 2:
                     assert other[2] == own[2] or other[2] == "common", file
 
@@ -176,7 +220,13 @@ def test_imports_run_one_way():
 @pytest.mark.skipif(not shutil.which("make"), reason="no make")
 def test_a_wrong_python_gets_one_line_and_does_not_stick(tmp_path):
     def make(python):
-        command = ["make", "--no-print-directory", "-f", ROOT / "Makefile", f"PYTHON={python}"]
+        command = [
+            "make",
+            "--no-print-directory",
+            "-f",
+            ROOT / "Makefile",
+            f"PYTHON={python}",
+        ]
         return subprocess.run(
             [*command, ".venv/bin/pip"],
             cwd=tmp_path,
@@ -204,7 +254,9 @@ def test_a_reload_after_an_edit_warns_and_leaves_the_cache_clean(copy):
         "importlib.reload(choice).log_sum(0.0, 0.0, 1.0)"
     )
     assert "until you restart Python" in python(edit, copy).stderr
-    assert float(python(SMALL_SOLVE, copy).stdout.split()[-1]) == pytest.approx(1.693147)
+    assert float(python(SMALL_SOLVE, copy).stdout.split()[-1]) == pytest.approx(
+        1.693147
+    )
 
 
 def test_a_setting_made_after_the_import_counts_and_old_kernels_are_removed(copy):
@@ -216,5 +268,8 @@ def test_a_setting_made_after_the_import_counts_and_old_kernels_are_removed(copy
         "try: linear(np.ones(9)[:2], 5, 0.5)\nexcept IndexError: print('caught')"
     )
     assert python(code.format(""), copy).stdout == ""
-    assert python(code.format("os.environ['NUMBA_BOUNDSCHECK'] = '1'"), copy).stdout == "caught\n"
+    assert (
+        python(code.format("os.environ['NUMBA_BOUNDSCHECK'] = '1'"), copy).stdout
+        == "caught\n"
+    )
     assert len(list(cache.glob("kernels-*"))) == 4

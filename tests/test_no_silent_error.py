@@ -37,16 +37,27 @@ COARSE = {
     family_policy: {"skill_points": 21, "asset_points": 16, "child_steps": 2},
 }
 # Terms that only add to pay or utility have no special value.
-ADDITIVE = ("earn_", "work_", "part_time_", "unemployed_", "inactive_", "atrophy_", "survival_")
+ADDITIVE = (
+    "earn_",
+    "work_",
+    "part_time_",
+    "unemployed_",
+    "inactive_",
+    "atrophy_",
+    "survival_",
+)
 
 
 def results(model, **changes):
     try:
         solution = model.solve(model.Params.load().replace(**changes), **COARSE[model])
-        found = solution.policy(5, [1, 5]) if model is retirement else solution.moments()
+        found = (
+            solution.policy(5, [1, 5]) if model is retirement else solution.moments()
+        )
     except InputError:
         return None
-    return np.ma.masked_invalid(found.to_numpy().ravel())  # an empty group, which has warned
+    # An empty group, which has warned.
+    return np.ma.masked_invalid(found.to_numpy().ravel())
 
 
 @pytest.mark.filterwarnings("ignore::fertmodel.ModelWarning")
@@ -55,17 +66,25 @@ def results(model, **changes):
 def test_results_are_continuous_at_zero_one_and_each_bound(model):
     for name, (*_, (low, high, step), _) in model.Params.declared.items():
         for value in () if step or name.startswith(ADDITIVE) else {0, 1, low, high}:
-            if low <= value <= high and (there := results(model, **{name: value})) is not None:
+            if (
+                low <= value <= high
+                and (there := results(model, **{name: value})) is not None
+            ):
                 near = value + (-3e-16 if value == high else 3e-16) * max(abs(value), 1)
                 beside = results(model, **{name: near})
-                assert np.ma.allclose(beside, there, rtol=1e-4, atol=1e-4), (name, value)
+                assert np.ma.allclose(beside, there, rtol=1e-4, atol=1e-4), (
+                    name,
+                    value,
+                )
 
 
 @pytest.mark.filterwarnings("ignore::fertmodel.ModelWarning")
 @pytest.mark.parametrize("model", [timing, retirement])
 def test_results_are_smooth_through_log_utility(model):
     gaps = NEAR_LOG * np.array([-1.01, -0.99, -1e-12, 0, 1e-6, 0.99, 1.01])
-    found = np.ma.compress_cols(np.ma.vstack([results(model, risk_aversion=1 + g) for g in gaps]))
+    found = np.ma.compress_cols(
+        np.ma.vstack([results(model, risk_aversion=1 + g) for g in gaps])
+    )
     cubic = np.polynomial.polynomial.polyfit(gaps / NEAR_LOG, found, 3)
     np.testing.assert_allclose(
         found.T, np.polynomial.polynomial.polyval(gaps / NEAR_LOG, cubic), atol=1e-5
@@ -74,13 +93,18 @@ def test_results_are_smooth_through_log_utility(model):
 
 @pytest.mark.parametrize("shock", np.linspace(0.5, 1, 11))
 def test_where_every_student_leaves_no_moment_describes_graduates(shock):
-    solution = timing.solve(timing.Params.load().replace(shock_work=shock), **COARSE[timing])
+    solution = timing.solve(
+        timing.Params.load().replace(shock_work=shock), **COARSE[timing]
+    )
     with pytest.warns(ModelWarning, match="group is empty"):
         moments = solution.moments()
     assert moments.filter(like="_college").isna().all()
     assert moments.filter(like="_hs").notna().all()
     outcomes = solution.outcomes()
-    assert outcomes["all"]["attendance"] > 0 and (outcomes.loc["college_degree"] == 0).all()
+    assert (
+        outcomes["all"]["attendance"] > 0
+        and (outcomes.loc["college_degree"] == 0).all()
+    )
 
 
 @pytest.mark.filterwarnings("ignore::fertmodel.ModelWarning")
@@ -98,7 +122,9 @@ def test_a_miss_by_rounding_is_mended_and_a_real_one_shows_its_digits():
     params = timing.Params.load()
     last = np.arange(0.1, 1.05, 0.05)[-1]
     assert last > 1
-    changed = params.replace(meet_hs=last, shock_birth=0.3 - 3 * 0.1, rates_per_period=last)
+    changed = params.replace(
+        meet_hs=last, shock_birth=0.3 - 3 * 0.1, rates_per_period=last
+    )
     assert (changed.meet_hs, changed.shock_birth, changed.rates_per_period) == (1, 0, 1)
     assert "20 asset points" in repr(timing.solve(params, asset_points=20 * last))
     with pytest.raises(InputError, match=r"not 1\.0000000000001$"):
@@ -117,7 +143,9 @@ def test_a_result_from_beyond_a_grid_warns():
     with pytest.warns(ModelWarning, match="higher asset_top"):
         retirement.solve(p).policy(0, [200])
     wide = retirement.solve(p, asset_top=400, asset_points=4000)
-    assert wide.policy(0, [200])["value_retire"].item() == pytest.approx(14.265, abs=0.02)
+    assert wide.policy(0, [200])["value_retire"].item() == pytest.approx(
+        14.265, abs=0.02
+    )
     with pytest.warns(ModelWarning, match="of people would save beyond"):
         retirement.solve(p.replace(wage_level=1.5)).moments()
 
@@ -153,7 +181,10 @@ def test_base_alone_is_the_set_and_base_with_a_full_set_says_it_is_idle(capsys):
         return capsys.readouterr()
 
     assert run("--base", "published") == run("--params", "published") != run()
-    assert "--base has no effect" in run("--params", "amplified", "--base", "published").err
+    assert (
+        "--base has no effect"
+        in run("--params", "amplified", "--base", "published").err
+    )
     assert mobility.Params.load(base="published") == mobility.Params.load("published")
 
 
@@ -179,16 +210,32 @@ def test_what_is_printed_as_data_reads_back(model, tmp_path, capsys):
     main(["moments", model, "--csv"])
     (tmp_path / "moments.csv").write_text(capsys.readouterr().out, encoding="utf-8")
     found = package.estimate(
-        params, targets=tmp_path / "moments.csv", loss="sse", starts=0, out=tmp_path / "out"
+        params,
+        targets=tmp_path / "moments.csv",
+        loss="sse",
+        starts=0,
+        out=tmp_path / "out",
     )
     assert found.fit["data"].to_dict() == pytest.approx(
         package.paper_moments()["data"].dropna().to_dict()
     )
-    again = package.estimate(params, targets=tmp_path / "out/fit.csv", loss="sse", starts=0)
+    again = package.estimate(
+        params, targets=tmp_path / "out/fit.csv", loss="sse", starts=0
+    )
     assert again.loss == found.loss
 
 
-WRONG = [None, "x", -1, np.nan, [1, "a"], {"a": 1}, pd.Series([1.0, 2.0]), 10**400, marriage.Params]
+WRONG = [
+    None,
+    "x",
+    -1,
+    np.nan,
+    [1, "a"],
+    {"a": 1},
+    pd.Series([1.0, 2.0]),
+    10**400,
+    marriage.Params,
+]
 P, LINE = mobility.Params.load(), pd.Series([1.0, 2.0])
 CALLS = {
     "load": lambda x: mobility.Params.load(x),
@@ -200,7 +247,9 @@ CALLS = {
     "tied": lambda x: mobility.estimate(P, tied=x, starts=0),
     "method": lambda x: mobility.estimate(P, method=x, starts=0),
     "year": marriage.paper_moments,
-    "inference_step": lambda x: Problem(dict, {"a": 1}, {"a": (0, 2)}, {"a": 1}, inference_step=x),
+    "inference_step": lambda x: Problem(
+        dict, {"a": 1}, {"a": (0, 2)}, {"a": 1}, inference_step=x
+    ),
     "kind": lambda x: plot(LINE, kind=x),
     "log": lambda x: plot(LINE, log=x),
     "opens": lambda x: Slider([1, 2], opens=x),
@@ -226,13 +275,21 @@ def test_a_wrong_kind_of_argument_raises_input_error(call):
 
 
 def test_an_estimate_runs_inside_a_users_own_pool():
-    options = {"params": P, "free": "luck_sd", "starts": 2, "workers": 2, "progress": False}
+    options = {
+        "params": P,
+        "free": "luck_sd",
+        "starts": 2,
+        "workers": 2,
+        "progress": False,
+    }
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.apply(mobility.estimate, kwds=options).status == "converged"
 
 
 def test_parameters_and_solutions_can_be_sent_to_a_process():
-    params = timing.Params.load().with_parameter("a", 0, 0, 1).with_parameter("b", 2, 0, 3)
+    params = (
+        timing.Params.load().with_parameter("a", 0, 0, 1).with_parameter("b", 2, 0, 3)
+    )
     assert pickle.loads(pickle.dumps(params.replace(a=0.5))).replace(b=1).a == 0.5
     bonus = timing.solve(params.replace(birth_bonus=1))
     balanced = timing.balance_budget(params, bonus)
@@ -242,7 +299,9 @@ def test_parameters_and_solutions_can_be_sent_to_a_process():
 
 def test_searches_in_threads_agree_and_leave_warnings_on():
     def fit(_):
-        return mobility.estimate(P, free="luck_sd", starts=1, workers=1, progress=False).loss
+        return mobility.estimate(
+            P, free="luck_sd", starts=1, workers=1, progress=False
+        ).loss
 
     before = list(warnings.filters)
     with ThreadPoolExecutor(4) as pool:
@@ -256,26 +315,37 @@ def test_a_switch_is_true_or_false_and_its_refusal_is_one_line(wrong, tmp_path):
     calls = {
         "neutral": lambda: mobility.estimate(P, starts=0, neutral=wrong),
         "scaled": lambda: mobility.estimate(P, starts=0).jacobian(scaled=wrong),
-        "consumption_only": lambda: timing.consumption_equivalent(p, p, consumption_only=wrong),
+        "consumption_only": lambda: timing.consumption_equivalent(
+            p, p, consumption_only=wrong
+        ),
         "weights": lambda: survey.build(tmp_path / "women.csv", weights=wrong),
         "progress": lambda: replicate("mobility", out=tmp_path, progress=wrong),
     }
     for name, call in calls.items():
-        with pytest.raises(InputError, match=f"^{name} must be True or False, not [^\\n]*$"):
+        with pytest.raises(
+            InputError, match=f"^{name} must be True or False, not [^\\n]*$"
+        ):
             call()
 
 
-@pytest.mark.parametrize("name", ["husband_growth", "husband_manual_job", "pay_shock_seen"])
+@pytest.mark.parametrize(
+    "name", ["husband_growth", "husband_manual_job", "pay_shock_seen"]
+)
 def test_a_term_that_the_simpler_careers_model_lacks_says_so(name):
     simpler = careers.Params.load("reestimated")
     with pytest.warns(ModelWarning, match=f"{name} has no effect"):
         changed = simpler.replace(**{name: 1})
-    before, after = (careers.solve(p, capital_points=4).moments() for p in (simpler, changed))
+    before, after = (
+        careers.solve(p, capital_points=4).moments() for p in (simpler, changed)
+    )
     np.testing.assert_allclose(after, before, rtol=1e-7, atol=1e-9)
 
 
 def test_a_label_is_text_or_a_number_and_not_a_list():
     assert "<img" in plot(LINE, x=1, y=2.5)._repr_html_()
-    for call in (lambda: plot(LINE, y=LINE), lambda: Assignment("solver", 1, course=LINE)):
+    for call in (
+        lambda: plot(LINE, y=LINE),
+        lambda: Assignment("solver", 1, course=LINE),
+    ):
         with pytest.raises(InputError, match="must be"):
             call()

@@ -17,7 +17,10 @@ def read(tmp_path, content):
     (path := tmp_path / "sheet.csv").write_bytes(
         content if isinstance(content, bytes) else content.encode()
     )
-    return {name: entry.value for name, entry in read_sheet(path, KNOWN, "parameter").items()}
+    return {
+        name: entry.value
+        for name, entry in read_sheet(path, KNOWN, "parameter").items()
+    }
 
 
 def workbook():
@@ -71,14 +74,20 @@ def test_gives_the_clean_result(tmp_path, form):
     "content, message",
     [
         (CLEAN + "Tuition,3\n", "line 4: tuition is given twice, first on line 2"),
-        (CLEAN + "tution,3\n", "line 4: unknown parameter 'tution'; did you mean 'tuition'"),
+        (
+            CLEAN + "tution,3\n",
+            "line 4: unknown parameter 'tution'; did you mean 'tuition'",
+        ),
         ("name,value\ntuition,\n", "line 2: tuition has no value"),
         ("name,value\ntuition,inf\n", "line 2: tuition must be a finite number"),
         ("name,value\ntuition,1e999\n", "line 2: tuition must be a finite number"),
         ("name,value\ntuition,10,25\n", "line 2: 'tuition' has more cells"),
         ('name,value\ntuition,"1,250"\n', "ambiguous; write 1.250 or 1250"),
         ("name,value\nformat_version,2\ntuition,1\n", "upgrade fertmodel"),
-        ("name;value\ntuition;1.250\nchild_utility;1.250,5\n", "ambiguous; write 1,250 or 1250"),
+        (
+            "name;value\ntuition;1.250\nchild_utility;1.250,5\n",
+            "ambiguous; write 1,250 or 1250",
+        ),
         ("name,value\n,5\n", "line 2: the value '5' has no name"),
         ("", "has no parameter in it"),
         (b"\x89PNG\0\0\x01abcdefghijk", "not a text file"),
@@ -95,9 +104,14 @@ def test_a_matrix_saved_by_a_european_spreadsheet(tmp_path):
     (path := tmp_path / "matrix.csv").write_text(
         "Covariance\nName;A;B\nA;1,5;−0,25\nB;-0,25;2\n", encoding="utf-16"
     )
-    assert read_square(path) == {"a": {"a": 1.5, "b": -0.25}, "b": {"a": -0.25, "b": 2.0}}
+    assert read_square(path) == {
+        "a": {"a": 1.5, "b": -0.25},
+        "b": {"a": -0.25, "b": 2.0},
+    }
 
 
-@pytest.mark.parametrize("text", ["1,250,000.5", "1.250.000,5", "1 250 000,5", "1\xa0250\xa0000.5"])
+@pytest.mark.parametrize(
+    "text", ["1,250,000.5", "1.250.000,5", "1 250 000,5", "1\xa0250\xa0000.5"]
+)
 def test_marks_between_thousands_are_read_where_they_are_clear(tmp_path, text):
     assert read(tmp_path, f"name;value\ntuition;{text}\n") == {"tuition": 1_250_000.5}

@@ -52,12 +52,16 @@ def reported(folder: Path, imputed: Sample) -> Sample:
     sample = read([folder / "nlsy" / "downloads" / name for name in DOWNLOADS])
     years = sample.years
     last = sample.years["year"] == _LAST_YEAR
-    stand_in = imputed.years[imputed.years["year"] == _LAST_YEAR].set_index("id")["earnings"]
+    stand_in = imputed.years[imputed.years["year"] == _LAST_YEAR].set_index("id")[
+        "earnings"
+    ]
     years.loc[last, "earnings"] = years["id"].map(stand_in)
     years.loc[last, "imputed"] = 1.0
     years.loc[years["earnings"].isna() & (years["weeks"] == 0), "earnings"] = 0.0
     for name in ("weeks", "earnings"):
-        lines = years.groupby("id")[name].transform(lambda x: x.interpolate(limit_area="inside"))
+        lines = years.groupby("id")[name].transform(
+            lambda x: x.interpolate(limit_area="inside")
+        )
         years[name] = years[name].fillna(lines)
     years["employed"] = employment(years)
     years["experience"] = experience(years)
@@ -67,7 +71,9 @@ def reported(folder: Path, imputed: Sample) -> Sample:
 def files(folder: Path) -> Iterator[tuple[str, str]]:
     """Each file's path under data/, and its text."""
     yield "survey/prices.csv", annual_prices(folder / "CPIAUCNS.csv")
-    yield from ((f"survey/fertmodel.{cohort}", survey.tagset(cohort)) for cohort in COHORTS)
+    yield from (
+        (f"survey/fertmodel.{cohort}", survey.tagset(cohort)) for cohort in COHORTS
+    )
     imputed = tidy(folder, "nlsy79")
     later = tidy(folder, "nlsy97")
     kept = paper_targets().filter(regex="^(?!work_|married_)")
@@ -93,7 +99,9 @@ def files(folder: Path) -> Iterator[tuple[str, str]]:
     yield from _targets("paper", built, paper_targets(), _APPENDIX)
     yield from _targets("corrected", summarise(sample, _CORRECTED), kept, _APPENDIX)
     yield "timing/wealth.csv", wealth(folder, sample)
-    yield from _aggregates("nlsy79_weighted", summarise(sample, Settings(weighted=True)))
+    yield from _aggregates(
+        "nlsy79_weighted", summarise(sample, Settings(weighted=True))
+    )
 
     built = summarise(later, Settings(), built.aggregates)
     yield from _aggregates("nlsy97", built)
@@ -101,8 +109,12 @@ def files(folder: Path) -> Iterator[tuple[str, str]]:
     table_12 = printed("12", "NLSY97").droplevel("column").drop("mother_ratio_14")
     # These files date a marriage by the interview that first reports it, and so put it later than
     # Table 12 does. Mixed with that table, the share ever married would fall with age.
-    late = built.targets.filter(like="married_", axis=0).index.difference(table_12.index)
-    yield from _targets("nlsy97", built, table_12, "the paper's Table 12", omit=list(late))
+    late = built.targets.filter(like="married_", axis=0).index.difference(
+        table_12.index
+    )
+    yield from _targets(
+        "nlsy97", built, table_12, "the paper's Table 12", omit=list(late)
+    )
 
 
 def _times(sample: Sample) -> pd.DataFrame:
@@ -117,7 +129,9 @@ def later_births(folder: Path, sample: Sample) -> Iterator[tuple[str, str]]:
     women = parity.histories(folder / "nlsy")
     yield "timing/parity.csv", parity.facts(women).round(3).to_csv(lineterminator="\n")
     draws = parity.flows(women, _times(sample)).rename_axis(columns="name")
-    targets = pd.DataFrame({"value": draws.iloc[0], "se": draws[1:].std(), "source": "NLSY79"})
+    targets = pd.DataFrame(
+        {"value": draws.iloc[0], "se": draws[1:].std(), "source": "NLSY79"}
+    )
     paths = "timing/targets_parity.csv", "timing/covariance_parity.csv"
     yield from zip(paths, target_files(targets, draws[1:].cov()), strict=True)
 
@@ -132,12 +146,19 @@ def wantedness(folder: Path, sample: Sample) -> Iterator[tuple[str, str]]:
     times = _times(sample)
     births = shares.first_births(folder / "nlsy")
     codings = shares.by_coding(births, times)
-    yield "timing/unintended.csv", codings.to_csv(float_format="%.5g", lineterminator="\n")
+    yield (
+        "timing/unintended.csv",
+        codings.to_csv(float_format="%.5g", lineterminator="\n"),
+    )
 
-    draws = shares.shares(births[shares.OURS], births["cell"], times).add_prefix("unintended_")
+    draws = shares.shares(births[shares.OURS], births["cell"], times).add_prefix(
+        "unintended_"
+    )
     sums = bootstrap(sample, pd.Series(1.0, women), settings.draws, settings.seed)
     paths = "timing/targets_wantedness.csv", "timing/covariance_wantedness.csv"
-    yield from zip(paths, target_files(*own_age_targets(sums, sample, draws)[:2]), strict=True)
+    yield from zip(
+        paths, target_files(*own_age_targets(sums, sample, draws)[:2]), strict=True
+    )
 
 
 def wealth(folder: Path, sample: Sample) -> str:
@@ -145,8 +166,15 @@ def wealth(folder: Path, sample: Sample) -> str:
 
     `married_share` is of the women who report an income, in 2016.
     """
-    names = {"R0000100": "id", "T5684500": "wealth", "T5770800": "income", "T5771200": "status"}
-    answers = pd.read_csv(folder / "nlsy" / "downloads" / "NLS_79" / "NLS_79.csv", usecols=names)
+    names = {
+        "R0000100": "id",
+        "T5684500": "wealth",
+        "T5770800": "income",
+        "T5771200": "status",
+    }
+    answers = pd.read_csv(
+        folder / "nlsy" / "downloads" / "NLS_79" / "NLS_79.csv", usecols=names
+    )
     answers = answers.rename(columns=names).set_index("id").reindex(sample.women.index)
     married = answers.pop("status") == 1
     answers = answers.mask(answers.isin(range(-5, 0))) / 1000
@@ -155,7 +183,9 @@ def wealth(folder: Path, sample: Sample) -> str:
     quartile = sample.women["quartile"].map("q{:.0f}".format)
     found = answers.groupby(quartile).agg(["count", "median", "mean"]).round(1)
     found.columns = found.columns.map("_".join)
-    found["married_share"] = married[answers["income"].notna()].groupby(quartile).mean().round(3)
+    found["married_share"] = (
+        married[answers["income"].notna()].groupby(quartile).mean().round(3)
+    )
     return found.to_csv(lineterminator="\n")
 
 
@@ -173,7 +203,11 @@ def _aggregates(name: str, built: survey.Survey) -> Iterator[tuple[str, str]]:
 
 
 def _targets(
-    name: str, built: survey.Survey, values: pd.Series, source: str, omit: Sequence[str] = ()
+    name: str,
+    built: survey.Survey,
+    values: pd.Series,
+    source: str,
+    omit: Sequence[str] = (),
 ) -> Iterator[tuple[str, str]]:
     """The survey's targets with the paper's `values` in place of ours. The errors stay ours."""
     targets = built.targets.drop(index=list(omit))
@@ -186,7 +220,9 @@ def _targets(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m tools.aggregates", description=__doc__)
+    parser = argparse.ArgumentParser(
+        prog="python -m tools.aggregates", description=__doc__
+    )
     parser.add_argument("folder", type=Path)
     try:
         for name, text in files(parser.parse_args().folder):

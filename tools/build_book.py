@@ -25,18 +25,26 @@ from tools.pages import ROOT, page_names
 def fingerprint(root: Path = ROOT) -> str:
     """A digest of all that a chapter's numbers depend on, besides its own cells."""
     digest = hashlib.sha256()
-    files = [*root.glob("fertmodel/**/*"), *root.glob("data/**/*"), root / "constraints.txt"]
+    files = [
+        *root.glob("fertmodel/**/*"),
+        *root.glob("data/**/*"),
+        root / "constraints.txt",
+    ]
     files.append(root / "tools/browser/explorers.py")
     for file in sorted(files):
         if file.is_file() and "__pycache__" not in file.parts:
-            digest.update(file.relative_to(root).as_posix().encode() + file.read_bytes())
+            digest.update(
+                file.relative_to(root).as_posix().encode() + file.read_bytes()
+            )
     return digest.hexdigest()
 
 
 def clear_if_stale(build: Path, current: str) -> None:
     """Jupyter Book's cache sees only the cells, so drop it when the package or its data change."""
     stamp = build / "fingerprint"
-    if build.exists() and not (stamp.exists() and stamp.read_text(encoding="utf-8") == current):
+    if build.exists() and not (
+        stamp.exists() and stamp.read_text(encoding="utf-8") == current
+    ):
         shutil.rmtree(build)
     build.mkdir(parents=True, exist_ok=True)
     stamp.write_text(current, encoding="utf-8")
@@ -59,15 +67,20 @@ def execute_pages(cache_folder: Path, names: Sequence[str]) -> None:
             waiting, pool.map(_execute, waiting, waiting.values()), strict=True
         ):
             print(f"{page.relative_to(ROOT)}: {result.time:.0f} s", flush=True)
-            if not result.err:  # otherwise Jupyter Book runs it again, and reports the error
+            # Otherwise Jupyter Book runs it again, and reports the error.
+            if not result.err:
                 bundle = CacheBundleIn(
                     result.nb, str(page), data={"execution_seconds": result.time}
                 )
-                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+                cache.cache_notebook_bundle(
+                    bundle, check_validity=False, overwrite=True
+                )
 
 
 def _execute(page: Path, notebook: Any) -> Any:
-    return single_nb_execution(notebook, str(page.parent), timeout=600, allow_errors=False)
+    return single_nb_execution(
+        notebook, str(page.parent), timeout=600, allow_errors=False
+    )
 
 
 def build(output: Path = ROOT, only: Sequence[str] = ()) -> int:
@@ -87,9 +100,13 @@ def build(output: Path = ROOT, only: Sequence[str] = ()) -> int:
     ]
     os.environ.update(FERTMODEL_QUIET="1", OPENBLAS_NUM_THREADS="1")
     os.environ["PYTHONSTARTUP"] = str(ROOT / "tools/browser/startup.py")
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [str(ROOT), os.getenv("PYTHONPATH")])
+    )
     to_run = only or page_names()
-    os.environ["FERTMODEL_NOT_RUN"] = " ".join(n for n in page_names() if n not in to_run)
+    os.environ["FERTMODEL_NOT_RUN"] = " ".join(
+        n for n in page_names() if n not in to_run
+    )
     execute_pages(folder / ".jupyter_cache", to_run)
     status = subprocess.run(command).returncode
     if status:  # Sphinx would not read a page with warnings again, and the next build would pass

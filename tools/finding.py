@@ -15,8 +15,16 @@ from tools.pages import ROOT
 
 _LINKED = ("book/index", "book/timing/", "book/companions/")
 # These are everyday words too, so they are linked only where they have the glossary's meaning.
-_ONLY_IN = {"ability": "book/timing/", "control": "book/timing/", "by 18": "book/timing/"}
-_OTHER_USES = {"loss": r"(?<=[Tt]he )", "reading": r"(?<=\b[Aa] )", "target": r"(?<=\b[Aa] )"}
+_ONLY_IN = {
+    "ability": "book/timing/",
+    "control": "book/timing/",
+    "by 18": "book/timing/",
+}
+_OTHER_USES = {
+    "loss": r"(?<=[Tt]he )",
+    "reading": r"(?<=\b[Aa] )",
+    "target": r"(?<=\b[Aa] )",
+}
 
 
 @cache
@@ -34,7 +42,9 @@ def _link_terms(app: Any, tree: nodes.document) -> None:
     for term in terms():
         if page.startswith(_ONLY_IN.get(term, "")):
             before = _OTHER_USES.get(term, r"(?<![\w-])")
-            _link_first(tree, term, re.compile(rf"{before}{re.escape(term)}s?(?![\w-])", re.I))
+            _link_first(
+                tree, term, re.compile(rf"{before}{re.escape(term)}s?(?![\w-])", re.I)
+            )
 
 
 def _link_first(tree: nodes.document, term: str, pattern: re.Pattern[str]) -> None:
@@ -42,7 +52,12 @@ def _link_first(tree: nodes.document, term: str, pattern: re.Pattern[str]) -> No
         if _is_prose(text) and (found := pattern.search(text)):
             words = nodes.inline("", found[0], classes=["fm-term"])
             link = addnodes.pending_xref(
-                "", words, refdomain="std", reftype="term", reftarget=term, refexplicit=True
+                "",
+                words,
+                refdomain="std",
+                reftype="term",
+                reftarget=term,
+                refexplicit=True,
             )
             before = nodes.Text(text[: found.start()])
             after = nodes.Text(text[found.end() :])

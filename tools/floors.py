@@ -13,7 +13,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-ROOT = Path(__file__).resolve().parent.parent  # tools.pages needs the package, not yet installed
+# tools.pages needs the package, not yet installed.
+ROOT = Path(__file__).resolve().parent.parent
 CHAPTER = "counterfactuals"
 QUICK = [
     "tests/display",
@@ -35,11 +36,23 @@ def installed() -> set[str]:
 
 def repository_of_the_working_tree(folder: Path) -> str:
     for name in ("fertmodel", "data", "notebooks"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
+        )
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder)
-    settings = ("user.name=test", "user.email=", "commit.gpgsign=false", "init.defaultBranch=main")
-    git = ["git", "-C", str(folder), *(word for each in settings for word in ("-c", each))]
+    settings = (
+        "user.name=test",
+        "user.email=",
+        "commit.gpgsign=false",
+        "init.defaultBranch=main",
+    )
+    git = [
+        "git",
+        "-C",
+        str(folder),
+        *(word for each in settings for word in ("-c", each)),
+    ]
     for step in (["init"], ["add", "."], ["commit", "-m", "The working tree"]):
         output_of(*git, *step)
     return folder.as_uri()
@@ -48,7 +61,9 @@ def repository_of_the_working_tree(folder: Path) -> str:
 def run_chapter(address: str, folder: Path) -> None:
     notebook = nbformat.read(ROOT / "notebooks" / f"{CHAPTER}.ipynb", 4)
     first = notebook.cells[0]
-    first.source = first.source.replace("\nfound =", f"\naddress = {address!r}\nfound =")
+    first.source = first.source.replace(
+        "\nfound =", f"\naddress = {address!r}\nfound ="
+    )
     NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
     if not any("fm-explorer" in str(cell.get("outputs")) for cell in notebook.cells):
         sys.exit("the chapter shows no explorer")
@@ -63,7 +78,10 @@ def main() -> int:
     after = installed()
     if changed := before - after:
         sys.exit(f"installing the package changed {', '.join(sorted(changed))}")
-    print("The notebook ran, and added only", *sorted(x.split()[0] for x in after - before))
+    print(
+        "The notebook ran, and added only",
+        *sorted(x.split()[0] for x in after - before),
+    )
     pytest = [sys.executable, "-P", "-m", "pytest", "-q", "--disable-warnings"]
     installed_copy = ["-o", "pythonpath=", "-o", "addopts=--import-mode=importlib"]
     return subprocess.run([*pytest, *installed_copy, *QUICK]).returncode

@@ -16,13 +16,18 @@ from fertmodel.display.explorer import Explorer
 from fertmodel.display.tables import Table
 from fertmodel.replication.exhibits import Exhibit
 
-RECORD = Path(__file__).resolve().parent.parent / "tests" / "compatibility" / "interface.txt"
+RECORD = (
+    Path(__file__).resolve().parent.parent / "tests" / "compatibility" / "interface.txt"
+)
 MODELS = [f"fertmodel.models.{name}" for name in ("retirement", *models.PAPERS)]
 PACKAGES = [
     "fertmodel",
     "fertmodel.models",
     *MODELS,
-    *(f"fertmodel.{n}" for n in ("assignments", "display", "estimation", "replication", "survey")),
+    *(
+        f"fertmodel.{n}"
+        for n in ("assignments", "display", "estimation", "replication", "survey")
+    ),
     "fertmodel.microdata",
 ]
 # Users fill these in, and their methods serve the search or the solver.
@@ -52,9 +57,13 @@ def interface() -> dict[str, list[str]]:
         found[f"{model.__name__} sets"] = list(params.sets)
         found[f"{model.__name__} parameters"] = list(params)
         found[f"{model.__name__} moments"] = list(model.solve(params).moments().index)
-    commands = next(a for a in cli.parser()._actions if isinstance(a, argparse._SubParsersAction))
+    commands = next(
+        a for a in cli.parser()._actions if isinstance(a, argparse._SubParsersAction)
+    )
     for name, command in commands.choices.items():
-        found[f"fertmodel {name}"] = [flag for a in command._actions for flag in a.option_strings]
+        found[f"fertmodel {name}"] = [
+            flag for a in command._actions for flag in a.option_strings
+        ]
     return found
 
 
@@ -70,8 +79,13 @@ def _callables(name: str, thing: Any) -> Iterator[tuple[str, list[str]]]:
             return
     words = []
     for i, p in enumerate(inspect.signature(thing).parameters.values()):
-        required = p.default is p.empty and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-        place = f"@{i}" if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) else ""
+        required = p.default is p.empty and p.kind not in (
+            p.VAR_KEYWORD,
+            p.VAR_POSITIONAL,
+        )
+        place = (
+            f"@{i}" if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) else ""
+        )
         words.append(f"{p.name}{place}{'!' if required else ''}")
     yield name, words
 
@@ -79,12 +93,17 @@ def _callables(name: str, thing: Any) -> Iterator[tuple[str, list[str]]]:
 def recorded() -> dict[str, list[str]]:
     """The record, as `interface` gives it."""
     lines = RECORD.read_text(encoding="utf-8").splitlines() if RECORD.exists() else []
-    return {name: words.split() for name, _, words in (line.partition(":") for line in lines)}
+    return {
+        name: words.split()
+        for name, _, words in (line.partition(":") for line in lines)
+    }
 
 
 if __name__ == "__main__":
     record = recorded()
     for key, now in interface().items():
         record[key] = list(dict.fromkeys([*record.get(key, []), *now]))
-    text = "".join(" ".join([f"{key}:", *words]) + "\n" for key, words in record.items())
+    text = "".join(
+        " ".join([f"{key}:", *words]) + "\n" for key, words in record.items()
+    )
     RECORD.write_text(text, encoding="utf-8", newline="\n")

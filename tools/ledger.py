@@ -15,5 +15,7 @@ COLUMNS = ["exhibit", "item", "paper", "ours", "status"]
 
 if __name__ == "__main__":
     for model in sys.argv[1:] or PAPERS:
-        text = ledger(model)[COLUMNS].to_csv(index=False, float_format="%.5g", lineterminator="\n")
+        text = ledger(model)[COLUMNS].to_csv(
+            index=False, float_format="%.5g", lineterminator="\n"
+        )
         write_atomically(PINNED / f"{model}.csv", text)

@@ -18,9 +18,15 @@ from tools.pages import ROOT, install_address, is_github, page_names
 
 FOLDER = ROOT / "notebooks"
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-_DIRECTIVE = re.compile(r"^```\{([\w-]+)\} ?([^\n]*)\n(?::[^\n]*\n)*(.*?)^```$", re.M | re.S)
-_SOLUTION = re.compile(r"```\{solution-start\}.*?```(.*?)```\{solution-end\}\n```", re.S)
-_CODE = re.compile(r"```\{code-cell\} ipython3\n(?::tags:[^\n]*\n\n)?(.*?)^```$", re.M | re.S)
+_DIRECTIVE = re.compile(
+    r"^```\{([\w-]+)\} ?([^\n]*)\n(?::[^\n]*\n)*(.*?)^```$", re.M | re.S
+)
+_SOLUTION = re.compile(
+    r"```\{solution-start\}.*?```(.*?)```\{solution-end\}\n```", re.S
+)
+_CODE = re.compile(
+    r"```\{code-cell\} ipython3\n(?::tags:[^\n]*\n\n)?(.*?)^```$", re.M | re.S
+)
 _INSTALL = r"""# This installs fertmodel if it is missing, as on Colab. Elsewhere it does nothing.
 import importlib.util, re, subprocess, sys
 
@@ -45,7 +51,8 @@ def sources() -> dict[str, Path]:
     return {
         path.stem: path
         for path in paths
-        if path.parent.name != "reference" and "{code-cell}" in path.read_text(encoding="utf-8")
+        if path.parent.name != "reference"
+        and "{code-cell}" in path.read_text(encoding="utf-8")
     }
 
 
@@ -67,7 +74,9 @@ def notebook(page: Path, address: str | None, alone: bool = False) -> str:
         if is_solution:
             cell.metadata["cellView"] = "form"
     return (
-        nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL}))
+        nbformat.writes(
+            nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})
+        )
         + "\n"
     )
 
@@ -79,7 +88,9 @@ def _folded(solution: re.Match[str]) -> str:
         if place % 2:
             parts.append(f"```{{code-cell}} ipython3\n{SOLUTION}\n{part}```")
         elif part.strip():
-            parts.append(f"<details><summary>Solution</summary>\n\n{part.strip()}\n\n</details>")
+            parts.append(
+                f"<details><summary>Solution</summary>\n\n{part.strip()}\n\n</details>"
+            )
     return "\n\n".join(parts) + "\n\n+++"
 
 
@@ -92,7 +103,9 @@ def _linked(text: str, page: Path, address: str | None, alone: bool) -> str:
             target = FOLDER / f"{target.stem}.ipynb"
         if address and is_github(address):
             return f"[{found[1]}]({address}/blob/main/{target.relative_to(ROOT).as_posix()})"
-        return f"[{found[1]}]({target.name})" if has_notebook and not alone else found[1]
+        return (
+            f"[{found[1]}]({target.name})" if has_notebook and not alone else found[1]
+        )
 
     return re.sub(r"\[([^][]*)\]\(([\w/.]+\.md)(?:#[\w-]+)?\)", link, text)
 
@@ -113,7 +126,9 @@ def _plain(text: str) -> str:
         return found[0] if kind == "code-cell" else f"> {quoted}"
 
     def equation(found: re.Match[str]) -> str:
-        return f"({numbers[found[1]]})" if found[1] in numbers else _elsewhere()[found[1]]
+        return (
+            f"({numbers[found[1]]})" if found[1] in numbers else _elsewhere()[found[1]]
+        )
 
     def citation(found: re.Match[str]) -> str:
         cited.append(entry := _bibliography()[found[2]])
@@ -121,10 +136,14 @@ def _plain(text: str) -> str:
         return form.format(_authors(entry), entry.fields["year"])
 
     text = _DIRECTIVE.sub(directive, text)
-    text = re.sub(r"^\$\$ \((\S+)\)$", lambda m: f"\\tag{{{numbers[m[1]]}}}\n$$", text, flags=re.M)
+    text = re.sub(
+        r"^\$\$ \((\S+)\)$", lambda m: f"\\tag{{{numbers[m[1]]}}}\n$$", text, flags=re.M
+    )
     text = re.sub(r"\{eq\}`(.*?)`", equation, text)
     text = re.sub(r"\{cite:([tp])\}`(.*?)`", citation, text)
-    text = re.sub(r"^\([\w-]+\)=\n|\[([^]]*)\]\(#[\w-]+\)", lambda m: m[1] or "", text, flags=re.M)
+    text = re.sub(
+        r"^\([\w-]+\)=\n|\[([^]]*)\]\(#[\w-]+\)", lambda m: m[1] or "", text, flags=re.M
+    )
     works = sorted({f"- {_reference(entry)}\n" for entry in cited})
     return (
         text.replace("\\$", "<span>\\$</span>")
@@ -153,7 +172,10 @@ def _bibliography() -> Any:
 
 
 def _authors(entry: Any) -> str:
-    names = [re.sub("[{}]", "", " ".join(person.last_names)) for person in entry.persons["author"]]
+    names = [
+        re.sub("[{}]", "", " ".join(person.last_names))
+        for person in entry.persons["author"]
+    ]
     return " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
 
 
@@ -173,12 +195,23 @@ def write(folder: Path, address: str | None, alone: bool = False) -> None:
 
 def handout_digests() -> set[str]:
     """Of the paragraphs in today's assignments. Marking takes all others as the student's."""
-    cells = [cell for name in handouts.ASSIGNMENTS for cell in handouts.handout(name)["cells"]]
-    texts = ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    cells = [
+        cell
+        for name in handouts.ASSIGNMENTS
+        for cell in handouts.handout(name)["cells"]
+    ]
+    texts = (
+        "".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"
+    )
     return set(map(handouts.digest, handouts.paragraphs(texts)))
 
 
 if __name__ == "__main__":
     write(FOLDER, install_address())
-    known = {*handouts.PARAGRAPHS.read_text(encoding="utf-8").split(), *handout_digests()}
-    handouts.PARAGRAPHS.write_text("\n".join(sorted(known)) + "\n", "utf-8", newline="\n")
+    known = {
+        *handouts.PARAGRAPHS.read_text(encoding="utf-8").split(),
+        *handout_digests(),
+    }
+    handouts.PARAGRAPHS.write_text(
+        "\n".join(sorted(known)) + "\n", "utf-8", newline="\n"
+    )

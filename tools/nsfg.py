@@ -80,8 +80,14 @@ LIVE_BIRTH = 1
 EVERY_TIME = 1
 NO = 5
 UNINTENDED = (3, 5)  # too soon, or unwanted
-RACES = {"black": (1, 1), "white": (2, 2), "all": (1, 3)}  # Hispanic women of each race included
-SCHOOLING = {"high_school": (0, 12), "some_college": (13, 15), "college": (16, 99), "all": (0, 99)}
+# Hispanic women of each race included.
+RACES = {"black": (1, 1), "white": (2, 2), "all": (1, 3)}
+SCHOOLING = {
+    "high_school": (0, 12),
+    "some_college": (13, 15),
+    "college": (16, 99),
+    "all": (0, 99),
+}
 WANTED_BY = ("both", "only_she", "only_he", "neither")
 STARTS_WORK = {"high_school": 18, "some_college": 20, "college": 22}  # assumed ages
 EARLY_YEARS = 6  # the paper's first period
@@ -94,21 +100,28 @@ def read(path: Path, layout: Layout) -> pd.DataFrame:
         with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
             lines = file.read(LONGEST).splitlines()
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', '') or error}") from None
+        raise InputError(
+            f"cannot read {path}: {getattr(error, 'strerror', '') or error}"
+        ) from None
     if len(lines) != layout.records:
-        raise InputError(f"{wrong}: it has {len(lines):,} lines, not {layout.records:,}")
+        raise InputError(
+            f"{wrong}: it has {len(lines):,} lines, not {layout.records:,}"
+        )
     blank = dict.fromkeys(NOT_ALWAYS_ASKED, b"nan")
     try:
         return pd.DataFrame(
             {
                 name: [
-                    float(x[at - 1 : at - 1 + width].strip() or blank.get(name, b"")) for x in lines
+                    float(x[at - 1 : at - 1 + width].strip() or blank.get(name, b""))
+                    for x in lines
                 ]
                 for name, (at, width) in layout.columns.items()
             }
         )
     except ValueError:
-        raise InputError(f"{wrong}: its columns are not where the dictionary puts them") from None
+        raise InputError(
+            f"{wrong}: its columns are not where the dictionary puts them"
+        ) from None
 
 
 def deviations(records: pd.DataFrame, value: pd.Series, among: pd.Series) -> pd.Series:
@@ -124,11 +137,15 @@ def groups(records: pd.DataFrame) -> Iterator[tuple[dict[str, str], pd.Series]]:
     """Each race and education, at the time of the interview, and the records in it."""
     for race, codes in RACES.items():
         for education, years in SCHOOLING.items():
-            members = records["RACE"].between(*codes) & records["EDUCAT"].between(*years)
+            members = records["RACE"].between(*codes) & records["EDUCAT"].between(
+                *years
+            )
             yield {"race": race, "education": education}, members
 
 
-def means(records: pd.DataFrame, **measures: tuple[pd.Series, pd.Series]) -> pd.DataFrame:
+def means(
+    records: pd.DataFrame, **measures: tuple[pd.Series, pd.Series]
+) -> pd.DataFrame:
     """By group, the weighted mean of each (value, sample), with its error and sample size."""
     rows = []
     for label, members in groups(records):
@@ -156,19 +173,29 @@ def of_pregnancies(records: pd.DataFrame) -> dict[str, pd.DataFrame]:
     wanted_by = 2 * unintended + records["WANTPART"].isin(UNINTENDED)
     partners = pd.DataFrame(
         [
-            label | {name: (wanted_by[members] == i).mean() for i, name in enumerate(WANTED_BY)}
+            label
+            | {
+                name: (wanted_by[members] == i).mean()
+                for i, name in enumerate(WANTED_BY)
+            }
             for label, members in groups(records)
         ]
     )
     pulls = pd.DataFrame(
         {
-            f"unintended_{label['education']}": deviations(records, unintended, members & born)
+            f"unintended_{label['education']}": deviations(
+                records, unintended, members & born
+            )
             for label, members in groups(records)
             if label["race"] == "all"
         }
     )
     together = pulls.corr().rename_axis("name").reset_index()
-    return {"nsfg.csv": facts, "nsfg_partners.csv": partners, "nsfg_correlations.csv": together}
+    return {
+        "nsfg.csv": facts,
+        "nsfg_partners.csv": partners,
+        "nsfg_correlations.csv": together,
+    }
 
 
 def of_women(records: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -177,7 +204,8 @@ def of_women(records: pd.DataFrame) -> dict[str, pd.DataFrame]:
     asked = records["PXNOFREQ"].notna()
     always, condoms = (records[name] == EVERY_TIME for name in ("PXNOFREQ", "P12MOCON"))
     late_from = EARLY_YEARS + sum(
-        age * records["EDUCAT"].between(*SCHOOLING[name]) for name, age in STARTS_WORK.items()
+        age * records["EDUCAT"].between(*SCHOOLING[name])
+        for name, age in STARTS_WORK.items()
     )
     facts = means(
         records,
@@ -190,15 +218,25 @@ def of_women(records: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def in_our_layout(folder: Path) -> pd.DataFrame:
     """A row for each respondent, for `fertmodel.microdata`. The survey has no test score."""
-    women = read(next(folder.glob("*FemRespData.dat*")), RESPONDENTS).set_index("CASEID")
-    pregnancies = read(next(folder.glob("*FemPregData.dat*")), PREGNANCIES).sort_values("PREGORDR")
-    first = pregnancies[pregnancies["OUTCOME"] == LIVE_BIRTH].groupby("CASEID")["WANTRESP"].first()
+    women = read(next(folder.glob("*FemRespData.dat*")), RESPONDENTS).set_index(
+        "CASEID"
+    )
+    pregnancies = read(next(folder.glob("*FemPregData.dat*")), PREGNANCIES).sort_values(
+        "PREGORDR"
+    )
+    first = (
+        pregnancies[pregnancies["OUTCOME"] == LIVE_BIRTH]
+        .groupby("CASEID")["WANTRESP"]
+        .first()
+    )
     columns = {
         "weight": women[WEIGHT],
         "stratum": women["SEST"],
         "cluster": women["SECU"],
         "age": women["AGER"],
-        "education": pd.cut(women["EDUCAT"], [0, 11, 15, 99], labels=["dropout", "hs", "college"]),
+        "education": pd.cut(
+            women["EDUCAT"], [0, 11, 15, 99], labels=["dropout", "hs", "college"]
+        ),
         "attended": women["EDUCAT"] > 12,
         "first_birth_age": women["AGEBABY1"],
         "first_marriage_age": women["FMAR1AGE"],
@@ -212,7 +250,9 @@ def in_our_layout(folder: Path) -> pd.DataFrame:
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.nsfg", description=__doc__)
     parser.add_argument("file", type=Path, help="the pregnancy file")
-    parser.add_argument("--respondents", type=Path, metavar="FILE", help="for nsfg_women.csv")
+    parser.add_argument(
+        "--respondents", type=Path, metavar="FILE", help="for nsfg_women.csv"
+    )
     parser.add_argument("--out", type=Path, default=DATA / "mobility")
     options = parser.parse_args(arguments)
     try:

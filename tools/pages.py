@@ -13,7 +13,9 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def page_names() -> list[str]:
     """Each page's path in the table of contents, without its suffix."""
-    return re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    return re.findall(
+        r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8")
+    )
 
 
 def install_address(root: Path = ROOT) -> str | None:

@@ -43,7 +43,9 @@ def histories(folder: Path) -> pd.DataFrame:
             "seen": (woman.birth_year_paper + AGES + 3 < woman.last_interview).sum(),
             **dict(zip(_BIRTHS, periods_of(ages.tolist()), strict=True)),
             "children": months.size,
-            "years_to_second": (months[1] - months[0]) / 12 if months.size > 1 else np.nan,
+            "years_to_second": (months[1] - months[0]) / 12
+            if months.size > 1
+            else np.nan,
         }
     return pd.DataFrame.from_dict(found, orient="index")
 
@@ -66,7 +68,9 @@ def flows(women: pd.DataFrame, times: pd.DataFrame) -> pd.DataFrame:
 def facts(women: pd.DataFrame) -> pd.DataFrame:
     """By quartile, among women seen to 41: children and spacing, as they were and as counted."""
     women = women[women["seen"] == AGES.size]
-    gap = (women["second_birth"] - women["first_birth"]).where(women["second_birth"] < NEVER)
+    gap = (women["second_birth"] - women["first_birth"]).where(
+        women["second_birth"] < NEVER
+    )
     columns = {
         "children": women["children"],
         "children_as_counted": (women[_BIRTHS] < NEVER).sum(axis=1),

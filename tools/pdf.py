@@ -36,12 +36,16 @@ def write(browser: Any, site: Path, names: list[str]) -> Path:
         page.evaluate("window.MathJax?.startup?.promise")
         page.evaluate(_OPEN_SOLUTIONS)
         title = page.title().rpartition(" — ")[0]
-        book.append(io.BytesIO(page.pdf(format="A4", margin=_MARGINS)), outline_item=title)
+        book.append(
+            io.BytesIO(page.pdf(format="A4", margin=_MARGINS)), outline_item=title
+        )
     page.close()
     book.compress_identical_objects()
     book.write(site / NAME)
     style = site / "_static" / "book.css"
-    style.write_text(style.read_text("utf-8").replace(_SHOW_LINKS, "") + _SHOW_LINKS, "utf-8")
+    style.write_text(
+        style.read_text("utf-8").replace(_SHOW_LINKS, "") + _SHOW_LINKS, "utf-8"
+    )
     return site / NAME
 
 

@@ -22,7 +22,11 @@ def pages() -> dict[str, Path]:
     """The chapters and the assignments' solutions, by name."""
     folders = ("book", "book/timing", "book/companions", "book/assignments/solutions")
     found = [path for folder in folders for path in sorted(ROOT.glob(f"{folder}/*.md"))]
-    return {path.stem: path for path in found if "{code-cell}" in path.read_text(encoding="utf-8")}
+    return {
+        path.stem: path
+        for path in found
+        if "{code-cell}" in path.read_text(encoding="utf-8")
+    }
 
 
 def code_cells(page: Path) -> list[Any]:
@@ -33,7 +37,9 @@ def code_cells(page: Path) -> list[Any]:
 def executed(page: Path) -> Any:
     """The page's code cells with their text output. nbval compares nothing else."""
     cells = [
-        nbformat.v4.new_code_cell(cell.source, id=f"cell-{i}", metadata=_for_nbval(cell))
+        nbformat.v4.new_code_cell(
+            cell.source, id=f"cell-{i}", metadata=_for_nbval(cell)
+        )
         for i, cell in enumerate(code_cells(page))
     ]
     notebook = nbformat.v4.new_notebook(cells=cells)
@@ -48,7 +54,9 @@ def executed(page: Path) -> Any:
         ).execute(env=os.environ | {"FERTMODEL_QUIET": "1"})
     for output in (output for cell in notebook.cells for output in cell.outputs):
         if output.get("name") == "stderr":
-            sys.exit(f"{page.name} writes to stderr, which fails the book's build:\n{output.text}")
+            sys.exit(
+                f"{page.name} writes to stderr, which fails the book's build:\n{output.text}"
+            )
         if "data" in output:
             output.data = {"text/plain": output.data["text/plain"]}
             output.metadata = {}

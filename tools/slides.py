@@ -17,7 +17,12 @@ from bs4 import BeautifulSoup
 from tools import notebooks
 from tools.pages import ROOT
 
-_REVEAL_FILES = ("LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js")
+_REVEAL_FILES = (
+    "LICENSE",
+    "dist/reveal.css",
+    "dist/reveal.js",
+    "plugin/notes/notes.js",
+)
 _LEFT_OUT = ("exercises", "further-reading")
 _LONGEST_CODE = 22  # lines
 _DECK = """<!doctype html>
@@ -51,7 +56,9 @@ class Slide(NamedTuple):
 
 def chapters() -> list[str]:
     """The pages that have a deck."""
-    pages = (page.relative_to(ROOT).with_suffix("") for page in notebooks.sources().values())
+    pages = (
+        page.relative_to(ROOT).with_suffix("") for page in notebooks.sources().values()
+    )
     return [page.as_posix() for page in pages if page.parent.name == "timing"]
 
 
@@ -71,7 +78,11 @@ def deck(page: str) -> str:
     chapter: Any = soup.select_one("article > section")
     for part in chapter.select(".headerlink, details, .section-number"):
         part.decompose()
-    scripts = [s for s in soup.select("head script") if re.search("[Mm]ath[Jj]ax|solver/", str(s))]
+    scripts = [
+        s
+        for s in soup.select("head script")
+        if re.search("[Mm]ath[Jj]ax|solver/", str(s))
+    ]
     scripts = [script for script in scripts if "widget" not in str(script.get("type"))]
     slides = [*_opening(chapter), *_sections(chapter)]
     return _DECK.format(
@@ -100,7 +111,9 @@ def _slides(title: str, parts: list[Any]) -> Iterator[Slide]:
     """A section that has only prose gets one slide, of each paragraph's first sentence."""
     shown = {place: body for place, part in enumerate(parts) if (body := _visual(part))}
     if parts and not shown:
-        points = "".join(f"<li>{_sentences(part)[0]}</li>" for part in parts if part.name == "p")
+        points = "".join(
+            f"<li>{_sentences(part)[0]}</li>" for part in parts if part.name == "p"
+        )
         yield Slide(title, f"<ul>{points}</ul>", "".join(map(str, parts)))
     for place, body in shown.items():
         before, after = (_paragraph(parts, place + step) for step in (-1, 1))
@@ -113,7 +126,9 @@ def _slides(title: str, parts: list[Any]) -> Iterator[Slide]:
 
 
 def _paragraph(parts: list[Any], place: int) -> Any:
-    return parts[place] if 0 <= place < len(parts) and parts[place].name == "p" else None
+    return (
+        parts[place] if 0 <= place < len(parts) and parts[place].name == "p" else None
+    )
 
 
 def _visual(part: Any) -> str:
@@ -131,7 +146,9 @@ def _visual(part: Any) -> str:
 def _sentences(paragraph: Any) -> list[str]:
     """As HTML. A sentence ends only in plain text, so no tag is cut in two."""
     pieces = [
-        str(child) if child.name else re.sub(r"([.?])\s+(?=[A-Z]|$)", "\\1\0", child.output_ready())
+        str(child)
+        if child.name
+        else re.sub(r"([.?])\s+(?=[A-Z]|$)", "\\1\0", child.output_ready())
         for child in paragraph.children
     ]
     return [sentence for sentence in "".join(pieces).split("\0") if sentence.strip()]

@@ -21,8 +21,12 @@ from tools.pages import ROOT, install_address, repository
 
 @dataclass
 class RoundBrackets(AuthorYearReferenceStyle):
-    bracket_textual: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
-    bracket_parenthetical: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
+    bracket_textual: BracketStyle = field(
+        default_factory=lambda: BracketStyle("(", ")")
+    )
+    bracket_parenthetical: BracketStyle = field(
+        default_factory=lambda: BracketStyle("(", ")")
+    )
 
 
 def launch_links(address: str, name: str) -> dict[str, str]:
@@ -37,7 +41,9 @@ def launch_links(address: str, name: str) -> dict[str, str]:
 
 def _link(text: str, url: str, icon: str, tooltip: str) -> dict[str, str]:
     label = f"{text.strip('.').lower()}-button"
-    return dict(type="link", text=text, url=url, icon=icon, tooltip=tooltip, label=label)
+    return dict(
+        type="link", text=text, url=url, icon=icon, tooltip=tooltip, label=label
+    )
 
 
 def _add_buttons(app: Any, page: str, _template: str, context: Any, _tree: Any) -> None:
@@ -50,13 +56,19 @@ def _add_buttons(app: Any, page: str, _template: str, context: Any, _tree: Any) 
         return
     file = context["pathto"](f"notebooks/{name}.ipynb", 1)
     downloads = next(group for group in buttons if group["label"] == "download-buttons")
-    downloads["buttons"].insert(0, _link(".ipynb", file, "fas fa-code", "Download the notebook"))
+    downloads["buttons"].insert(
+        0, _link(".ipynb", file, "fas fa-code", "Download the notebook")
+    )
     if page in slides.chapters():
         deck = context["pathto"](f"{page}_slides.html", 1)
-        downloads["buttons"].insert(1, _link("Slides", deck, "fas fa-display", "Open the slides"))
+        downloads["buttons"].insert(
+            1, _link("Slides", deck, "fas fa-display", "Open the slides")
+        )
     if address:
         links = launch_links(address, name).items()
-        services = [_link(text, url, "fas fa-play", f"Open in {text}") for text, url in links]
+        services = [
+            _link(text, url, "fas fa-play", f"Open in {text}") for text, url in links
+        ]
         group = dict(type="group", tooltip="Run this page", icon="fas fa-rocket")
         buttons.insert(0, group | {"buttons": services, "label": "launch-buttons"})
 
@@ -83,7 +95,10 @@ def _build_solver(app: Any) -> None:
 def _add_solver(app: Any, _page: str, _template: str, context: Any, _tree: Any) -> None:
     """Only the pages that use the browser's solver load it."""
     body = context.get("body", "")
-    uses = {"designer": 'id="fm-designer"' in body, "explorers": "data-live-explorer=" in body}
+    uses = {
+        "designer": 'id="fm-designer"' in body,
+        "explorers": "data-live-explorer=" in body,
+    }
     scripts = [name for name, is_used in uses.items() if is_used]
     for name in ["solver", *scripts] if scripts else []:
         app.add_js_file(f"solver/{name}.js", loading_method="defer")
@@ -91,7 +106,9 @@ def _add_solver(app: Any, _page: str, _template: str, context: Any, _tree: Any) 
         app.add_css_file("solver/designer.css")
 
 
-def _drop_thebe(_app: Any, _page: str, _template: str, context: Any, _tree: Any) -> None:
+def _drop_thebe(
+    _app: Any, _page: str, _template: str, context: Any, _tree: Any
+) -> None:
     """The book has no use for it, and Jupyter Book declares it twice, which is an error."""
 
     def is_thebe(script: Any) -> bool:

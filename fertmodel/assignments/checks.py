@@ -16,9 +16,14 @@ from fertmodel.assignments import estimators, first_edition, questions, solver
 from fertmodel.assignments.answers import Verdict, judge, read_answer
 from fertmodel.assignments.ids import PRACTICE_ID, plain_id
 
-ASSIGNMENTS = {"solver": solver.paper, **questions.ASSIGNMENTS, "estimators": estimators.paper}
+ASSIGNMENTS = {
+    "solver": solver.paper,
+    **questions.ASSIGNMENTS,
+    "estimators": estimators.paper,
+}
 BOOK = "book"  # the course of a reader who has no teacher
-RECORD = "FERTMODEL_RECORD"  # while marking, the file in which a notebook leaves its answers
+# While marking, the file in which a notebook leaves its answers.
+RECORD = "FERTMODEL_RECORD"
 
 
 class Copy:
@@ -27,7 +32,9 @@ class Copy:
     def __init__(self, name: str, seed: int | str, course: str | None) -> None:
         one_of("assignment", name, ASSIGNMENTS)
         if not isinstance(course, Hashable):
-            raise InputError(f"course must be the code in your handout, not {course!r:.40}")
+            raise InputError(
+                f"course must be the code in your handout, not {course!r:.40}"
+            )
         if course is None and name in first_edition.ASSIGNMENTS:
             make = first_edition.ASSIGNMENTS[name]
             words = str(seed).strip().lower()
@@ -36,7 +43,9 @@ class Copy:
             words = f"{course or BOOK} {plain_id(seed)}"
         digest = hashlib.sha256(f"{name} {words}".encode()).digest()
         self.given, asked = make(np.random.default_rng(list(digest)))
-        self.questions = {key: q._replace(truth=cache(q.truth)) for key, q in asked.items()}
+        self.questions = {
+            key: q._replace(truth=cache(q.truth)) for key, q in asked.items()
+        }
         self._slips = dict.fromkeys(asked, "")
 
     def verdict(self, question: str, numbers: list[float] | str) -> Verdict:
@@ -56,7 +65,9 @@ class Assignment:
     "mechanism" ask the questions of the book's first edition, so that its notebooks still run.
     """
 
-    def __init__(self, name: str, seed: int | str, *, course: str | None = None) -> None:
+    def __init__(
+        self, name: str, seed: int | str, *, course: str | None = None
+    ) -> None:
         self._copy = Copy(name, seed, course)
         self.given = SimpleNamespace(**self._copy.given)
         self._questions = self._copy.questions
@@ -65,7 +76,9 @@ class Assignment:
             print("Warning: 0 is only for practice. Put your student id in seed.")
 
     def __repr__(self) -> str:
-        return "\n".join(f"given.{name}: {_brief(v)}" for name, v in vars(self.given).items())
+        return "\n".join(
+            f"given.{name}: {_brief(v)}" for name, v in vars(self.given).items()
+        )
 
     def check(self, question: str, answer: Any) -> None:
         """Print whether an answer is right, and a hint if it is not.
@@ -83,7 +96,10 @@ class Assignment:
         found = {name: q.truth() for name, q in self._questions.items()}
         if not any(q.parts for q in self._questions.values()):
             return pd.Series(found, name="answer")
-        each = {n: pd.Series(np.asarray(found[n]), q.parts) for n, q in self._questions.items()}
+        each = {
+            n: pd.Series(np.asarray(found[n]), q.parts)
+            for n, q in self._questions.items()
+        }
         return pd.concat(each).rename("answer")
 
     def _record(self, **answer: Any) -> bool:

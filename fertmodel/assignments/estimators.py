@@ -53,7 +53,9 @@ class _Survey(NamedTuple):
         return _least(residuals)
 
     def nfxp(self, patience: float = 1.0, larger: bool = False) -> Floats:
-        return self.most_likely(lambda theta: _gain(_X @ theta, patience * self.beta, larger))
+        return self.most_likely(
+            lambda theta: _gain(_X @ theta, patience * self.beta, larger)
+        )
 
     def ccp(self, sign: float = 1.0, half: float = 0.0) -> Floats:
         seen = np.log((self.births + half) / (self.at_risk + 2 * half))
@@ -69,12 +71,16 @@ class _Survey(NamedTuple):
         data = np.cumsum(self.births / self.at_risk) if by_hazard else data
 
         def gaps(theta: Floats) -> Floats:
-            chooses = expit((_gain(_X @ theta, self.beta)[:, None] + self.shocks) / _WIDTH)
+            chooses = expit(
+                (_gain(_X @ theta, self.beta)[:, None] + self.shocks) / _WIDTH
+            )
             return 1 - np.cumprod(1 - chooses, axis=0).mean(axis=1) - data
 
         return _least(gaps)
 
-    def reluctant(self, theta: Floats, gap: float, share: float, waits: bool = True) -> Floats:
+    def reluctant(
+        self, theta: Floats, gap: float, share: float, waits: bool = True
+    ) -> Floats:
         """The chance of the reluctant type, given a first birth at each age."""
         p = expit([_gain(_X @ theta + each, self.beta) for each in (0, gap)])
         fates = p * (np.cumprod(1 - p, axis=1) / (1 - p) if waits else 1)
@@ -111,9 +117,18 @@ def paper(rng: np.random.Generator) -> Paper:
             survey.nfxp,
             "The value of being childless after the last age is zero.",
             (
-                ("she looks ahead, so subtract β V from u", partial(survey.nfxp, patience=0.0)),
-                ("discount next period's value", partial(survey.nfxp, patience=1 / beta)),
-                ("carry the log-sum back, not the larger value", partial(survey.nfxp, larger=True)),
+                (
+                    "she looks ahead, so subtract β V from u",
+                    partial(survey.nfxp, patience=0.0),
+                ),
+                (
+                    "discount next period's value",
+                    partial(survey.nfxp, patience=1 / beta),
+                ),
+                (
+                    "carry the log-sum back, not the larger value",
+                    partial(survey.nfxp, larger=True),
+                ),
             ),
             points=3,
         ),
@@ -122,7 +137,10 @@ def paper(rng: np.random.Generator) -> Paper:
             "Use next period's hazard, and no future at the last age.",
             (
                 ("V is u minus the log of the hazard", partial(survey.ccp, sign=-1.0)),
-                ("use the hazards as they are, with no half birth", partial(survey.ccp, half=0.5)),
+                (
+                    "use the hazards as they are, with no half birth",
+                    partial(survey.ccp, half=0.5),
+                ),
             ),
             share=0.0005,
             slack=5e-5,
@@ -141,7 +159,10 @@ def paper(rng: np.random.Generator) -> Paper:
             partial(reluctant, 0.3),
             "Each type has its own backward induction.",
             (
-                ("she must also have waited until that age", partial(reluctant, 0.3, False)),
+                (
+                    "she must also have waited until that age",
+                    partial(reluctant, 0.3, False),
+                ),
                 ("weight each type by its share", partial(reluctant, 0.5)),
                 ("give the reluctant type's chance", lambda: 1 - reluctant(0.3)),
             ),

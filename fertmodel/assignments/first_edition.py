@@ -25,8 +25,15 @@ def access(rng: np.random.Generator) -> Paper:
     subsidised = p.replace(tuition=p.tuition - grant)
     gross_return = (1 + p.interest) ** YEARS
 
-    def cost(params: timing.Params = subsidised, paid_to: str = "college_degree") -> float:
-        return float(YEARS * grant * timing.solve(params).outcomes()["all"][paid_to] / gross_return)
+    def cost(
+        params: timing.Params = subsidised, paid_to: str = "college_degree"
+    ) -> float:
+        return float(
+            YEARS
+            * grant
+            * timing.solve(params).outcomes()["all"][paid_to]
+            / gross_return
+        )
 
     def clinics() -> timing.Params:
         return p.replace(control_q1_14=p.control_q1_14 + cost() / price)
@@ -36,20 +43,31 @@ def access(rng: np.random.Generator) -> Paper:
 
     traps = (
         ("count those who graduate with the grant, not without it", partial(cost, p)),
-        ("in this model, only those who graduate pay tuition", partial(cost, paid_to="attendance")),
+        (
+            "in this model, only those who graduate pay tuition",
+            partial(cost, paid_to="attendance"),
+        ),
         ("discount the cost to age 14", lambda: cost() * gross_return),
         ("the grant is annual, and a period has four years", lambda: cost() / YEARS),
     )
     compare_hint = "Use the percent_change column of timing.compare, baseline first."
     return {"grant": grant, "price": price}, {
-        "cost": Question(cost, "Multiply years, grant and recipients, then discount.", traps),
-        "control": Question(lambda: cost() / price, "Spend the whole cost at the given price."),
-        "births_grant": Question(lambda: _percent(p, subsidised, "births_by_18"), compare_hint),
+        "cost": Question(
+            cost, "Multiply years, grant and recipients, then discount.", traps
+        ),
+        "control": Question(
+            lambda: cost() / price, "Spend the whole cost at the given price."
+        ),
+        "births_grant": Question(
+            lambda: _percent(p, subsidised, "births_by_18"), compare_hint
+        ),
         "births_clinics": Question(
             lambda: _percent(p, clinics(), "births_by_18"),
             "Raise only control_q1_14; the other quartiles are steps above it.",
         ),
-        "degrees_clinics": Question(lambda: _percent(p, clinics(), "college_degree"), compare_hint),
+        "degrees_clinics": Question(
+            lambda: _percent(p, clinics(), "college_degree"), compare_hint
+        ),
         "gain_gap": Question(
             lambda: gain(clinics()) - gain(subsidised),
             "Take q1 of each consumption equivalent: clinics less the grant.",
@@ -81,7 +99,10 @@ def breaking(rng: np.random.Generator) -> Paper:
         return float((strength < 1e-3 * strength.median()).sum())
 
     unmarried = data[~data.index.str.startswith("married")]
-    trap = "a higher cost needs more effective effort, not less", lambda: p.control_q1_14 / factor
+    trap = (
+        "a higher cost needs more effective effort, not less",
+        lambda: p.control_q1_14 / factor,
+    )
     hint = "Write the objective in terms of η times effort."
     return {"factor": factor, "rate": rate, "shift": shift}, {
         "control": Question(lambda: factor * p.control_q1_14, hint, (trap,)),
@@ -92,7 +113,9 @@ def breaking(rng: np.random.Generator) -> Paper:
             (("divide the other way round", lambda: error(data) / error(unmarried)),),
             share=0.03,
         ),
-        "rise": Question(rise, "Subtract the loss at the estimate from the profile's.", share=0.03),
+        "rise": Question(
+            rise, "Subtract the loss at the estimate from the profile's.", share=0.03
+        ),
     }
 
 
@@ -120,7 +143,9 @@ def hidden(rng: np.random.Generator) -> Paper:
     }
     questions = {
         name: Question(
-            partial(truth.__getitem__, name), f"Look at the fit of {moments}.", slack=slack
+            partial(truth.__getitem__, name),
+            f"Look at the fit of {moments}.",
+            slack=slack,
         )
         for name, (moments, slack) in look_at.items()
     }
@@ -151,12 +176,18 @@ def mechanism(rng: np.random.Generator) -> Paper:
         return 100 * (births(amount, **how) / births(0.0) - 1)
 
     traps = (
-        ("the benefit is annual, and income is per period", partial(percent, benefit, years=1)),
+        (
+            "the benefit is annual, and income is per period",
+            partial(percent, benefit, years=1),
+        ),
         ("only single mothers are paid", partial(percent, benefit, lone_only=False)),
     )
     return {"benefit": benefit, "rise": rise}, {
         "births": Question(
-            partial(percent, benefit), "Pay it at home and at work alike.", traps, share=0.002
+            partial(percent, benefit),
+            "Pay it at home and at work alike.",
+            traps,
+            share=0.002,
         ),
         "implied": Question(
             lambda: brentq(lambda b: percent(b) - rise, 0, 20),
@@ -165,4 +196,9 @@ def mechanism(rng: np.random.Generator) -> Paper:
     }
 
 
-ASSIGNMENTS = {"access": access, "breaking": breaking, "hidden": hidden, "mechanism": mechanism}
+ASSIGNMENTS = {
+    "access": access,
+    "breaking": breaking,
+    "hidden": hidden,
+    "mechanism": mechanism,
+}

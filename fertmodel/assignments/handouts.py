@@ -13,7 +13,8 @@ from fertmodel._files import DATA, StrPath, claimed_folder, write_json
 from fertmodel.assignments.checks import ASSIGNMENTS, BOOK
 
 NOTEBOOKS = DATA.parent / "notebooks"
-PARAGRAPHS = DATA / "handout_paragraphs.txt"  # a digest of each one in any release's handouts
+# A digest of each paragraph in any release's handouts.
+PARAGRAPHS = DATA / "handout_paragraphs.txt"
 _BANNER = (
     "> **Your course's handout**, with the code `{}`. Work in this file, and hand it in. "
     "The book's copy of the assignment is for practice."
@@ -29,7 +30,9 @@ _REMOTE = re.compile(
 def course_code(name: str, secret: str) -> str:
     """The code in one assignment's handout. It does not reveal the secret, or the next code."""
     secret = secret.strip()
-    return hashlib.sha256(f"{name} {secret}".encode()).hexdigest()[:10] if secret else BOOK
+    return (
+        hashlib.sha256(f"{name} {secret}".encode()).hexdigest()[:10] if secret else BOOK
+    )
 
 
 def web_address(remote: str) -> str | None:
@@ -50,9 +53,13 @@ def handout(name: str, secret: str = "", address: str = "") -> dict[str, Any]:
         text = "".join(cell["source"])
         if cell["cell_type"] == "markdown":
             text = re.sub(r"\[([^]]*)\]\((?!https?:)[^)]*\.(?:md|ipynb)\)", r"\1", text)
-            text = re.sub("^# .*", lambda title: f"{title[0]}\n\n{_BANNER.format(code)}", text)
+            text = re.sub(
+                "^# .*", lambda title: f"{title[0]}\n\n{_BANNER.format(code)}", text
+            )
         elif address:
-            text = re.sub('^address = ".*"', lambda _: f"address = {address!r}", text, flags=re.M)
+            text = re.sub(
+                '^address = ".*"', lambda _: f"address = {address!r}", text, flags=re.M
+            )
         text = text.replace(f'course="{BOOK}"', f'course="{code}"')
         cell["source"] = text.splitlines(keepends=True)
     return dict(notebook)
@@ -63,7 +70,9 @@ def write_handouts(out: StrPath, secret: str = "", address: str = "") -> list[Pa
     if not re.match(r"https?://[^@/]+/", usable):
         usable = web_address(usable) or usable
     if usable and "://" not in usable:
-        raise InputError(f"the address must be a git repository's URL, not {address!r:.60}")
+        raise InputError(
+            f"the address must be a git repository's URL, not {address!r:.60}"
+        )
     with claimed_folder(out) as folder:
         files = {name: folder / f"{name}_handout.ipynb" for name in ASSIGNMENTS}
         for name, file in files.items():
@@ -84,9 +93,14 @@ def digest(paragraph: str) -> str:
 
 def her_writing(cells: Iterable[str]) -> str:
     """The paragraphs of a notebook's text cells that no handout had."""
-    return "\n\n".join(each for each in paragraphs(cells) if digest(each) not in _ours())
+    return "\n\n".join(
+        each for each in paragraphs(cells) if digest(each) not in _ours()
+    )
 
 
 @cache
 def _ours() -> set[str]:
-    return {digest(_BANNER.format(BOOK)), *PARAGRAPHS.read_text(encoding="utf-8").split()}
+    return {
+        digest(_BANNER.format(BOOK)),
+        *PARAGRAPHS.read_text(encoding="utf-8").split(),
+    }

@@ -13,7 +13,13 @@ def plain_id(spelling: object) -> str:
 
     It seeds her numbers, so a change here would change the answers to handouts already in use.
     """
-    text = unicodedata.normalize("NFKC", str(spelling)).casefold().strip().lstrip("=").strip("'\" ")
+    text = (
+        unicodedata.normalize("NFKC", str(spelling))
+        .casefold()
+        .strip()
+        .lstrip("=")
+        .strip("'\" ")
+    )
     text = re.sub(r"^[a-z][- ]?(?=\d{5,}$)", "", text)
     if _GROUPED.fullmatch(whole := re.sub(r"[.,]00?$", "", text)):
         text = re.sub(r"\D", "", whole)

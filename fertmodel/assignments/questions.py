@@ -27,14 +27,20 @@ _ByQuartile = partial(Question, share=0.002, slack=1e-5, parts=_QUARTILES)
 def _economy(rng: np.random.Generator) -> timing.Params:
     """`preferred`, with each quartile's control and pay, and the meeting rates, moved a little."""
     p = timing.Params.load("preferred")
-    pay = [f"earn_slope_{education}_{q}" for education in ("hs", "college") for q in _QUARTILES]
+    pay = [
+        f"earn_slope_{education}_{q}"
+        for education in ("hs", "college")
+        for q in _QUARTILES
+    ]
     moved = {name: p[name] * rng.uniform(0.96, 1.04) for name in pay}
     moved |= {name: p[name] + rng.uniform(-0.05, 0.05) for name in _MEETINGS}
     moved |= {name: p[name] + rng.uniform(0, 0.15) for name in _CONTROL}
     return p.replace(**{name: round(value, 4) for name, value in moved.items()})
 
 
-def _in_points(percent: Callable[[], pd.Series], p: timing.Params, outcome: str) -> Trap:
+def _in_points(
+    percent: Callable[[], pd.Series], p: timing.Params, outcome: str
+) -> Trap:
     def points() -> pd.Series:
         return percent() * timing.solve(p).outcomes().loc[outcome, _QUARTILES]
 
@@ -54,7 +60,9 @@ def hidden(rng: np.random.Generator) -> Paper:
     truth = start + sizes * rng.choice([-1, 1], 4) * rng.uniform(0.4, 1, 4)
 
     def at(values: Floats) -> pd.Series:
-        return timing.solve(p.replace(**dict(zip(unknown, values, strict=False)))).moments()
+        return timing.solve(
+            p.replace(**dict(zip(unknown, values, strict=False)))
+        ).moments()
 
     def gaps(values: Floats) -> Floats:
         return (at(values) - targets)[moments].to_numpy()
@@ -62,7 +70,9 @@ def hidden(rng: np.random.Generator) -> Paper:
     @cache
     def slopes() -> tuple[Floats, Floats]:
         first = gaps(start)
-        return first, np.column_stack([(gaps(start + h) - first) / 1e-7 for h in 1e-7 * np.eye(4)])
+        return first, np.column_stack(
+            [(gaps(start + h) - first) / 1e-7 for h in 1e-7 * np.eye(4)]
+        )
 
     def step(matrix: Callable[[Floats], Floats] = np.asarray) -> Floats:
         return -np.linalg.solve(matrix(slopes()[1]), slopes()[0]).astype(float)
@@ -80,11 +90,16 @@ def hidden(rng: np.random.Generator) -> Paper:
     traps = (
         ("give the change, not the new values", lambda: start + step()),
         ("the Jacobian has a row for each moment", partial(step, np.transpose)),
-        ("each parameter moves every moment", partial(step, lambda J: np.diag(np.diag(J)))),
+        (
+            "each parameter moves every moment",
+            partial(step, lambda J: np.diag(np.diag(J))),
+        ),
     )
     near = partial(Question, share=0.0, points=3)
     return {"params": p, "targets": targets, "unknown": unknown, "moments": moments}, {
-        "step": Question(step, "Solve J Δ = −r.", traps, 0.0, list(sizes / 100), unknown),
+        "step": Question(
+            step, "Solve J Δ = −r.", traps, 0.0, list(sizes / 100), unknown
+        ),
         "estimate": near(
             lambda: truth,
             "At the right values the loss is zero.",
@@ -111,14 +126,18 @@ def breaking(rng: np.random.Generator) -> Paper:
         for education in st.EDUCATIONS
         for name in rng.permutation(data.filter(like=f"married_{education}").index)[2:]
     ]
-    values = (steps[2] + rng.uniform([0.1, 0.4, 0.9], [0.3, 0.8, 1.6])).round(3).tolist()
+    values = (
+        (steps[2] + rng.uniform([0.1, 0.4, 0.9], [0.3, 0.8, 1.6])).round(3).tolist()
+    )
     exact = timing.solve(p).moments()
 
     @cache
     def error_ratio() -> pd.Series:
         errors = timing.covariance("survey")
         fewer, every = (
-            timing.estimate(p, free=_MEETINGS, targets=kept, covariance=errors, starts=0)
+            timing.estimate(
+                p, free=_MEETINGS, targets=kept, covariance=errors, starts=0
+            )
             for kept in (data.drop(dropped), data)
         )
         return fewer.standard_errors()["se"] / every.standard_errors()["se"]
@@ -128,14 +147,25 @@ def breaking(rng: np.random.Generator) -> Paper:
         return at.profile(_CONTROL[2], values)["loss"]
 
     scalings = (
-        ("a dearer effort must be more effective, not less", lambda: steps.cumsum() / factor),
+        (
+            "a dearer effort must be more effective, not less",
+            lambda: steps.cumsum() / factor,
+        ),
         ("a quartile's η is the sum of the steps up to it", lambda: factor * steps),
         ("scale the steps too", lambda: steps.cumsum() + (factor - 1) * steps[0]),
     )
-    given = {"params": p, "factor": factor, "dropped": dropped, "exact": exact, "values": values}
+    given = {
+        "params": p,
+        "factor": factor,
+        "dropped": dropped,
+        "exact": exact,
+        "values": values,
+    }
     return given, {
         "control": _ByQuartile(
-            lambda: factor * steps.cumsum(), "Write her problem in terms of η s.", scalings
+            lambda: factor * steps.cumsum(),
+            "Write her problem in terms of η s.",
+            scalings,
         ),
         "error_ratio": Question(
             error_ratio,
@@ -225,16 +255,24 @@ def mechanism(rng: np.random.Generator) -> Paper:
     rises = pd.Series(rng.uniform(5, 30, 4).round(1), _QUARTILES)
     base = cache(lambda: timing.solve(p).outcomes())
 
-    def births(years: int = st.YEARS, lone: bool = True, in_work: float = kept) -> pd.Series:
+    def births(
+        years: int = st.YEARS, lone: bool = True, in_work: float = kept
+    ) -> pd.Series:
         def income(p: timing.Params, s: st.States) -> Floats:
             paid = st.HAS_NEWBORN[s.family] & ~(st.IS_MARRIED[s.family] & lone)
-            return primitives.income(p, s) + years * benefit * np.outer([1, in_work], paid)
+            return primitives.income(p, s) + years * benefit * np.outer(
+                [1, in_work], paid
+            )
 
-        return _change(base(), timing.solve(p, primitives={"income": income}), "births_by_18")
+        return _change(
+            base(), timing.solve(p, primitives={"income": income}), "births_by_18"
+        )
 
     def attendance(wives_only: bool = True) -> pd.Series:
         def follow(state: st.State) -> st.State | None:
-            exposed = state.experience > 0 and (st.IS_MARRIED[state.family] or not wives_only)
+            exposed = state.experience > 0 and (
+                st.IS_MARRIED[state.family] or not wives_only
+            )
             return state._replace(experience=state.experience - 1) if exposed else None
 
         events = {"move": timing.Event(follow, lambda p, s: decay)}
@@ -255,8 +293,16 @@ def mechanism(rng: np.random.Generator) -> Paper:
         ("`kept` is the part that she keeps", partial(births, in_work=1 - kept)),
         _in_points(births, p, "births_by_18"),
     )
-    return {"params": p, "benefit": benefit, "kept": kept, "decay": decay, "rises": rises}, {
-        "births": _ByQuartile(births, "Income's first axis is at home and at work.", traps),
+    return {
+        "params": p,
+        "benefit": benefit,
+        "kept": kept,
+        "decay": decay,
+        "rises": rises,
+    }, {
+        "births": _ByQuartile(
+            births, "Income's first axis is at home and at work.", traps
+        ),
         "attendance": _ByQuartile(
             attendance,
             "Only a wife of 22 or more, who has some experience, can lose any.",
@@ -276,4 +322,9 @@ def mechanism(rng: np.random.Generator) -> Paper:
     }
 
 
-ASSIGNMENTS = {"hidden": hidden, "breaking": breaking, "access": access, "mechanism": mechanism}
+ASSIGNMENTS = {
+    "hidden": hidden,
+    "breaking": breaking,
+    "access": access,
+    "mechanism": mechanism,
+}

@@ -7,4 +7,13 @@ from fertmodel.display.labels import use_labels
 from fertmodel.display.listings import source
 from fertmodel.display.tables import table
 
-__all__ = ["Slider", "explore", "plot", "plot_dots", "plot_fit", "source", "table", "use_labels"]
+__all__ = [
+    "Slider",
+    "explore",
+    "plot",
+    "plot_dots",
+    "plot_fit",
+    "source",
+    "table",
+    "use_labels",
+]

@@ -90,13 +90,17 @@ def sketch_of(panel: Panel, *, as_baseline: bool = False) -> Sketch:
     return Sketch(panel.title, painter, legend_entries(panel, as_baseline=as_baseline))
 
 
-def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int = 2) -> "Chart":
+def heatmap(
+    frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int = 2
+) -> "Chart":
     """Shade each cell by its value, and print the value. `label` names what the values are."""
     if not isinstance(frame, pd.DataFrame) or frame.empty:
         raise InputError("heatmap needs a DataFrame with numbers in it")
     signed = bool((frame.to_numpy() < 0).any())
 
-    rows, columns = ([in_words(name, brief=True) for name in axis] for axis in frame.axes)
+    rows, columns = (
+        [in_words(name, brief=True) for name in axis] for axis in frame.axes
+    )
 
     def painter(figure: FigureBase, _: float) -> None:
         ax = figure.subplots()
@@ -117,10 +121,14 @@ def heatmap(frame: pd.DataFrame, *, label: str = "", alt: str = "", digits: int 
         ax.tick_params(length=0)
         ax.set_xticklabels(columns, **style.SLANTED)
         ax.set_yticklabels(rows, rotation=0)
-        figure.suptitle(label, x=0.01, ha="left", fontsize=10, fontweight="bold", wrap=True)
+        figure.suptitle(
+            label, x=0.01, ha="left", fontsize=10, fontweight="bold", wrap=True
+        )
 
     height = 1.8 + 0.3 * len(frame)
-    return Chart([Sketch("", painter, [])], alt, series_of(frame), lambda _: height, WIDE)
+    return Chart(
+        [Sketch("", painter, [])], alt, series_of(frame), lambda _: height, WIDE
+    )
 
 
 def series_of(frame: pd.DataFrame) -> dict[tuple[str, str], pd.Series]:
@@ -155,13 +163,19 @@ class Chart:
 
     def _repr_html_(self) -> str:
         pictures = []
-        for sketch, width in zip(self._sketches, widths(len(self._sketches)), strict=True):
+        for sketch, width in zip(
+            self._sketches, widths(len(self._sketches)), strict=True
+        ):
             figures = []
             with style.styled():
                 for each in {width, min(width, self._narrowest)}:
-                    figures.append(Figure((each, self._height(each)), layout="constrained"))
+                    figures.append(
+                        Figure((each, self._height(each)), layout="constrained")
+                    )
                     sketch.painter(figures[-1], each)
-                pictures.append(picture(figures, f"{sketch.title}. {self.alt}".lstrip(". ")))
+                pictures.append(
+                    picture(figures, f"{sketch.title}. {self.alt}".lstrip(". "))
+                )
         classes = "fm-chart tex2jax_ignore mathjax_ignore"
         return f'<div class="{classes}" style="{BOX}">{arranged(pictures, self._sketches)}</div>'
 
@@ -186,18 +200,30 @@ class Chart:
 
     def save(self, path: StrPath) -> None:
         """Write the figure as .png, .pdf or .svg."""
-        undated: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+        undated: dict[str, Any] = {
+            "png": {},
+            "pdf": {"CreationDate": None},
+            "svg": {"Date": None},
+        }
         if (suffix := as_path(path).suffix.lower().lstrip(".")) not in undated:
-            raise InputError(f"cannot save a figure as {path}; end its name in .png, .pdf or .svg")
+            raise InputError(
+                f"cannot save a figure as {path}; end its name in .png, .pdf or .svg"
+            )
         with style.styled():
             content = io.BytesIO()
-            self.figure().savefig(content, format=suffix, dpi=150, metadata=undated[suffix])
+            self.figure().savefig(
+                content, format=suffix, dpi=150, metadata=undated[suffix]
+            )
         write_atomically(path, content.getvalue())
 
     @property
     def frame(self) -> pd.DataFrame:
         """The plotted numbers, one to a row."""
-        rows = [(*names, x, y) for names, s in self._series.items() for x, y in s.dropna().items()]
+        rows = [
+            (*names, x, y)
+            for names, s in self._series.items()
+            for x, y in s.dropna().items()
+        ]
         return pd.DataFrame(rows, columns=["panel", "series", "x", "value"])
 
 
@@ -216,8 +242,12 @@ def picture(figures: list[Figure], alt: str) -> str:
     sources = []
     for figure in sorted(figures, key=Figure.get_figwidth):
         figure.savefig(content := io.BytesIO(), format="png", dpi=style.DPI)
-        sources.append(f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}")
-    narrow = f'<source media="{_PHONE}" srcset="{sources[0]}">' if len(sources) > 1 else ""
+        sources.append(
+            f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+        )
+    narrow = (
+        f'<source media="{_PHONE}" srcset="{sources[0]}">' if len(sources) > 1 else ""
+    )
     look = 'class="dark-light" style="width:100%;max-width:none;display:block;margin:0"'
     return f'<picture>{narrow}<img alt="{html.escape(alt)}" {look} src="{sources[-1]}"></picture>'
 
@@ -231,7 +261,9 @@ def arranged(pictures: list[str], sketches: Sequence[Sketch]) -> str:
         for content, entries in zip(pictures, own, strict=True)
     )
     rows = ("".join(islice(boxes, count)) for count in _rows(len(pictures)))
-    body = "".join(f'<div style="display:flex;flex-wrap:wrap">{row}</div>' for row in rows)
+    body = "".join(
+        f'<div style="display:flex;flex-wrap:wrap">{row}</div>' for row in rows
+    )
     return f'<div style="max-width:860px">{body}{legends.as_html(shared)}</div>'
 
 

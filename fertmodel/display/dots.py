@@ -18,7 +18,12 @@ from fertmodel.display.tables import rounded
 
 
 def plot_dots(
-    frame: pd.DataFrame, *, x: str = "", alt: str = "", whiskers: str = "", digits: int = 1
+    frame: pd.DataFrame,
+    *,
+    x: str = "",
+    alt: str = "",
+    whiskers: str = "",
+    digits: int = 1,
 ) -> Chart:
     """Draw each row as a line of dots, one for each column.
 
@@ -31,7 +36,10 @@ def plot_dots(
     dots = numbers.drop(columns=ends)
     marks = _marks(numbers.columns.drop(ends))
     main = next((name for name in ("estimate", "ours") if name in dots), None)
-    names = [in_words(": ".join(map(str, k)) if isinstance(k, tuple) else k) for k in numbers.index]
+    names = [
+        in_words(": ".join(map(str, k)) if isinstance(k, tuple) else k)
+        for k in numbers.index
+    ]
     bar: dict[str, Any] = {"color": style.COLOURS[0], "linewidth": 1.6}
 
     def painter(figure: FigureBase, width: float) -> None:
@@ -42,23 +50,41 @@ def plot_dots(
                 ax.plot(row[ends], [0, 0], marker="|", markersize=8, **bar)
             for column, mark in marks.items():
                 ax.plot(row[column], 0, **mark)
-            ax.set_yticks([0], [textwrap.fill(name, 38 if width > 5 else 21)], fontsize=9)
-            ax.xaxis.set_major_locator(MaxNLocator(6 if width > 5 else 3, steps=[1, 2, 5, 10]))
+            ax.set_yticks(
+                [0], [textwrap.fill(name, 38 if width > 5 else 21)], fontsize=9
+            )
+            ax.xaxis.set_major_locator(
+                MaxNLocator(6 if width > 5 else 3, steps=[1, 2, 5, 10])
+            )
             ax.spines["left"].set_visible(False)
             ax.spines["bottom"].set_visible(not x or ax is axes[-1])
             ax.tick_params(left=False, bottom=not x or ax is axes[-1], labelsize=8.5)
             if ends and main and width > 5:
-                said = "  {} [{}, {}]".format(*(rounded(row[c], digits) for c in (main, *ends)))
-                ax.text(1, 0.5, with_minus(said), transform=ax.transAxes, va="center", size=8.5)
+                said = "  {} [{}, {}]".format(
+                    *(rounded(row[c], digits) for c in (main, *ends))
+                )
+                ax.text(
+                    1,
+                    0.5,
+                    with_minus(said),
+                    transform=ax.transAxes,
+                    va="center",
+                    size=8.5,
+                )
         axes[-1].set_xlabel(textwrap.fill(x, int(7 * width)))
 
     def height(width: float) -> float:
         lines = max(len(textwrap.wrap(name, 38 if width > 5 else 21)) for name in names)
         return 0.6 + len(names) * (max(0.28, 0.1 + 0.16 * lines) + 0.2 * (not x))
 
-    legend = [(Line2D([], [], **mark), in_words(name, brief=True)) for name, mark in marks.items()]
+    legend = [
+        (Line2D([], [], **mark), in_words(name, brief=True))
+        for name, mark in marks.items()
+    ]
     if ends:
-        legend.append((Line2D([], [], **bar), whiskers or in_words(ENDS[ends[0], ends[1]])))
+        legend.append(
+            (Line2D([], [], **bar), whiskers or in_words(ENDS[ends[0], ends[1]]))
+        )
     return Chart([Sketch("", painter, legend)], alt, series_of(numbers), height)
 
 
@@ -81,7 +107,9 @@ def plot_fit(frame: pd.DataFrame, *, alt: str = "") -> Chart:
         return Sketch(name, painter, [])
 
     return Chart(
-        [sketch(in_words(n, brief=True), m) for n, m in models.items()], alt, series_of(numbers)
+        [sketch(in_words(n, brief=True), m) for n, m in models.items()],
+        alt,
+        series_of(numbers),
     )
 
 
@@ -101,7 +129,10 @@ def _marks(columns: pd.Index) -> dict[Any, dict[str, Any]]:
     for name in columns:
         if name in ours:
             rank = ours.index(name)
-            look = {"marker": "s^v"[rank % 3], "color": style.COLOURS[rank % len(style.COLOURS)]}
+            look = {
+                "marker": "s^v"[rank % 3],
+                "color": style.COLOURS[rank % len(style.COLOURS)],
+            }
         elif style.kind_of(name) == "data":
             look = {"marker": "o", "color": style.INK, "markersize": 4.5, "zorder": 4}
         else:

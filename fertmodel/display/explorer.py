@@ -32,27 +32,45 @@ class Slider:
     """
 
     def __init__(
-        self, values: Iterable[Any], start: Any = None, label: str = "", *, opens: Any = None
+        self,
+        values: Iterable[Any],
+        start: Any = None,
+        label: str = "",
+        *,
+        opens: Any = None,
     ) -> None:
         try:
             listed = list(itertools.islice(values, MAX_POSITIONS + 1))
         except TypeError:
-            raise InputError(f"a slider needs a list of values, not {values!r:.60}") from None
+            raise InputError(
+                f"a slider needs a list of values, not {values!r:.60}"
+            ) from None
         listed = [v.item() if isinstance(v, np.generic) else v for v in listed]
-        if any(isinstance(one, np.ndarray | pd.Series | pd.DataFrame) for one in (start, opens)):
-            raise InputError("a slider starts and opens at one of its values, not at several")
+        if any(
+            isinstance(one, np.ndarray | pd.Series | pd.DataFrame)
+            for one in (start, opens)
+        ):
+            raise InputError(
+                "a slider starts and opens at one of its values, not at several"
+            )
         self.start = listed[0] if start is None and listed else start
         self.label = label
         if all(isinstance(value, Real) for value in (*listed, self.start)):
             if not np.isfinite([*listed, self.start]).all():
                 raise InputError("a slider's values must be finite")
-            listed = sorted({v for v in listed if not math.isclose(v, self.start)} | {self.start})
+            listed = sorted(
+                {v for v in listed if not math.isclose(v, self.start)} | {self.start}
+            )
         self.values = listed
         if len(listed) < 2 or self.start not in listed:
-            raise InputError("a slider needs two or more values, and a start that is one of them")
+            raise InputError(
+                "a slider needs two or more values, and a start that is one of them"
+            )
         self.opens = self.start if opens is None else opens
         if self.opens not in listed:
-            raise InputError(f"a slider can open only at one of its values, not at {opens!r:.40}")
+            raise InputError(
+                f"a slider can open only at one of its values, not at {opens!r:.40}"
+            )
 
 
 def explore(
@@ -76,9 +94,13 @@ def explore(
         raise InputError(f"explore needs a function first, not {function!r:.40}")
     given = sliders.values() if isinstance(sliders, Mapping) else ()
     if not given or not all(isinstance(slider, Slider) for slider in given):
-        raise InputError('explore needs a dict of sliders, such as {"tuition": Slider([0, 5, 10])}')
+        raise InputError(
+            'explore needs a dict of sliders, such as {"tuition": Slider([0, 5, 10])}'
+        )
     if math.prod(len(slider.values) for slider in sliders.values()) > MAX_POSITIONS:
-        raise InputError(f"the sliders have over {MAX_POSITIONS:,} combinations; use fewer values")
+        raise InputError(
+            f"the sliders have over {MAX_POSITIONS:,} combinations; use fewer values"
+        )
 
     def arrange(result: Any) -> View:
         numbers = {}
@@ -98,7 +120,9 @@ class View(NamedTuple):
 
     @property
     def layout(self) -> list[Any]:
-        lines = [(p.title, line.source, line.group) for p in self.panels for line in p.lines]
+        lines = [
+            (p.title, line.source, line.group) for p in self.panels for line in p.lines
+        ]
         return [*lines, *self.numbers]
 
 
@@ -118,9 +142,13 @@ class Explorer:
         self._sliders = sliders
         self._alt = alt
         self._digits = digits
-        self._base = self._view(**{name: slider.start for name, slider in sliders.items()})
+        self._base = self._view(
+            **{name: slider.start for name, slider in sliders.items()}
+        )
         positions = itertools.product(*(slider.values for slider in sliders.values()))
-        self._views = [self._at(dict(zip(sliders, values, strict=True))) for values in positions]
+        self._views = [
+            self._at(dict(zip(sliders, values, strict=True))) for values in positions
+        ]
         counts = [len(slider.values) for slider in sliders.values()]
         first = [slider.values.index(slider.opens) for slider in sliders.values()]
         opening = self._views[np.ravel_multi_index(first, counts)]
@@ -129,7 +157,9 @@ class Explorer:
     def __repr__(self) -> str:
         """A mean over all positions, so that a notebook test notices a changed explorer."""
         views = [view for view in self._views if isinstance(view, View)]
-        values = np.concatenate([n.values for v in views for p in v.panels for n in p.lines])
+        values = np.concatenate(
+            [n.values for v in views for p in v.panels for n in p.lines]
+        )
         mean = np.abs(values[np.isfinite(values)]).mean()
         return f"Explorer: {self._alt}\n{len(views)} positions, mean size {mean:.3g}"
 
@@ -137,7 +167,8 @@ class Explorer:
         bundle = {"text/plain": repr(self), "text/html": self.html()}
         try:
             live = self.widget()._repr_mimebundle_()
-        except (ImportError, AttributeError):  # without ipywidgets 8, the precomputed sliders work
+        # Without ipywidgets 8, the precomputed sliders work.
+        except (ImportError, AttributeError):
             return bundle
         return live | bundle
 
@@ -167,7 +198,9 @@ class Explorer:
     def _for_the_page(self) -> tuple[str, dict[str, Any]]:
         """The figure at every position. The book's build puts its solver in place of this."""
         return "data-explorer", {
-            "values": [[_shown(v) for v in slider.values] for slider in self._sliders.values()],
+            "values": [
+                [_shown(v) for v in slider.values] for slider in self._sliders.values()
+            ],
             "paths": [self._paths(view) for view in self._views],
             "readouts": [self._readout(view) for view in self._views],
         }
@@ -176,12 +209,16 @@ class Explorer:
         """The explorer as ipywidgets, which call the function again at every move."""
         import ipywidgets as widgets
 
-        controls = {name: _control(widgets, name, s) for name, s in self._sliders.items()}
+        controls = {
+            name: _control(widgets, name, s) for name, s in self._sliders.items()
+        }
         shown = widgets.HTML(self._picture(self._opening), layout={"width": "100%"})
         reset = widgets.Button(description="Reset")
 
         def redraw(_: Any) -> None:
-            shown.value = self._picture(self._at({n: c.value for n, c in controls.items()}))
+            shown.value = self._picture(
+                self._at({n: c.value for n, c in controls.items()})
+            )
 
         def restore(_: Any) -> None:
             for name, control in controls.items():
@@ -218,7 +255,11 @@ class Explorer:
         return stages
 
     def _paths(self, view: View | str) -> list[str]:
-        pairs = zip(self._stages, view.panels, strict=True) if isinstance(view, View) else ()
+        pairs = (
+            zip(self._stages, view.panels, strict=True)
+            if isinstance(view, View)
+            else ()
+        )
         return [path for stage, panel in pairs for path in stage.paths(panel)]
 
     def _readout(self, view: View | str) -> str:
@@ -227,12 +268,15 @@ class Explorer:
         said = partial(rounded, digits=self._digits)
         pairs = zip(view.numbers.items(), self._base.numbers.values(), strict=True)
         return "\n".join(
-            f"{name}: {said(now)} (baseline {said(base)})" for (name, now), base in pairs
+            f"{name}: {said(now)} (baseline {said(base)})"
+            for (name, now), base in pairs
         )
 
     def _picture(self, view: View | str) -> str:
         panels = view.panels if isinstance(view, View) else self._base.panels
-        pictures = [stage.html(panel) for stage, panel in zip(self._stages, panels, strict=True)]
+        pictures = [
+            stage.html(panel) for stage, panel in zip(self._stages, panels, strict=True)
+        ]
         figure = arranged(pictures, [stage.sketch for stage in self._stages])
         return (
             f"{figure if isinstance(view, View) else ''}"
@@ -242,7 +286,8 @@ class Explorer:
 
 
 def _shown(value: Any) -> str:
-    if isinstance(value, Integral) and abs(int(value)) > 2_100:  # smaller ones may be years
+    # Smaller whole numbers may be years.
+    if isinstance(value, Integral) and abs(int(value)) > 2_100:
         return f"{value:,}"
     return f"{value:,.5g}" if isinstance(value, float) else str(value)
 
@@ -257,7 +302,9 @@ def _control(widgets: Any, name: str, slider: Slider) -> Any:
     }
     numbers = all(isinstance(value, Real) for value in slider.values)
     if not numbers or all(isinstance(value, Integral) for value in slider.values):
-        return widgets.SelectionSlider(options=[(_shown(v), v) for v in slider.values], **shared)
+        return widgets.SelectionSlider(
+            options=[(_shown(v), v) for v in slider.values], **shared
+        )
     low = slider.values[0]
     high = slider.values[-1]
     return widgets.FloatSlider(

@@ -18,10 +18,14 @@ _BETWEEN = re.compile(r"(: |, |^without )")
 class Glossary:
     """One model's rows of data/labels.csv, and the meanings and symbols of its parameters."""
 
-    def __init__(self, model: str, meanings: dict[str, str], symbols: dict[str, str]) -> None:
+    def __init__(
+        self, model: str, meanings: dict[str, str], symbols: dict[str, str]
+    ) -> None:
         with (DATA / "labels.csv").open(encoding="utf-8", newline="") as file:
             rows = sorted(csv.DictReader(file), key=lambda row: not row["model"])
-        self._rules = [(re.compile(r["name"]), r) for r in rows if r["model"] in (model, "")]
+        self._rules = [
+            (re.compile(r["name"]), r) for r in rows if r["model"] in (model, "")
+        ]
         self._meanings = meanings
         self.symbols = symbols
 
@@ -45,18 +49,23 @@ class Glossary:
         return int(found[1]["digits"]) if found and found[1]["digits"] else None
 
     def _rule(self, name: str) -> tuple[re.Match[str], dict[str, str]] | None:
-        return next(((m, row) for rule, row in self._rules if (m := rule.fullmatch(name))), None)
+        return next(
+            ((m, row) for rule, row in self._rules if (m := rule.fullmatch(name))), None
+        )
 
     def _phrase(self, name: str, brief: bool) -> str:
         if found := self._rule(name):
             parts = (
-                part if part == name else self._phrase(part, True) for part in found[0].groups()
+                part if part == name else self._phrase(part, True)
+                for part in found[0].groups()
             )
             return found[1]["words"].format(*parts)
         if name in self._meanings and not brief:
             return self._meanings[name]
         if len(parts_ := _BETWEEN.split(name)) > 1:
-            return "".join(p if _BETWEEN.fullmatch(p) else self._phrase(p, True) for p in parts_)
+            return "".join(
+                p if _BETWEEN.fullmatch(p) else self._phrase(p, True) for p in parts_
+            )
         return name.replace("_", " ")
 
 
@@ -66,7 +75,8 @@ def _sentence(text: str) -> str:
 
 
 IN_USE: ContextVar[Glossary | None] = ContextVar("labels", default=None)
-_CHOSEN: list[Glossary | None] = [None]  # a notebook runs each cell in a context of its own
+# A notebook runs each cell in a context of its own.
+_CHOSEN: list[Glossary | None] = [None]
 
 
 def use_labels(model: ModuleType | None) -> None:
@@ -76,7 +86,9 @@ def use_labels(model: ModuleType | None) -> None:
     stands in brackets by its estimate. `use_labels(None)` goes back to names as they are.
     """
     if model is not None and not hasattr(model, "Params"):
-        raise InputError(f"use_labels needs a model, as in use_labels(timing), not {model!r:.40}")
+        raise InputError(
+            f"use_labels needs a model, as in use_labels(timing), not {model!r:.40}"
+        )
     _CHOSEN[0] = _glossary(model) if model else None
 
 

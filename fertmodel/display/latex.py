@@ -3,11 +3,20 @@
 import re
 from itertools import pairwise
 
-from fertmodel.display.layout import Cell, Column, fitted, lines_in, spans, width_of, with_minus
+from fertmodel.display.layout import (
+    Cell,
+    Column,
+    fitted,
+    lines_in,
+    spans,
+    width_of,
+    with_minus,
+)
 from fertmodel.display.spelling import escaped, symbol
 
 _PLAIN = 58, 36  # the characters and lines that a page holds at the normal size
-_SMALLER = {"footnotesize": (75, 4.5), "scriptsize": (82, 4.15)}  # characters; points to each
+# Sizes of type: the characters in a line, and the points to each.
+_SMALLER = {"footnotesize": (75, 4.5), "scriptsize": (82, 4.15)}
 _LINES = 46  # at either of those
 
 
@@ -30,7 +39,9 @@ def tabulars(columns: list[Column]) -> str:
     parts, widest = cuts[size]
     points = _SMALLER[size][1]
     pieces = (
-        _tabular(part, widest, rows, points) for part in parts for rows in _pages(part, widest)
+        _tabular(part, widest, rows, points)
+        for part in parts
+        for rows in _pages(part, widest)
     )
     body = "\\par\\medskip\\noindent\n".join(pieces).rstrip()
     return f"{{\\{size}\\setlength{{\\tabcolsep}}{{3pt}}\\noindent\n{body}}}\n"
@@ -40,7 +51,9 @@ def _heights(columns: list[Column], widest: int) -> list[int]:
     by_column = []
     for column in columns:
         width = column.width(widest)
-        by_column.append([lines_in(c.text, width) + bool(c.under) for c in column.cells])
+        by_column.append(
+            [lines_in(c.text, width) + bool(c.under) for c in column.cells]
+        )
     return [max(row) for row in zip(*by_column, strict=True)]
 
 
@@ -55,7 +68,9 @@ def _pages(columns: list[Column], widest: int) -> list[range]:
             starts = [*starts, row]
             used = 0
         used += height
-    return [range(a, b) for a, b in zip(starts, [*starts[1:], len(heights)], strict=True)]
+    return [
+        range(a, b) for a, b in zip(starts, [*starts[1:], len(heights)], strict=True)
+    ]
 
 
 def _entry(cell: Cell, column: Column, widest: int, points: float, edge: str) -> str:
@@ -103,7 +118,9 @@ def _tabular(columns: list[Column], widest: int, rows: range, points: float) -> 
 
     alignment = "".join("r" if column.kind == "number" else "l" for column in columns)
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-    lines += [_upper_heads(columns, level) for level in range(len(columns[0].heads) - 1)]
+    lines += [
+        _upper_heads(columns, level) for level in range(len(columns[0].heads) - 1)
+    ]
     heads = [_entry(Cell(c.heads[-1]), c, widest, points, "b") for c in columns]
     lines += [" & ".join(heads) + r" \\", r"\midrule"]
     for row in rows:

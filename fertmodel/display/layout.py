@@ -36,14 +36,19 @@ class Column(NamedTuple):
         """In characters, if words wrap at `widest`. A number's heading wraps sooner."""
         lines = [line for cell in self.cells for line in (cell.text, cell.under)]
         longest = max(map(len, lines), default=0)
-        words = [*self.heads[-1].split(), *(word for line in lines for word in line.split())]
+        words = [
+            *self.heads[-1].split(),
+            *(word for line in lines for word in line.split()),
+        ]
         least = max(map(len, words), default=0)
         if self.kind == "number":
             return max(longest, least, min(len(self.heads[-1]), widest // 3))
         return max(least, min(max(longest, len(self.heads[-1])), widest))
 
 
-def columns_of(text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None) -> list[Column]:
+def columns_of(
+    text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None
+) -> list[Column]:
     """The columns to show for a frame of rounded numbers. A glossary brings the journal's style."""
     if glossary and text.index.nlevels > 1 and "se" in text.index.get_level_values(-1):
         rows = text.index.droplevel(-1).unique()
@@ -58,7 +63,8 @@ def columns_of(text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None
             return [Cell(name) for name in names]
         meanings = glossary.meanings(names)
         return [
-            Cell(meanings[n], name=n) if n in meanings else Cell(glossary.words(n)) for n in names
+            Cell(meanings[n], name=n) if n in meanings else Cell(glossary.words(n))
+            for n in names
         ]
 
     found = []
@@ -78,17 +84,28 @@ def columns_of(text: pd.DataFrame, numeric: pd.Series, glossary: Glossary | None
         body.append(Column(heads, cells, "number" if is_number else "text"))
     if not glossary:
         return found + body
-    body = [c for c in _bracketed(body) if c.kind == "number" or any(x.text for x in c.cells)]
+    body = [
+        c
+        for c in _bracketed(body)
+        if c.kind == "number" or any(x.text for x in c.cells)
+    ]
     return found + [
-        c._replace(heads=tuple(glossary.words(h, brief=True) for h in c.heads)) for c in body
+        c._replace(heads=tuple(glossary.words(h, brief=True) for h in c.heads))
+        for c in body
     ]
 
 
 def with_symbols(columns: list[Column], glossary: Glossary | None) -> list[Column]:
     """With a column for the paper's symbols, if the rows are parameters that have some."""
     labels = [column for column in columns if column.kind == "label"]
-    symbols = [glossary.symbols.get(cell.name, "") for cell in labels[-1].cells] if glossary else []
-    if not any(symbols) or any(column.heads[-1].lower() == "symbol" for column in columns):
+    symbols = (
+        [glossary.symbols.get(cell.name, "") for cell in labels[-1].cells]
+        if glossary
+        else []
+    )
+    if not any(symbols) or any(
+        column.heads[-1].lower() == "symbol" for column in columns
+    ):
         return columns
     added = Column((*labels[-1].heads[:-1], "Symbol"), list(map(Cell, symbols)), "text")
     return [*labels, added, *columns[len(labels) :]]
@@ -105,7 +122,8 @@ def _bracketed(columns: list[Column]) -> list[Column]:
         if last and (joint := ENDS.get((last.heads[-1], name))):
             pairs = zip(found.pop().cells, column.cells, strict=True)
             cells = [
-                Cell(MISSING if a.text == MISSING else f"[{a.text}, {b.text}]") for a, b in pairs
+                Cell(MISSING if a.text == MISSING else f"[{a.text}, {b.text}]")
+                for a, b in pairs
             ]
             column = Column((*column.heads[:-1], joint), cells, "number")
             name = joint
@@ -115,7 +133,10 @@ def _bracketed(columns: list[Column]) -> list[Column]:
             form = "({})" if name == "se" else "{}"
             notes = [form.format(c.text) * (c.text != MISSING) for c in column.cells]
             if several and not any(cell.under for cell in last.cells):
-                cells = [Cell(c.text, note) for c, note in zip(last.cells, notes, strict=True)]
+                cells = [
+                    Cell(c.text, note)
+                    for c, note in zip(last.cells, notes, strict=True)
+                ]
                 found[-1] = last._replace(cells=cells)
                 continue
             column = Column(column.heads, [Cell(note) for note in notes], "number")
@@ -124,7 +145,10 @@ def _bracketed(columns: list[Column]) -> list[Column]:
 
 
 def _is_estimate_of(before: Column, column: Column) -> bool:
-    return before.heads[-1].startswith(_ESTIMATES) and before.heads[:-1] == column.heads[:-1]
+    return (
+        before.heads[-1].startswith(_ESTIMATES)
+        and before.heads[:-1] == column.heads[:-1]
+    )
 
 
 def width_of(columns: list[Column], widest: int) -> int:
@@ -145,7 +169,10 @@ def fitted(columns: list[Column], room: int) -> tuple[list[list[Column]], int]:
     for count in range(1, max(len(groups), 1) + 1):
         size = max(-(-len(groups) // count), 1)
         starts = range(0, max(len(groups), 1), size)
-        parts = [labels + [c for group in groups[i : i + size] for c in group] for i in starts]
+        parts = [
+            labels + [c for group in groups[i : i + size] for c in group]
+            for i in starts
+        ]
         for widest in range(room, _LEAST_WRAP - 1, -1):
             if all(width_of(part, widest) <= room for part in parts):
                 return parts, widest

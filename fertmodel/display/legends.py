@@ -27,12 +27,23 @@ def split(each: list[list[Entry]]) -> tuple[list[Entry], list[list[Entry]]]:
     All are given once, unless a name or a look means something else in another panel. So does
     the look of a panel's only series, which has no entry.
     """
-    looks = [{(_sample(artist), name): (artist, name) for artist, name in own} for own in each]
+    looks = [
+        {(_sample(artist), name): (artist, name) for artist, name in own}
+        for own in each
+    ]
     shared = {key: entry for own in looks for key, entry in own.items()}
-    distinct = len(shared) == len({look for look, _ in shared}) == len({n for _, n in shared})
+    distinct = (
+        len(shared) == len({look for look, _ in shared}) == len({n for _, n in shared})
+    )
     if not (distinct and all(each)):
-        shared = {key: entry for key, entry in shared.items() if all(key in own for own in looks)}
-    return [*shared.values()], [[e for k, e in own.items() if k not in shared] for own in looks]
+        shared = {
+            key: entry
+            for key, entry in shared.items()
+            if all(key in own for own in looks)
+        }
+    return [*shared.values()], [
+        [e for k, e in own.items() if k not in shared] for own in looks
+    ]
 
 
 def as_html(entries: list[Entry]) -> str:
@@ -41,9 +52,7 @@ def as_html(entries: list[Entry]) -> str:
         f'style="display:inline;margin-right:4px">{_sample(artist)}</svg>{html.escape(name)}</span>'
         for artist, name in entries
     )
-    look = (
-        "display:flex;flex-wrap:wrap;justify-content:center;gap:0 16px;font-size:13px;padding:2px"
-    )
+    look = "display:flex;flex-wrap:wrap;justify-content:center;gap:0 16px;font-size:13px;padding:2px"
     return f'<div class="fm-legend" style="{look}">{items}</div>' if entries else ""
 
 
@@ -52,7 +61,9 @@ def draw(figure: FigureBase, entries: list[Entry], width: float) -> None:
     if entries:
         artists, names = map(list, zip(*entries, strict=True))
         columns = -(-len(names) // rows(entries, width))
-        figure.legend(artists, names, loc="outside lower center", ncols=columns, columnspacing=1.0)
+        figure.legend(
+            artists, names, loc="outside lower center", ncols=columns, columnspacing=1.0
+        )
 
 
 def rows(entries: list[Entry], width: float) -> int:
@@ -67,7 +78,9 @@ def _dashes(line: Any) -> tuple[float, ...]:
 
 def _sample(artist: Any) -> str:
     """A line or a patch as a small SVG."""
-    dashes = {"--": "6 3", ":": "2 2", "-.": "7 2 2 2"}.get(artist.get_linestyle(), "none")
+    dashes = {"--": "6 3", ":": "2 2", "-.": "7 2 2 2"}.get(
+        artist.get_linestyle(), "none"
+    )
     if isinstance(artist, Patch):
         face = to_hex(artist.get_facecolor())
         edge = to_hex(artist.get_edgecolor())

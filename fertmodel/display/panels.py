@@ -50,7 +50,9 @@ class Panel(NamedTuple):
     def categories(self) -> list[Any] | None:
         """The labels along the bottom, unless that is a scale of numbers."""
         indexes = [line.values.index for line in self.lines]
-        if self.kind == "line" and all(pd.api.types.is_numeric_dtype(i) for i in indexes):
+        if self.kind == "line" and all(
+            pd.api.types.is_numeric_dtype(i) for i in indexes
+        ):
             return None
         return list(dict.fromkeys(label for index in indexes for label in index))
 
@@ -71,22 +73,31 @@ class Panel(NamedTuple):
 
         def plain(group: str) -> bool:
             kind = style.kind_of(group)
-            return kind in neutral and sum(style.kind_of(g) == kind for g in groups) == 1
+            return (
+                kind in neutral and sum(style.kind_of(g) == kind for g in groups) == 1
+            )
 
         groups = list(dict.fromkeys(each.group for each in self.lines))
         if plain(line.group):
             return neutral[style.kind_of(line.group)]
-        return style.colours_of([group for group in groups if not plain(group)])[line.group]
+        return style.colours_of([group for group in groups if not plain(group)])[
+            line.group
+        ]
 
     def stroke(self, line: Line) -> dict[str, Any]:
         """The line style or marker for a series' source."""
-        alike = list(dict.fromkeys(each.source for each in self.lines if each.kind == line.kind))
+        alike = list(
+            dict.fromkeys(each.source for each in self.lines if each.kind == line.kind)
+        )
         rank = alike.index(line.source)
         if line.kind == "ours":
             return style.OURS[rank % len(style.OURS)]
         if line.kind == "data" and rank:
             marker = style.MARKERS[rank % len(style.MARKERS)]
-            return style.STROKES["data"] | {"marker": marker, "markerfacecolor": "white"}
+            return style.STROKES["data"] | {
+                "marker": marker,
+                "markerfacecolor": "white",
+            }
         return style.STROKES[line.kind]
 
 
@@ -96,16 +107,24 @@ def read_panels(
     """The panels of `plot`'s first argument."""
     for name, given in {"x": x, "y": y, "kind": kind}.items():
         if pd.api.types.is_list_like(given) and not isinstance(given, Mapping):
-            raise InputError(f"{name} must be text, or a dict of texts by panel, not {given!r:.40}")
+            raise InputError(
+                f"{name} must be text, or a dict of texts by panel, not {given!r:.40}"
+            )
     if (log := "".join(map(str, listed("log", log)))) and not {"x", "y"} & set(log):
         raise InputError(f'log must be "x", "y" or "xy", not {log!r:.40}')
-    several = isinstance(data, Mapping) and not all(isinstance(v, pd.Series) for v in data.values())
+    several = isinstance(data, Mapping) and not all(
+        isinstance(v, pd.Series) for v in data.values()
+    )
     panels = []
     for title, content in data.items() if several else [("", data)]:
         lines = _lines(content)
 
         def choose(labels: Labels | None, default: str, title: Any = title) -> str:
-            label = labels.get(title, default) if isinstance(labels, Mapping) else labels or default
+            label = (
+                labels.get(title, default)
+                if isinstance(labels, Mapping)
+                else labels or default
+            )
             return str(label)
 
         one_of("kind of plot", chosen := choose(kind, "line"), KINDS)
@@ -113,7 +132,9 @@ def read_panels(
         along = choose(x, named[:1].upper() + named[1:])
         panels.append(Panel(str(title), lines, along, choose(y, ""), chosen, log))
     if isinstance(y, str) and y:  # panels with one label share one scale
-        values = np.concatenate([line.values for panel in panels for line in panel.lines])
+        values = np.concatenate(
+            [line.values for panel in panels for line in panel.lines]
+        )
         values = values[np.isfinite(values) & ((values > 0) | ("y" not in log))]
         span = (values.min(), values.max()) if values.size else ()
         return [panel._replace(span=span) for panel in panels]
@@ -126,11 +147,21 @@ def with_bands(panels: list[Panel], band: Any) -> list[Panel]:
     if not isinstance(band, tuple | list) or len(band) != 2:
         raise wrong
     lows, highs = (read_panels(edge, None, "", "line", "") for edge in band)
-    if len({tuple(len(panel.lines) for panel in each) for each in (panels, lows, highs)}) > 1:
+    if (
+        len(
+            {
+                tuple(len(panel.lines) for panel in each)
+                for each in (panels, lows, highs)
+            }
+        )
+        > 1
+    ):
         raise wrong
 
     def banded(line: Line, *edges: Line) -> Line:
-        return line._replace(band=tuple(edge.values.reindex(line.values.index) for edge in edges))
+        return line._replace(
+            band=tuple(edge.values.reindex(line.values.index) for edge in edges)
+        )
 
     return [
         panel._replace(lines=list(map(banded, panel.lines, low.lines, high.lines)))
@@ -141,9 +172,13 @@ def with_bands(panels: list[Panel], band: Any) -> list[Panel]:
 def worded(panel: Panel) -> Panel:
     """The panel with the labels that are in use now, since it may be drawn later."""
     names = [name for line in panel.lines for name in (line.source, line.group)]
-    words = {name: in_words(name, brief=True) for name in (*names, *(panel.categories or ()))}
+    words = {
+        name: in_words(name, brief=True) for name in (*names, *(panel.categories or ()))
+    }
     if panel.categories and "quartile" in panel.x.lower():  # the axis says it once
-        words |= {name: words[name].removeprefix("Quartile ") for name in panel.categories}
+        words |= {
+            name: words[name].removeprefix("Quartile ") for name in panel.categories
+        }
     return panel._replace(title=in_words(panel.title), words=words)
 
 
@@ -151,14 +186,20 @@ def _lines(content: Any) -> list[Line]:
     if isinstance(content, pd.Series):
         content = {"": content}
     if not isinstance(content, pd.DataFrame | Mapping):
-        raise InputError(f"cannot plot a {type(content).__name__}; give a Series or a DataFrame")
+        raise InputError(
+            f"cannot plot a {type(content).__name__}; give a Series or a DataFrame"
+        )
     lines = []
     for name, values in content.items():
-        source, group = name if isinstance(name, tuple) and len(name) == 2 else ("", name)
+        source, group = (
+            name if isinstance(name, tuple) and len(name) == 2 else ("", name)
+        )
         try:
             lines.append(Line(str(source), str(group), values.astype(float)))
         except (AttributeError, TypeError, ValueError):
-            raise InputError(f"cannot plot {name!r}: it is not a Series of numbers") from None
+            raise InputError(
+                f"cannot plot {name!r}: it is not a Series of numbers"
+            ) from None
     if not lines:
         raise InputError("there is nothing to plot")
     return lines
@@ -173,7 +214,12 @@ def draw(ax: Axes, panel: Panel, width: float, *, as_baseline: bool = False) -> 
         y = line.values.to_numpy()
         if panel.kind == "bar":
             offset, thickness = panel.slot(number)
-            ax.bar(x + offset, y, thickness, **_fill("baseline" if ghost else line.kind, colour))
+            ax.bar(
+                x + offset,
+                y,
+                thickness,
+                **_fill("baseline" if ghost else line.kind, colour),
+            )
         else:
             stroke = style.STROKES["baseline"] if ghost else panel.stroke(line)
             known = np.isfinite(y)
@@ -194,23 +240,31 @@ def _scales(ax: Axes, panel: Panel, width: float) -> None:
         if name in panel.log:
             ax.set(**{f"{name}scale": "log"})
             low, high = axis.get_view_interval()
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,)))
+            axis.set_major_locator(
+                LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,))
+            )
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
             axis.set_minor_formatter(NullFormatter())
     if (categories := panel.categories) is not None:
         room = int(11 * (width - 0.5) / len(categories))
         labels = [panel.words[label] for label in categories]
         if all(len(word) <= room for label in labels for word in label.split()):
-            ax.set_xticks(range(len(labels)), [textwrap.fill(label, room) for label in labels])
+            ax.set_xticks(
+                range(len(labels)), [textwrap.fill(label, room) for label in labels]
+            )
         else:
             ax.set_xticks(range(len(labels)), labels, **style.SLANTED)
     elif "x" not in panel.log:
-        points = np.unique(np.concatenate([panel.positions(line) for line in panel.lines]))
+        points = np.unique(
+            np.concatenate([panel.positions(line) for line in panel.lines])
+        )
         whole = bool(np.all(points % 1 == 0))
         if whole and 1 < points.size <= 17 and np.ptp(np.diff(points)) == 0:
             ax.set_xticks(points[:: 1 + points.size // 10])
         else:
-            ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
+            ax.xaxis.set_major_locator(
+                MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole)
+            )
     if panel.kind == "bar":
         ax.axhline(0, color=style.INK, linewidth=0.8)
 
@@ -221,9 +275,14 @@ def legend_entries(panel: Panel, *, as_baseline: bool = False) -> list[tuple[Any
     def sample(line: Line, colour: str, kind: str) -> Any:
         if panel.kind == "bar":
             return Patch(**_fill(kind, colour))
-        stroke = panel.stroke(line) if kind == line.kind else style.STROKES.get(kind, style.OURS[0])
+        stroke = (
+            panel.stroke(line)
+            if kind == line.kind
+            else style.STROKES.get(kind, style.OURS[0])
+        )
         dashes = " ".join(map(str, style.dashes(stroke)))
-        return Line2D([], [], color=colour, gid=dashes, **stroke)  # `legends` reads the dashes
+        # `legends` reads the dashes.
+        return Line2D([], [], color=colour, gid=dashes, **stroke)
 
     groups = {line.group: line for line in panel.lines if line.group}
     sources = {line.source: line for line in panel.lines if line.source}
@@ -232,8 +291,12 @@ def legend_entries(panel: Panel, *, as_baseline: bool = False) -> list[tuple[Any
         colour = panel.colour(line)
         artist = Patch(color=colour) if line.source else sample(line, colour, line.kind)
         entries.append((artist, name))
-    entries += [(sample(line, style.GREY, line.kind), name) for name, line in sources.items()]
-    entries = [(artist, panel.words[name]) for artist, name in entries if len(panel.lines) > 1]
+    entries += [
+        (sample(line, style.GREY, line.kind), name) for name, line in sources.items()
+    ]
+    entries = [
+        (artist, panel.words[name]) for artist, name in entries if len(panel.lines) > 1
+    ]
     if as_baseline:
         ours = panel.lines[0]._replace(source="", group="")
         entries.append((sample(ours, style.GREY, "baseline"), "Baseline"))
@@ -244,4 +307,9 @@ def _fill(kind: str, colour: str) -> dict[str, Any]:
     if kind == "ours":
         return {"facecolor": colour, "edgecolor": colour}
     outline = {"linestyle": ":", "linewidth": 1.3} if kind == "baseline" else {}
-    return {"facecolor": "white", "edgecolor": colour, "hatch": style.HATCHES[kind], **outline}
+    return {
+        "facecolor": "white",
+        "edgecolor": colour,
+        "hatch": style.HATCHES[kind],
+        **outline,
+    }

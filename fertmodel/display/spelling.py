@@ -65,7 +65,9 @@ def _letter(marked: str) -> str:
     if not marks:
         return _bare(base)
     if base in _MATHS:
-        accents = [f"\\{_MATH_ACCENTS[mark]}" for mark in marks if mark in _MATH_ACCENTS]
+        accents = [
+            f"\\{_MATH_ACCENTS[mark]}" for mark in marks if mark in _MATH_ACCENTS
+        ]
         return f"${''.join(accents[:1])}{{\\{_MATHS[base]}}}$"
     known = [_ACCENTS[mark] for mark in marks if mark in _ACCENTS]
     if base.isascii() and base.isalpha():
@@ -97,7 +99,13 @@ def symbol(text: str) -> str:
 
     def kind(token: re.Match[str]) -> str:
         command = token[1]
-        return "x" if not command or command in _SYMBOLS else "@" if command in _MARKS else "?"
+        return (
+            "x"
+            if not command or command in _SYMBOLS
+            else "@"
+            if command in _MARKS
+            else "?"
+        )
 
     form = re.sub(r"\\([a-zA-Z]+)|[a-zA-Z0-9,.()+*/=-]", kind, text).replace(" ", "")
     while form != (simpler := _TERM.sub("x", form)):

@@ -17,7 +17,9 @@ _VIEW = 2_000  # the overlay's coordinates run from 0 to this
 class Stage:
     """One panel's fixed background, with axes wide enough for every position of the sliders."""
 
-    def __init__(self, base: Panel, others: list[Panel], width: float, alt: str) -> None:
+    def __init__(
+        self, base: Panel, others: list[Panel], width: float, alt: str
+    ) -> None:
         self.base = base
         self.sketch = sketch_of(base, as_baseline=True)
         figures = []
@@ -27,10 +29,13 @@ class Stage:
                 figures.append(Figure((each, usual_height(each)), layout="constrained"))
                 ax = self.sketch.painter(figures[-1], each)
                 for line in (line for panel in others for line in panel.lines):
-                    ax.update_datalim(np.column_stack([base.positions(line), line.values]))
+                    ax.update_datalim(
+                        np.column_stack([base.positions(line), line.values])
+                    )
                 ax.use_sticky_edges = False
                 ax.autoscale_view()
-                if place is None:  # the wide figure copies the narrow one's, so one overlay fits
+                # The wide figure copies the narrow one's, so one overlay fits.
+                if place is None:
                     figures[-1].draw_without_rendering()
                     place = ax.get_position()
                 figures[-1].set_layout_engine("none")
@@ -40,7 +45,11 @@ class Stage:
 
     def paths(self, panel: Panel) -> list[str]:
         """The SVG outline of each series that moves."""
-        return [self._path(n, line) for n, line in enumerate(panel.lines) if line.kind == "ours"]
+        return [
+            self._path(n, line)
+            for n, line in enumerate(panel.lines)
+            if line.kind == "ours"
+        ]
 
     def _path(self, number: int, line: Line) -> str:
         known = np.isfinite(line.values.to_numpy())
@@ -48,7 +57,9 @@ class Stage:
         zero, unit = self.upwards()
         heights = zero + unit * line.values.to_numpy()[known]
         if self.base.kind == "line":
-            points = (f"{x:.0f},{y:.0f}" for (x, _), y in zip(across, heights, strict=True))
+            points = (
+                f"{x:.0f},{y:.0f}" for (x, _), y in zip(across, heights, strict=True)
+            )
             return ("M" if known.any() else "") + " ".join(points)
         bars = []
         for (left, right), top in zip(across, heights, strict=True):
@@ -58,7 +69,11 @@ class Stage:
     def across(self, number: int, line: Line) -> np.ndarray:
         """The left and the right edge of each bar on the overlay. A line's are the same."""
         offset, width = self.base.slot(number) if self.base.kind == "bar" else (0, 0)
-        edges = self.base.positions(line)[:, None] + offset + 0.36 * width * np.array([-1, 1])
+        edges = (
+            self.base.positions(line)[:, None]
+            + offset
+            + 0.36 * width * np.array([-1, 1])
+        )
         (scale, _, shift), *_ = self._transform.get_matrix()
         return _VIEW * (scale * edges + shift)
 
@@ -75,7 +90,9 @@ class Stage:
             colour = self.base.colour(line)
             stroke = self.base.stroke(line)
             pen = stroke["linewidth"] * 1.4  # in the page's pixels
-            dashes = " ".join(f"{pen * dash:.0f}" for dash in style.dashes(stroke)) or "none"
+            dashes = (
+                " ".join(f"{pen * dash:.0f}" for dash in style.dashes(stroke)) or "none"
+            )
             look = (
                 f'fill="none" stroke="{colour}" stroke-width="{pen:.1f}" stroke-linejoin="round" '
                 f'stroke-dasharray="{dashes}" vector-effect="non-scaling-stroke"'

@@ -10,7 +10,9 @@ import matplotlib as mpl
 import seaborn as sns
 
 # seaborn's colour-blind palette, reordered so that the first four differ most.
-COLOURS = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 4, 3, 9, 5, 7, 6, 8)]
+COLOURS = [
+    sns.color_palette("colorblind").as_hex()[i] for i in (0, 1, 2, 4, 3, 9, 5, 7, 6, 8)
+]
 _FIXED = {
     "q1|quartile 1|(lowest|bottom)( quartile)?": 0,
     "q2|quartile 2": 1,
@@ -23,7 +25,8 @@ _FIXED = {
 INK = "#222222"
 GREY = "#666666"
 DPI = 160
-SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}  # for labels
+# For labels that would overlap if they were level.
+SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
 
 # A series whose name starts with one of these is drawn that way. All others are ours.
 STROKES: dict[str, dict[str, Any]] = {
@@ -43,14 +46,20 @@ HATCHES = {"data": "....", "paper": "////", "baseline": ""}
 
 def kind_of(name: object) -> str:
     """Whose numbers a series holds, from its name: data, paper, baseline or ours."""
-    return next((kind for kind in STROKES if str(name).lower().startswith(kind)), "ours")
+    return next(
+        (kind for kind in STROKES if str(name).lower().startswith(kind)), "ours"
+    )
 
 
 def colours_of(groups: list[str]) -> dict[str, str]:
     """A quartile or a level of education has one colour in every figure. Others take the rest."""
     found: dict[str, str] = {}
     for group in groups:
-        own = [COLOURS[n] for name, n in _FIXED.items() if re.fullmatch(name, group.lower())]
+        own = [
+            COLOURS[n]
+            for name, n in _FIXED.items()
+            if re.fullmatch(name, group.lower())
+        ]
         if own and own[0] not in found.values():
             found[group] = own[0]
     rest = cycle([colour for colour in COLOURS if colour not in found.values()])

@@ -31,14 +31,18 @@ _ROOM = 100  # characters across a page
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
-def table(frame: pd.DataFrame | pd.Series, digits: Digits = 3, caption: str = "") -> "Table":
+def table(
+    frame: pd.DataFrame | pd.Series, digits: Digits = 3, caption: str = ""
+) -> "Table":
     """Show a table with its numbers rounded.
 
     `digits` is a number of decimals or a format such as ".1e", or a dict of them by column or
     by row. See `use_labels` for words in place of code names.
     """
     if not isinstance(frame, pd.DataFrame | pd.Series):
-        raise InputError(f"table needs a pandas DataFrame or Series, not {type(frame).__name__}")
+        raise InputError(
+            f"table needs a pandas DataFrame or Series, not {type(frame).__name__}"
+        )
     if isinstance(frame, pd.Series):
         frame = frame.to_frame("" if frame.name is None else frame.name)
     return Table(frame, digits, str(caption or ""))
@@ -73,12 +77,21 @@ class Table:
 
     def csv(self) -> str:
         """The numbers to ten significant digits, under one header row."""
-        heads = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else c for c in self.frame]
-        return csv_text(self.frame.set_axis(heads, axis=1).reset_index(allow_duplicates=True))
+        heads = [
+            " ".join(map(str, c)).strip() if isinstance(c, tuple) else c
+            for c in self.frame
+        ]
+        return csv_text(
+            self.frame.set_axis(heads, axis=1).reset_index(allow_duplicates=True)
+        )
 
     def _columns(self) -> list[Column]:
-        numeric = [all(isinstance(x, Real) for x in c.dropna()) for _, c in self.frame.items()]
-        return columns_of(self._rounded(), pd.Series(numeric, dtype=bool), self._glossary)
+        numeric = [
+            all(isinstance(x, Real) for x in c.dropna()) for _, c in self.frame.items()
+        ]
+        return columns_of(
+            self._rounded(), pd.Series(numeric, dtype=bool), self._glossary
+        )
 
     def _rounded(self) -> pd.DataFrame:
         given = self._digits if isinstance(self._digits, Mapping) else {}
@@ -113,11 +126,17 @@ def _html(columns: list[Column]) -> str:
         return f'<{tag} style="text-align:{style}">{html.escape(text)}{name}{under}</{tag}>'
 
     def spanning(text: str, count: int) -> str:
-        return f'<th colspan="{count}" style="text-align:center">{html.escape(text)}</th>'
+        return (
+            f'<th colspan="{count}" style="text-align:center">{html.escape(text)}</th>'
+        )
 
     upper_levels = range(len(columns[0].heads) - 1)
-    heads = ["".join(starmap(spanning, spans(columns, level))) for level in upper_levels]
-    heads.append("".join(cell("th", column, Cell(column.heads[-1])) for column in columns))
+    heads = [
+        "".join(starmap(spanning, spans(columns, level))) for level in upper_levels
+    ]
+    heads.append(
+        "".join(cell("th", column, Cell(column.heads[-1])) for column in columns)
+    )
     rows = [""] * len(columns[0].cells)
     for column in columns:
         tag = "th" if column.kind == "label" else "td"
@@ -139,9 +158,13 @@ def rounded(cell: Any, digits: int | str) -> str:
     if isinstance(cell, Integral):
         return f"{cell:,}"
     try:
-        text = format(float(cell), digits if isinstance(digits, str) else f",.{digits}f")
+        text = format(
+            float(cell), digits if isinstance(digits, str) else f",.{digits}f"
+        )
     except ValueError:
-        raise InputError(f'digits must be like 2 or ".1e", not {digits!r:.40}') from None
+        raise InputError(
+            f'digits must be like 2 or ".1e", not {digits!r:.40}'
+        ) from None
     return text.lstrip("+-") if not re.search("[1-9n]", text) else text
 
 

@@ -11,7 +11,14 @@ from typing import Any
 import numpy as np
 
 from fertmodel._errors import InputError, warn
-from fertmodel._files import StrPath, as_path, claimed_folder, plain, write_atomically, write_json
+from fertmodel._files import (
+    StrPath,
+    as_path,
+    claimed_folder,
+    plain,
+    write_atomically,
+    write_json,
+)
 from fertmodel.estimation.descent import examine
 from fertmodel.estimation.losses import Loss
 from fertmodel.estimation.problem import Problem
@@ -39,7 +46,9 @@ class Checkpoint:
         if self.path:
             starts = [record._asdict() for _, record in sorted(self.records.items())]
             versions = {"format_version": FORMAT_VERSION, "begun_with": self.begun_with}
-            write_json(self.path, versions | {"problem": self.description, "starts": starts})
+            write_json(
+                self.path, versions | {"problem": self.description, "starts": starts}
+            )
 
 
 @contextmanager
@@ -55,19 +64,24 @@ def opened(
         if (folder / NAME).exists():
             _load(saved, folder / NAME, problem_of, plan)
         elif taken := [name for name in results if (folder / name).exists()]:
-            raise InputError(f"{folder / taken[0]} would be overwritten; use another folder")
+            raise InputError(
+                f"{folder / taken[0]} would be overwritten; use another folder"
+            )
         saved.keep()
         yield saved
 
 
 def describe(problem: Problem, plan: Plan) -> dict[str, Any]:
     """All that decides where a start ends, as it reads back from JSON."""
-    unused = problem.free if plan.neutral else ()  # their given values play no part then
+    # From a neutral start, the given values of the free parameters play no part.
+    unused = problem.free if plan.neutral else ()
     description = {
         "settings": {**problem.settings, "step": problem.step},
         "free parameters": [[name, *free] for name, free in problem.free.items()],
         "ties": dict(problem.tied),
-        "parameter values": {n: v for n, v in problem.params.items() if n not in unused},
+        "parameter values": {
+            n: v for n, v in problem.params.items() if n not in unused
+        },
         **fit_of(problem),
         "search options": plan._asdict(),
     }
@@ -77,7 +91,8 @@ def describe(problem: Problem, plan: Plan) -> dict[str, Any]:
 def fit_of(problem: Problem) -> dict[str, Any]:
     """The targets and the loss, as they read back from JSON."""
     loss: Any = problem.loss
-    if not isinstance(loss, Loss):  # a matrix, by each row's own weight and its total size
+    # A matrix, by each row's own weight and its total size.
+    if not isinstance(loss, Loss):
         weights = np.abs(loss.root.T @ loss.root)
         loss = [f"{row[i]:.6g} of {row.sum():.6g}" for i, row in enumerate(weights)]
     return _as_stored({"targets": problem.targets.to_dict(), "loss": loss})
@@ -88,12 +103,18 @@ def begun_in(out: StrPath | None, model: str) -> tuple[int, dict[str, Any]]:
 
     With no such search, they are today's format and nothing.
     """
-    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):  # see `opened`
+    # A damaged file is left for `opened` to report.
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         stored = json.loads((as_path(out) / NAME).read_bytes())
         problem = stored["problem"]
         version = stored.get("begun_with", stored["format_version"])
-        if version in range(1, FORMAT_VERSION) and problem["settings"]["model"] == model:
-            return version, problem | {"parameter values": dict(problem["parameter values"])}
+        if (
+            version in range(1, FORMAT_VERSION)
+            and problem["settings"]["model"] == model
+        ):
+            return version, problem | {
+                "parameter values": dict(problem["parameter values"])
+            }
     return FORMAT_VERSION, {}
 
 
@@ -117,7 +138,9 @@ def _load(saved: Checkpoint, path: Path, problem_of: ProblemOf, plan: Plan) -> N
     try:
         stored = json.loads(original := path.read_bytes())
         if (version := stored["format_version"]) not in range(1, FORMAT_VERSION + 1):
-            raise InputError(f"{path} has format {version}; upgrade fertmodel to read it")
+            raise InputError(
+                f"{path} has format {version}; upgrade fertmodel to read it"
+            )
         # The package's own models have changed since version 1, in their steps and their grids.
         ours = version == 1 and "model" in stored["problem"]["settings"]
         if ours:
@@ -125,11 +148,19 @@ def _load(saved: Checkpoint, path: Path, problem_of: ProblemOf, plan: Plan) -> N
         for part, expected in saved.description.items():
             found = stored["problem"][part]
             if found != expected and (which := _difference(found, expected, part)):
-                raise InputError(f"{path} is from a search with other {which}; {_ADVICE}")
+                raise InputError(
+                    f"{path} is from a search with other {which}; {_ADVICE}"
+                )
         records = [Record(**start) for start in stored["starts"]]
         scored = [record for record in records if record.loss is not None]
-        if scored and not ours and not _still_scores(problem_of(scored[0].number), scored[0]):
-            raise InputError(f"{path} is from a model whose code has since changed; {_ADVICE}")
+        if (
+            scored
+            and not ours
+            and not _still_scores(problem_of(scored[0].number), scored[0])
+        ):
+            raise InputError(
+                f"{path} is from a model whose code has since changed; {_ADVICE}"
+            )
         if version == 1:
             records = _from_version_1(path, records, problem_of(0), plan)
             write_atomically(path.with_suffix(".version_1.json"), original)
@@ -155,7 +186,9 @@ def _from_version_1(
             status = "converged" if verdict.passed else "stopped"
             record = record._replace(status=status, gain=verdict.gain)
         found.append(record)
-    if short := sum(old.status != new.status for old, new in zip(records, found, strict=True)):
+    if short := sum(
+        old.status != new.status for old, new in zip(records, found, strict=True)
+    ):
         warn(
             f"{short} of the starts in {path} fail the first-order test, and now count as stopped; "
             "to go on from the best, start from its params.csv in another folder"

@@ -39,7 +39,8 @@ class Verdict(NamedTuple):
     passed: bool
     fault: str = ""  # "noisy", "flat" or "plateau", if the slopes cannot be trusted
     better: Floats | None = None  # a nearby point that beats what they promised
-    stake: float = 0.0  # the loss of which `gain` is a share, where the test fails on that
+    # The loss of which `gain` is a share, where the test fails on that.
+    stake: float = 0.0
 
 
 def place_at(surface: Surface, point: Floats, damping: float = 0.0) -> Place:
@@ -64,7 +65,9 @@ def descend(surface: Surface, here: Place, steps: int, tolerance: float) -> Plac
     return here
 
 
-def promised(surface: Surface, here: Place, jacobian: Floats, stake: float = 0.0) -> float:
+def promised(
+    surface: Surface, here: Place, jacobian: Floats, stake: float = 0.0
+) -> float:
     """The first-order measure: the share of the loss that |r + J Δ|² sheds at the best Δ.
 
     Δ moves each parameter by at most one unit, inside the box. The measure is zero exactly where
@@ -147,9 +150,12 @@ def _step(surface: Surface, here: Place, sides: Sequence[Floats]) -> Place:
 
     best = trial(here.damping or 0.1 * here.loss)
     if best.loss < here.loss:
-        ending = best.loss > 0.9999 * here.loss  # an undamped step may then land exactly
+        # Near the end, an undamped step may land exactly.
+        ending = best.loss > 0.9999 * here.loss
         bolder = trial(best.damping / 4)
-        if ending and (exact := trial(best.damping / 1e6)).loss < min(best.loss, bolder.loss):
+        if ending and (exact := trial(best.damping / 1e6)).loss < min(
+            best.loss, bolder.loss
+        ):
             return exact._replace(damping=bolder.damping)
         other = bolder if bolder.loss < best.loss else trial(best.damping * 4)
         return other if other.loss < best.loss else best
@@ -159,12 +165,18 @@ def _step(surface: Surface, here: Place, sides: Sequence[Floats]) -> Place:
     return here
 
 
-def _bent_step(surface: Surface, here: Place, jacobian: Floats, damping: float) -> Place:
+def _bent_step(
+    surface: Surface, here: Place, jacobian: Floats, damping: float
+) -> Place:
     """Step, and then correct towards the residuals that the step was meant to reach."""
 
     def moved(start: Place, excess: Floats) -> Place:
-        move = _best_move(surface, start._replace(residuals=excess, damping=damping), jacobian)
-        return place_at(surface, np.clip(start.point + move, *surface.problem.bounds), damping)
+        move = _best_move(
+            surface, start._replace(residuals=excess, damping=damping), jacobian
+        )
+        return place_at(
+            surface, np.clip(start.point + move, *surface.problem.bounds), damping
+        )
 
     there = moved(here, here.residuals)
     meant = here.residuals + jacobian @ (there.point - here.point)
@@ -181,13 +193,16 @@ def _bent_step(surface: Surface, here: Place, jacobian: Floats, damping: float) 
 def _both_sides(surface: Surface, here: Place, jacobian: Floats) -> list[Floats]:
     """The slopes just uphill and just downhill. They differ if a kink lies between."""
     move = _best_move(surface, here._replace(damping=here.loss), jacobian)
-    askew = np.cos(np.arange(move.size)) / 10  # or a move along a kink would never cross it
+    # A little to one side, or a move along a kink would never cross it.
+    askew = np.cos(np.arange(move.size)) / 10
     offset = _ACROSS * (move / (np.abs(move).max() or 1.0) + askew)
     sides = np.clip([here.point - offset, here.point + offset], *surface.problem.bounds)
     return [surface.jacobian(side) for side in sides]
 
 
-def _mixed(surface: Surface, here: Place, sides: Sequence[Floats], damping: float) -> Floats:
+def _mixed(
+    surface: Surface, here: Place, sides: Sequence[Floats], damping: float
+) -> Floats:
     """The mix of two sides' slopes that promises least.
 
     Interpolation puts creases in a model's moments. In one, the slopes on each side point across
@@ -206,7 +221,9 @@ def _mixed(surface: Surface, here: Place, sides: Sequence[Floats], damping: floa
     return mix(minimize_scalar(lambda share: -reached(share), bounds=(0, 1)).x)
 
 
-def _best_move(surface: Surface, at: Place, jacobian: Floats, reach: float = np.inf) -> Floats:
+def _best_move(
+    surface: Surface, at: Place, jacobian: Floats, reach: float = np.inf
+) -> Floats:
     """The Δ inside the box and within `reach` that minimises |r + J Δ|² + λ |Δ|² at a place."""
     low, high = surface.problem.bounds
     size = np.linalg.norm(at.residuals) or 1.0

@@ -53,7 +53,9 @@ def linearise(problem: Problem, point: Floats) -> Linearised:
     _, singular, directions = np.linalg.svd(jacobian)
     strengths = np.pad(singular, (0, point.size - singular.size))
     sensitivity = -np.linalg.pinv(jacobian, rcond=_FLAT) @ by_data
-    return Linearised(moments, jacobian, by_model, by_data, strengths, directions, sensitivity)
+    return Linearised(
+        moments, jacobian, by_model, by_data, strengths, directions, sensitivity
+    )
 
 
 def doubtful(problem: Problem, point: Floats, near: Linearised) -> NDArray[np.bool_]:
@@ -77,7 +79,9 @@ def unidentified(
     """
     along = gradients @ near.directions.T
     flat = near.flat
-    lost = np.linalg.norm(along[:, flat], axis=1) > _LOADING * np.linalg.norm(along, axis=1)
+    lost = np.linalg.norm(along[:, flat], axis=1) > _LOADING * np.linalg.norm(
+        along, axis=1
+    )
     variance = (along[:, ~flat] / near.strengths[~flat]) ** 2
     return lost | (variance[:, suspect[~flat]].sum(axis=1) > variance.sum(axis=1) / 2)
 
@@ -114,7 +118,8 @@ def beyond_reach(problem: Problem) -> list[str]:
     slopes = linearise(problem, point).residuals * np.minimum(high - low, _WIDE) / 4
     kept = list(range(point.size))
     while kept:
-        padded = np.vstack([slopes[:, kept], 1e-6 * np.eye(len(kept))])  # so that none is infinite
+        # A little information on each parameter, so that no result is infinite.
+        padded = np.vstack([slopes[:, kept], 1e-6 * np.eye(len(kept))])
         _, strengths, directions = np.linalg.svd(padded, full_matrices=False)
         errors = np.linalg.norm(directions / strengths[:, None], axis=0)
         if errors.max() < 1:
@@ -132,14 +137,22 @@ def overall_fit(near: Linearised, covariance: Floats, gaps: Floats) -> pd.Series
     errors = np.sqrt(covariance.diagonal())
     errors = np.where(errors > 0, errors, 1.0)
     fixed = null_space(_unit_columns(near.moments / errors[:, None]).T, rcond=_FLAT)
-    variances, axes = np.linalg.eigh(fixed.T @ (covariance / np.outer(errors, errors)) @ fixed)
+    variances, axes = np.linalg.eigh(
+        fixed.T @ (covariance / np.outer(errors, errors)) @ fixed
+    )
     kept = variances > 1e-8
-    statistic = float(np.sum((axes.T @ fixed.T @ (gaps / errors))[kept] ** 2 / variances[kept]))
+    statistic = float(
+        np.sum((axes.T @ fixed.T @ (gaps / errors))[kept] ** 2 / variances[kept])
+    )
     p_value = chi2.sf(statistic, kept.sum()) if kept.any() else np.nan
-    return pd.Series({"statistic": statistic, "degrees_of_freedom": kept.sum(), "p_value": p_value})
+    return pd.Series(
+        {"statistic": statistic, "degrees_of_freedom": kept.sum(), "p_value": p_value}
+    )
 
 
-def chance_falls(near: Linearised, covariance: Floats, added: NDArray[np.bool_]) -> Floats:
+def chance_falls(
+    near: Linearised, covariance: Floats, added: NDArray[np.bool_]
+) -> Floats:
     """Draws of the fall in the loss from freeing the `added` parameters, if they are not needed.
 
     The fall is the squared noise in the residuals that only those parameters can absorb: a sum

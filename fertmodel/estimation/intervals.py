@@ -13,7 +13,12 @@ from scipy.stats import norm
 
 from fertmodel._errors import quietly
 from fertmodel.estimation.descent import place_at, promised
-from fertmodel.estimation.inference import Linearised, inference_step, spread, unidentified
+from fertmodel.estimation.inference import (
+    Linearised,
+    inference_step,
+    spread,
+    unidentified,
+)
 from fertmodel.estimation.losses import Floats
 from fertmodel.estimation.problem import Problem, covariance_of, on_bounds
 from fertmodel.estimation.redrawing import unconverged
@@ -57,7 +62,9 @@ class Results:
         """The most that each result moves when the parameters take steps of about these sizes."""
         centre = self(self.point)
         largest = np.zeros(centre.size)
-        for signs in np.random.default_rng(0).uniform(-1, 1, (_PROBES, self.point.size)):
+        for signs in np.random.default_rng(0).uniform(
+            -1, 1, (_PROBES, self.point.size)
+        ):
             for move in (signs * steps, -signs * steps):
                 with suppress(Exception):  # it need not have a value there
                     moved = self(np.clip(self.point + move, *self.problem.bounds))
@@ -78,7 +85,9 @@ def by_percentiles(results: Results, draws: pd.DataFrame, tail: float) -> Column
     few = "too few draws for this level" if (len(draws) + 1) * tail < 1 - 1e-9 else ""
     missing = np.isnan(found).any(axis=0)
     bound = "a parameter is on a bound" if on_bounds(problem, results.point) else ""
-    flag = np.where(missing, "no value at some draws", few or unconverged(draws) or bound)
+    flag = np.where(
+        missing, "no value at some draws", few or unconverged(draws) or bound
+    )
     if (is_point := high - low <= 1e-9 * np.abs(high)).any():
         is_stuck = is_point & (results.change(np.ones(results.point.size)) > 0)
         flag = np.where(is_stuck, "the draws do not move it", flag)
@@ -96,12 +105,20 @@ def by_slopes(
     gradients = np.zeros((centre.size, point.size))
     step = inference_step(problem)
     covariance = covariance_of(problem)
-    gradients[valued] = differences(lambda at: results(at)[valued], point, problem, central=step)
+    gradients[valued] = differences(
+        lambda at: results(at)[valued], point, problem, central=step
+    )
     errors = spread(near, covariance, gradients)
     lost = unidentified(near, suspect, gradients)
-    response = np.abs(gradients[:, np.isin(list(problem.free), on_bounds(problem, point))])
-    bounded = (response > 1e-3 * np.abs(gradients).max(axis=1, keepdims=True)).any(axis=1)
-    gain = promised(surface := Surface(problem), place_at(surface, point), near.residuals)
+    response = np.abs(
+        gradients[:, np.isin(list(problem.free), on_bounds(problem, point))]
+    )
+    bounded = (response > 1e-3 * np.abs(gradients).max(axis=1, keepdims=True)).any(
+        axis=1
+    )
+    gain = promised(
+        surface := Surface(problem), place_at(surface, point), near.residuals
+    )
     steps = np.minimum(2 * spread(near, covariance, np.eye(point.size)), 1)
     is_level = results.change(steps) > 100 * errors  # far more than its slopes allow
     if not errors.all():

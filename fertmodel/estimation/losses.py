@@ -39,7 +39,11 @@ class Loss(NamedTuple):
         constant: Any = self.constant
         if isinstance(constant, Mapping):
             constant = np.array([constant[name] for name in targets.index])
-        return self.of_model * np.abs(model) + self.of_data * np.abs(targets.to_numpy()) + constant
+        return (
+            self.of_model * np.abs(model)
+            + self.of_data * np.abs(targets.to_numpy())
+            + constant
+        )
 
     def residuals(self, model: Floats, targets: pd.Series) -> Floats:
         """The terms whose squares add up to the loss."""
@@ -63,7 +67,10 @@ NAMED = ("sse", "inverse_variance", "optimal")
 
 
 def read_loss(
-    given: Any, targets: pd.Series, covariance: pd.DataFrame | None, others: tuple[str, ...] = ()
+    given: Any,
+    targets: pd.Series,
+    covariance: pd.DataFrame | None,
+    others: tuple[str, ...] = (),
 ) -> Loss | Weighted:
     """A checked loss, from its name, a `Loss`, or a weighting matrix in a table or a file."""
     names = targets.index
@@ -71,7 +78,11 @@ def read_loss(
         given = SSE if given == "sse" else _by_precision(given, names, covariance)
     if isinstance(given, Loss):
         return _checked(given, targets)
-    if isinstance(given, str) and not Path(given).suffix and not as_path(given).is_file():
+    if (
+        isinstance(given, str)
+        and not Path(given).suffix
+        and not as_path(given).is_file()
+    ):
         raise InputError(unknown("loss", given, [*others, *NAMED]))
     if isinstance(given, Weighted):
         given = given.weights
@@ -86,7 +97,9 @@ def read_loss(
     return Weighted(weights, square_root(matrix))
 
 
-def slopes(loss: Loss | Weighted, model: Floats, targets: pd.Series) -> tuple[Floats, Floats]:
+def slopes(
+    loss: Loss | Weighted, model: Floats, targets: pd.Series
+) -> tuple[Floats, Floats]:
     """The matrices ∂r/∂model and ∂r/∂data of the residuals r."""
     if isinstance(loss, Weighted):
         return loss.root, -loss.root
@@ -101,14 +114,20 @@ def _by_precision(
     kind: str, names: pd.Index, covariance: pd.DataFrame | None
 ) -> Loss | pd.DataFrame:
     if covariance is None:
-        raise InputError(f"{kind} needs the targets' errors: a column se, or covariance=")
+        raise InputError(
+            f"{kind} needs the targets' errors: a column se, or covariance="
+        )
     if kind == "inverse_variance":
         variances = zip(covariance.index, covariance.to_numpy().diagonal(), strict=True)
-        return Loss(constant={name: float(variance) ** 0.5 for name, variance in variances})
+        return Loss(
+            constant={name: float(variance) ** 0.5 for name, variance in variances}
+        )
     matrix = over(covariance, names, "the covariance")
     scale = np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
     if not scale.all() or np.linalg.eigvalsh(matrix / scale).min() < 1e-10:
-        raise InputError("the covariance has no inverse, which optimal needs; use inverse_variance")
+        raise InputError(
+            "the covariance has no inverse, which optimal needs; use inverse_variance"
+        )
     return pd.DataFrame(np.linalg.inv(matrix / scale) / scale, names, names)
 
 
@@ -118,9 +137,13 @@ def _checked(loss: Loss, targets: pd.Series) -> Loss:
     if by_name := isinstance(constant, pd.Series | Mapping):
         constant = named_numbers(constant, "the loss's constants").to_dict()
         if lacking := [name for name in names if name not in constant]:
-            raise InputError(f"this loss has no weight for {lacking[0]}; choose another loss")
+            raise InputError(
+                f"this loss has no weight for {lacking[0]}; choose another loss"
+            )
     if not all(isinstance(term, Real) for term in (loss[:2] if by_name else loss)):
-        raise InputError("a Loss takes numbers, and for its constant also a number by name")
+        raise InputError(
+            "a Loss takes numbers, and for its constant also a number by name"
+        )
     loss = loss._replace(constant=constant)
     if len(bad := names[~(loss.scale(np.ones(names.size), targets) > 0)]):
         raise InputError(f"this loss divides by zero for {bad[0]}; choose another loss")

@@ -88,7 +88,9 @@ def search(
     with checkpoint.opened(out, lambda _: problem, plan, FILES) as saved:
         where = Workers(workers, scheduler, progress)
         run_rounds([problem] * starts, plan, saved, where, "start")
-        finished = [record for _, record in sorted(saved.records.items()) if record.finished]
+        finished = [
+            record for _, record in sorted(saved.records.items()) if record.finished
+        ]
         if finished and all(record.status == "failed" for record in finished):
             raise InputError(f"the model failed at every start: {finished[0].error}")
         estimate = Estimate(problem, finished, plan)

@@ -45,21 +45,29 @@ class Free(NamedTuple):
 
     def value(self, coordinate: float) -> float:
         """The inverse of `coordinate`."""
-        value = math.exp(coordinate) if self.unit is None else float(coordinate) * self.unit
+        value = (
+            math.exp(coordinate) if self.unit is None else float(coordinate) * self.unit
+        )
         return min(max(value, self.low), self.high)
 
 
 def read_bounds(name: str, given: Any, value: float) -> Free:
     """A checked `Free`, from one or from `(low, high)` around the parameter's present value."""
-    numbers = list(given) if isinstance(given, tuple | list | np.ndarray | pd.Series) else []
+    numbers = (
+        list(given) if isinstance(given, tuple | list | np.ndarray | pd.Series) else []
+    )
     if isinstance(given, Free) and given.unit is None:
         numbers.pop()
     sized = isinstance(given, Free) or len(numbers) == 2
     if not sized or not all(isinstance(number, Real) for number in numbers):
-        raise InputError(f"{name} needs bounds (low, high) or a Free of numbers, not {given!r:.60}")
+        raise InputError(
+            f"{name} needs bounds (low, high) or a Free of numbers, not {given!r:.60}"
+        )
     low, high = map(float, numbers[:2])
     if not -math.inf < low < high < math.inf:
-        raise InputError(f"{name} needs finite bounds, low below high, not {low} to {high}")
+        raise InputError(
+            f"{name} needs finite bounds, low below high, not {low} to {high}"
+        )
     if not isinstance(given, Free):
         unit = None if low > 0 else min(max(abs(value), 1.0), (high - low) / 4)
         return Free(low, high, min(max(value, low), high), unit)
@@ -115,7 +123,9 @@ class Problem:
         tied = {} if tied is None else tied
         settings = {} if settings is None else settings
         if not callable(moments):
-            raise InputError("moments must be a function from the parameters to the moments")
+            raise InputError(
+                "moments must be a function from the parameters to the moments"
+            )
         _check_names(params, free, tied, settings)
         known = _named(moments(dict(params))).index if is_path(targets) else ()
         wanted, errors = read_targets(targets, known)
@@ -132,7 +142,10 @@ class Problem:
             targets=wanted,
             tied=tied,
             covariance=errors,
-            free={name: read_bounds(name, given, params[name]) for name, given in free.items()},
+            free={
+                name: read_bounds(name, given, params[name])
+                for name, given in free.items()
+            },
             loss=read_loss(SSE if loss is None else loss, wanted, errors),
             step=step,
             settings=settings,
@@ -147,13 +160,17 @@ class Problem:
 
     def point(self, params: Mapping[str, float]) -> Floats:
         """The free parameters in the search's coordinates."""
-        return np.array([free.coordinate(params[name]) for name, free in self.free.items()])
+        return np.array(
+            [free.coordinate(params[name]) for name, free in self.free.items()]
+        )
 
     def values(self, point: Floats) -> dict[str, float]:
         """Every parameter at a point of the search."""
         boxes = zip(self.free.items(), point.tolist(), strict=True)
         values = self._start | {name: free.value(x) for (name, free), x in boxes}
-        return values | {follower: values[leader] for follower, leader in self.tied.items()}
+        return values | {
+            follower: values[leader] for follower, leader in self.tied.items()
+        }
 
     def model(self, point: Floats) -> Floats:
         """The model's counterpart of each target. An error in the model is passed on."""
@@ -168,7 +185,9 @@ class Problem:
         rows = moments.index.get_indexer(self.targets.index)
         if (rows < 0).any():
             names = map(str, moments.index)
-            raise InputError(unknown("moment", self.targets.index[rows.argmin()], names))
+            raise InputError(
+                unknown("moment", self.targets.index[rows.argmin()], names)
+            )
         return moments.to_numpy(float)[rows]
 
     @cached_property
@@ -179,14 +198,18 @@ class Problem:
 def on_bounds(problem: Problem, point: Floats) -> list[str]:
     """The free parameters within a hundredth of a unit, and a thousandth of the box, of an end."""
     low, high = problem.bounds
-    close = np.minimum(point - low, high - point) < np.minimum(0.01, (high - low) / 1000)
+    close = np.minimum(point - low, high - point) < np.minimum(
+        0.01, (high - low) / 1000
+    )
     return [name for name, touches in zip(problem.free, close, strict=True) if touches]
 
 
 def covariance_of(problem: Problem) -> Floats:
     """The sampling covariance of the targets, in their order."""
     if problem.covariance is None:
-        raise InputError("the targets' sampling errors are unknown; estimate with covariance=")
+        raise InputError(
+            "the targets' sampling errors are unknown; estimate with covariance="
+        )
     return over(problem.covariance, problem.targets.index, "the covariance")
 
 
@@ -203,7 +226,9 @@ def _check_names(params: Any, free: Any, tied: Any, settings: Any) -> None:
     }
     for argument, (given, content) in forms.items():
         if not isinstance(given, Mapping):
-            raise InputError(f"{argument} must be a dict of {content}, not {type(given).__name__}")
+            raise InputError(
+                f"{argument} must be a dict of {content}, not {type(given).__name__}"
+            )
     for name in (*free, *tied, *tied.values()):
         one_of("parameter", name, params)
     for name in free:
@@ -211,4 +236,6 @@ def _check_names(params: Any, free: Any, tied: Any, settings: Any) -> None:
             raise InputError(f"{name} must start at a number, not {params[name]!r:.60}")
     for follower, leader in tied.items():
         if follower in free or leader in tied:
-            raise InputError(f"cannot tie {follower} to {leader}: one is already free or tied")
+            raise InputError(
+                f"cannot tie {follower} to {leader}: one is already free or tied"
+            )

@@ -16,7 +16,8 @@ from fertmodel.estimation.surface import Surface
 from fertmodel.estimation.workers import Workers, pool
 
 _REFITS = 10  # the most for one end of a profile interval
-_CLOSE = 0.02  # an end is found when its distance is within this share of the one wanted
+# An end is found when its distance is within this share of the one wanted.
+_CLOSE = 0.02
 
 
 class End(NamedTuple):
@@ -47,7 +48,9 @@ def by_profile(
     visited = [results.point]
     if is_off := OFF_MINIMUM in linear["flag"]:
         visited.append(np.array(finish(results.problem, plan, Record(0)).points[0]))
-    found: Columns = {name: np.array(linear[name], object) for name in ("low", "high", "flag")}
+    found: Columns = {
+        name: np.array(linear[name], object) for name in ("low", "high", "flag")
+    }
     found["flag"][rows] = OFF_MINIMUM if is_off else ""
     with pool(where, 2 * len(rows), results.problem, results) as (executor, *_):
         ends = {}
@@ -55,7 +58,9 @@ def by_profile(
             reach = linear["reach"][row]
             rise = linear["reach"][row] ** 2 / freedom[row]
             first = sign * min(reach, max(abs(centre[row]), np.abs(steep[row]).sum()))
-            ends[row, side] = executor.submit(_profile_end, results, plan, row, first, rise)
+            ends[row, side] = executor.submit(
+                _profile_end, results, plan, row, first, rise
+            )
         for (row, side), end in ends.items():
             found[side][row], flag, points = end.result()
             visited += points
@@ -66,10 +71,14 @@ def by_profile(
         said = f"{OFF_MINIMUM}: a better fit, with a loss of {min(losses):.4g}, gives"
         found["flag"] = np.array([f"{said} {value:.4g}" for value in results(better)])
         found["better"] = results.problem.values(better)
-    return linear | found | {side: found[side].astype(float) for side in ("low", "high")}
+    return (
+        linear | found | {side: found[side].astype(float) for side in ("low", "high")}
+    )
 
 
-def _profile_end(results: Results, plan: Plan, row: int, reach: float, rise: float) -> End:
+def _profile_end(
+    results: Results, plan: Plan, row: int, reach: float, rise: float
+) -> End:
     """The furthest that one result goes on one side before the least loss has risen by `rise`.
 
     The problem's parameters are the estimate. `reach` is a first guess at the distance to that end,
@@ -80,13 +89,16 @@ def _profile_end(results: Results, plan: Plan, row: int, reach: float, rise: flo
     point = results.point
     least = Surface(problem).loss(point)
     centre = results(point)[row]
-    inside = last = (0.0, 0.0, 0.0)  # a pull, the move that it gave, and √(its share of the rise)
+    # A pull, the move that it gave, and √(its share of the rise).
+    inside = last = (0.0, 0.0, 0.0)
     outside = None
     visited = []
     pull = 1.0
     flag = "not bounded on one side"
     for _ in range(_REFITS):
-        pulled = _pulled(problem, results, row, centre + pull * reach, abs(reach) / np.sqrt(rise))
+        pulled = _pulled(
+            problem, results, row, centre + pull * reach, abs(reach) / np.sqrt(rise)
+        )
         start = Record(0, "searching", (tuple(point),))
         end = finish(pulled, plan, start)
         visited.append(there := np.array(end.points[0]))
@@ -95,7 +107,9 @@ def _profile_end(results: Results, plan: Plan, row: int, reach: float, rise: flo
         if abs(height - 1) < _CLOSE:
             flag = "" if end.status == "converged" else "a refit did not converge"
             slope = (tried[1] - last[1]) / (height - last[2])
-            return End(centre + reach * (tried[1] + slope * (1 - height)), flag, visited)
+            return End(
+                centre + reach * (tried[1] + slope * (1 - height)), flag, visited
+            )
         last = tried
         if height < 1:
             inside = tried
@@ -111,7 +125,9 @@ def _profile_end(results: Results, plan: Plan, row: int, reach: float, rise: flo
     return End(centre + reach * (outside or inside)[1], flag, visited)
 
 
-def _pulled(problem: Problem, results: Results, row: int, target: float, scale: float) -> Problem:
+def _pulled(
+    problem: Problem, results: Results, row: int, target: float, scale: float
+) -> Problem:
     """The same problem with one more residual, which is stiff enough to hold the result."""
     surface = Surface(problem)
 
@@ -121,4 +137,6 @@ def _pulled(problem: Problem, results: Results, row: int, target: float, scale: 
         return pd.Series(np.append(surface.gaps(model), held), zeros.index)
 
     zeros = pd.Series(0.0, pd.RangeIndex(problem.targets.size + 1))
-    return replace(problem, moments=moments, targets=zeros, loss=Loss(constant=1), covariance=None)
+    return replace(
+        problem, moments=moments, targets=zeros, loss=Loss(constant=1), covariance=None
+    )

@@ -39,7 +39,9 @@ def redraw(
     problems: list[Problem] = []
     plan = plan._replace(spread=0.0)
     with checkpoint.opened(out, problem_of, plan, ["draws.csv"]) as saved:
-        run_rounds([problem_of(number) for number in range(draws)], plan, saved, where, "draw")
+        run_rounds(
+            [problem_of(number) for number in range(draws)], plan, saved, where, "draw"
+        )
         records = [saved.records[number] for number in range(draws)]
         if failed := [record for record in records if record.status == "failed"]:
             raise InputError(f"the model fails at the estimate: {failed[0].error}")
@@ -48,7 +50,9 @@ def redraw(
         found.index.name = "draw"
         if out is not None:
             stamped = found.assign(**{_STAMP: _stamp(problem)})
-            write_atomically(as_path(out) / "draws.csv", stamped.to_csv(lineterminator="\n"))
+            write_atomically(
+                as_path(out) / "draws.csv", stamped.to_csv(lineterminator="\n")
+            )
     return found
 
 
@@ -60,20 +64,31 @@ def read_draws(given: pd.DataFrame | StrPath, problem: Problem) -> pd.DataFrame:
         given = pd.DataFrame(read_columns(path, problem.free))
         given.attrs["estimate"] = checkpoint.parameters_in(path.parent)
     former = given.attrs.get("former")
-    if former and not _moved(former["estimate"], problem):  # the same draws of a former default
-        given = pd.read_csv(former["path"]).loc[given.index].filter(["status", *problem.free])
+    # The same draws of a former default.
+    if former and not _moved(former["estimate"], problem):
+        given = (
+            pd.read_csv(former["path"])
+            .loc[given.index]
+            .filter(["status", *problem.free])
+        )
     held = [n for n in given if n in problem.params and n not in problem.free]
     if other := held or _moved(given.attrs.get("estimate", {}), problem):
         raise InputError(f"these draws are from an estimate that differs in {other[0]}")
     if lacking := [name for name in problem.free if name not in given]:
-        raise InputError(f"the draws have no column for the free parameter {lacking[0]}")
-    if added := [n for n in problem.params if n not in given.attrs.get("names", problem.params)]:
+        raise InputError(
+            f"the draws have no column for the free parameter {lacking[0]}"
+        )
+    if added := [
+        n for n in problem.params if n not in given.attrs.get("names", problem.params)
+    ]:
         raise InputError(f"these draws are from a model that has no {added[0]}")
     numbers = given[list(problem.free)].apply(pd.to_numeric, errors="coerce")
     if len(given) < 2 or numbers.isna().any(axis=None):
         raise InputError("the draws must be two or more rows of numbers")
     if _STAMP in given and (given[_STAMP] != _stamp(problem)).any():
-        raise InputError("these draws are from an estimate that differs in its free parameters")
+        raise InputError(
+            "these draws are from an estimate that differs in its free parameters"
+        )
     is_traced = _STAMP in given or given.attrs.get("estimate")
     if not is_traced and (far := _far_from(numbers, problem)):
         raise InputError(f"these draws are from an estimate that differs in {far[0]}")
@@ -81,7 +96,9 @@ def read_draws(given: pd.DataFrame | StrPath, problem: Problem) -> pd.DataFrame:
 
 
 def _stamp(problem: Problem) -> str:
-    values = " ".join(f"{name} {problem.params[name]:.6g}" for name in sorted(problem.free))
+    values = " ".join(
+        f"{name} {problem.params[name]:.6g}" for name in sorted(problem.free)
+    )
     return f"x{zlib.crc32(values.encode()):08x}"
 
 
@@ -90,17 +107,25 @@ def _far_from(draws: pd.DataFrame, problem: Problem) -> list[str]:
     estimate = pd.Series({name: problem.params[name] for name in draws})
     rounding = 1e-4 * estimate.abs()
     outside = (estimate < draws.min() - rounding) | (estimate > draws.max() + rounding)
-    far = (estimate - draws.mean()).abs() > (2.5 if len(draws) >= 10 else 30) * draws.std()
+    far = (estimate - draws.mean()).abs() > (
+        2.5 if len(draws) >= 10 else 30
+    ) * draws.std()
     return list(draws.columns[outside & far])
 
 
 def _moved(estimate: Mapping[str, float], problem: Problem) -> list[str]:
     """The parameters in which the problem's estimate differs from this one."""
-    return [n for n, v in estimate.items() if not np.isclose(problem.params.get(n, np.nan), v)]
+    return [
+        n
+        for n, v in estimate.items()
+        if not np.isclose(problem.params.get(n, np.nan), v)
+    ]
 
 
 def unconverged(draws: pd.DataFrame) -> str:
     """A flag that counts the draws known not to have passed the first-order test."""
-    status = draws.get("status", pd.Series(draws.attrs.get("status", {}))).reindex(draws.index)
+    status = draws.get("status", pd.Series(draws.attrs.get("status", {}))).reindex(
+        draws.index
+    )
     short = (status.dropna().astype(str).str.lower() != "converged").sum()
     return f"{short} of {len(draws)} draws did not converge" if short else ""

@@ -54,19 +54,27 @@ class Estimate:
         self._plan = plan
         ended = [record for record in records if record.loss is not None]
         ends = {r.number: problem.values(np.array(r.points[0])) for r in ended}
-        best = min(ended, key=lambda r: r.loss or 0.0, default=Record(0, "not searched"))
+        best = min(
+            ended, key=lambda r: r.loss or 0.0, default=Record(0, "not searched")
+        )
         values = ends.get(best.number, dict(problem.params))
-        values |= {follower: values[leader] for follower, leader in problem.tied.items()}
+        values |= {
+            follower: values[leader] for follower, leader in problem.tied.items()
+        }
         self.params: Any = type(problem.params)(values)  # type: ignore[call-arg]
         self.status = best.status
         self.fault = best.fault
-        inside = all(f.low <= values[name] <= f.high for name, f in problem.free.items())
+        inside = all(
+            f.low <= values[name] <= f.high for name, f in problem.free.items()
+        )
         self.on_bounds = on_bounds(problem, problem.point(values)) if inside else []
 
         model = problem.counterparts(problem.moments(values))
         residual = problem.loss.residuals(model, problem.targets)
         self.loss = float(residual @ residual)
-        self.fit = pd.DataFrame({"data": problem.targets, "model": model, "residual": residual})
+        self.fit = pd.DataFrame(
+            {"data": problem.targets, "model": model, "residual": residual}
+        )
         self.fit.index.name = "name"
         columns = ["status", "loss", "evaluations", "failures", "seconds", "gain"]
         starts = pd.DataFrame(records, columns=list(Record._fields))
@@ -87,8 +95,12 @@ class Estimate:
         identified" has two errors either side that together span its whole box, or 20 units of
         the search.
         """
-        errors = inference.spread(self._near, self._covariance, np.eye(self._point.size))
-        flags = inference.parameter_flags(self._problem, self._point, errors, self._unidentified)
+        errors = inference.spread(
+            self._near, self._covariance, np.eye(self._point.size)
+        )
+        flags = inference.parameter_flags(
+            self._problem, self._point, errors, self._unidentified
+        )
         errors[~np.isin(flags, ["", "weakly identified"])] = np.nan
         values = [self.params[name] for name in self._names]
         return pd.DataFrame(
@@ -102,7 +114,9 @@ class Estimate:
         columns can be compared.
         """
         slopes = (
-            self._near.residuals if switch("scaled", scaled) else self._near.moments / self._units
+            self._near.residuals
+            if switch("scaled", scaled)
+            else self._near.moments / self._units
         )
         return pd.DataFrame(slopes, self.fit.index, self._names)
 
@@ -113,7 +127,9 @@ class Estimate:
         parameter that is not identified.
         """
         units = np.where(self._unidentified, np.nan, self._units)
-        return pd.DataFrame(units[:, None] * self._near.sensitivity, self._names, self.fit.index)
+        return pd.DataFrame(
+            units[:, None] * self._near.sensitivity, self._names, self.fit.index
+        )
 
     def directions(self) -> pd.DataFrame:
         """Combinations of parameters from the weakest up, with their singular values as `strength`.
@@ -149,14 +165,26 @@ class Estimate:
         models are wrong. If the smaller is true, the fall exceeds `critical` one time in twenty,
         or less often if it holds a parameter on a bound. `p_value` goes with that.
         """
-        if not isinstance(smaller, Estimate) or fit_of(smaller._problem) != fit_of(self._problem):
-            raise InputError("nested_test needs another estimate with the same targets and loss")
+        if not isinstance(smaller, Estimate) or fit_of(smaller._problem) != fit_of(
+            self._problem
+        ):
+            raise InputError(
+                "nested_test needs another estimate with the same targets and loss"
+            )
         added = ~self._names.isin(smaller._names)
         if not added.any() or not smaller._names.isin(self._names).all():
-            raise InputError("the smaller estimate must free only some of this one's parameters")
-        for name in set(self.params) - {*self._names, *self._problem.tied, *smaller._problem.tied}:
+            raise InputError(
+                "the smaller estimate must free only some of this one's parameters"
+            )
+        for name in set(self.params) - {
+            *self._names,
+            *self._problem.tied,
+            *smaller._problem.tied,
+        }:
             if smaller.params.get(name) != self.params[name]:
-                raise InputError(f"the estimates are not nested: they fix {name} differently")
+                raise InputError(
+                    f"the estimates are not nested: they fix {name} differently"
+                )
         fall = smaller.loss - self.loss
         by_data = smaller._loss_slope() - self._loss_slope()
         chance = inference.chance_falls(self._near, self._covariance, added)
@@ -210,7 +238,9 @@ class Estimate:
         found = results.at(self.params).to_frame("estimate")
         if method == "bootstrap":
             if not isinstance(draws, pd.DataFrame) and not is_path(draws):
-                draws = self._redraw(200 if draws is None else draws, seed, rounds, out, where)
+                draws = self._redraw(
+                    200 if draws is None else draws, seed, rounds, out, where
+                )
             read = redrawing.read_draws(draws, self.problem_here)
             columns = intervals.by_percentiles(results, read, tail)
         else:
@@ -222,23 +252,37 @@ class Estimate:
             found.attrs["better"] = better
         return found.assign(**columns)[["estimate", "low", "high", "se", "flag"]]
 
-    def profile(self, name: str, values: Iterable[float], *, rounds: int = 12) -> pd.DataFrame:
+    def profile(
+        self, name: str, values: Iterable[float], *, rounds: int = 12
+    ) -> pd.DataFrame:
         """Hold one parameter at each value and re-estimate the rest. Gives them and the `loss`."""
         one_of("parameter", name, self.params)
-        free = {other: box for other, box in self._problem.free.items() if other != name}
-        tied = {other: leader for other, leader in self._problem.tied.items() if other != name}
+        free = {
+            other: box for other, box in self._problem.free.items() if other != name
+        }
+        tied = {
+            other: leader
+            for other, leader in self._problem.tied.items()
+            if other != name
+        }
         plan = self._onward(rounds)
         found = {}
         for given in listed("values", values):
             value = real_number(name, given, -np.inf, np.inf)
-            held = replace(self._problem, params={**self.params, name: value}, free=free, tied=tied)
+            held = replace(
+                self._problem, params={**self.params, name: value}, free=free, tied=tied
+            )
             records = [finish(held, plan, Record(0))] if free else []
             if records and records[0].status == "failed":
                 raise InputError(f"the model fails there: {records[0].error}")
             fit = Estimate(held, records, plan)
-            found[value] = {"loss": fit.loss} | {other: fit.params[other] for other in free}
+            found[value] = {"loss": fit.loss} | {
+                other: fit.params[other] for other in free
+            }
         best = min(found, key=lambda value: found[value]["loss"], default=None)
-        if best is not None and profiles.is_better(found[best]["loss"], self.loss, plan):
+        if best is not None and profiles.is_better(
+            found[best]["loss"], self.loss, plan
+        ):
             warn(
                 f"the fit is better at {name} = {best:g} than at the estimate, with a loss of "
                 f"{found[best]['loss']:.4g} against {self.loss:.4g}; search again from that row"
@@ -262,8 +306,13 @@ class Estimate:
         most `rounds`. A warning counts those that do not. Give the table to `interval`, as often
         as you like. With `out` the run resumes, and writes draws.csv. The rest is as in `search`.
         """
-        found = self._redraw(draws, seed, rounds, out, Workers(workers, scheduler, progress))
-        found.attrs = {"estimate": dict(self.params), "status": found.pop("status").to_dict()}
+        found = self._redraw(
+            draws, seed, rounds, out, Workers(workers, scheduler, progress)
+        )
+        found.attrs = {
+            "estimate": dict(self.params),
+            "status": found.pop("status").to_dict(),
+        }
         found.attrs["names"] = list(self.params)
         if flag := redrawing.unconverged(found):
             warn(f"{flag}; give them more rounds, or smooth the moments")
@@ -281,7 +330,9 @@ class Estimate:
 
     def _loss_slope(self) -> Floats:
         """∂loss/∂data. By the envelope theorem, the estimate's own response plays no part."""
-        by_data = slopes(self._problem.loss, self.fit["model"].to_numpy(), self._problem.targets)[1]
+        by_data = slopes(
+            self._problem.loss, self.fit["model"].to_numpy(), self._problem.targets
+        )[1]
         return 2 * self.fit["residual"].to_numpy() @ by_data
 
     @cached_property
@@ -297,7 +348,9 @@ class Estimate:
 
     @property
     def _unidentified(self) -> NDArray[np.bool_]:
-        return inference.unidentified(self._near, self._suspect, np.eye(self._point.size))
+        return inference.unidentified(
+            self._near, self._suspect, np.eye(self._point.size)
+        )
 
     @property
     def _names(self) -> pd.Index:
@@ -316,12 +369,16 @@ class Estimate:
     @cached_property
     def _units(self) -> Floats:
         """The change in each parameter per unit of the search."""
-        return np.array([f.unit or self.params[name] for name, f in self._problem.free.items()])
+        return np.array(
+            [f.unit or self.params[name] for name, f in self._problem.free.items()]
+        )
 
     @cached_property
     def _near(self) -> inference.Linearised:
         if not self._problem.free or not np.isfinite(self.loss):
-            raise InputError("inference needs a free parameter, and a model value for every target")
+            raise InputError(
+                "inference needs a free parameter, and a model value for every target"
+            )
         return inference.linearise(self._problem, self._point)
 
     @cached_property

@@ -21,7 +21,8 @@ METHODS = ("least_squares", "differential_evolution")
 STEPS_PER_ROUND = 10  # of descent, or generations
 _MEMBERS = 5  # of the evolving population, per free parameter
 _REDRAWS = 20  # attempts to find a start at which the model solves
-_WARM = 0.95  # warming up ends with a round that leaves more than this share of its loss
+# Warming up ends with a round that leaves more than this share of its loss.
+_WARM = 0.95
 
 
 class Plan(NamedTuple):
@@ -37,7 +38,9 @@ class Plan(NamedTuple):
 
     def onward(self, rounds: int) -> "Plan":
         """The plan for descending from given values."""
-        return self._replace(method=METHODS[0], rounds=rounds, warm_up=None, neutral=False)
+        return self._replace(
+            method=METHODS[0], rounds=rounds, warm_up=None, neutral=False
+        )
 
 
 class Record(NamedTuple):
@@ -90,7 +93,9 @@ def finish(problem: Problem, plan: Plan, record: Record) -> Record:
     return record
 
 
-def _begin(surface: Surface, plan: Plan, record: Record, rng: np.random.Generator) -> Record:
+def _begin(
+    surface: Surface, plan: Plan, record: Record, rng: np.random.Generator
+) -> Record:
     """Start 0 begins at the given or neutral values, and the others at random around them."""
     problem = surface.problem
     neutral = {name: free.start for name, free in problem.free.items()}
@@ -105,9 +110,13 @@ def _begin(surface: Surface, plan: Plan, record: Record, rng: np.random.Generato
         return record._replace(status="failed")
     points = start.point[None]
     if plan.method == "differential_evolution":
-        others = rng.uniform(*problem.bounds, (_MEMBERS * max(centre.size, 2) - 1, centre.size))
+        others = rng.uniform(
+            *problem.bounds, (_MEMBERS * max(centre.size, 2) - 1, centre.size)
+        )
         points = np.vstack([points, others])
-    warming = plan.warm_up and plan.method == "least_squares" and (scattered or plan.neutral)
+    warming = (
+        plan.warm_up and plan.method == "least_squares" and (scattered or plan.neutral)
+    )
     status = "warming up" if warming else "searching"
     return record._replace(status=status, points=_stored(points), loss=start.loss)
 
@@ -133,7 +142,10 @@ def _descend(surface: Surface, plan: Plan, record: Record) -> Record:
     fall = before.loss - after.loss
     rounds = record.rounds + 1
     status = "stopped" if rounds >= plan.rounds else "searching"
-    if fall <= max(plan.tolerance, LEAST_TOLERANCE) * before.loss or status == "stopped":
+    if (
+        fall <= max(plan.tolerance, LEAST_TOLERANCE) * before.loss
+        or status == "stopped"
+    ):
         verdict = examine(surface, after.point, plan.tolerance)
         record = record._replace(gain=verdict.gain)
         if verdict.passed:
@@ -152,7 +164,9 @@ def _descend(surface: Surface, plan: Plan, record: Record) -> Record:
     )
 
 
-def _evolve(surface: Surface, plan: Plan, record: Record, rng: np.random.Generator) -> Record:
+def _evolve(
+    surface: Surface, plan: Plan, record: Record, rng: np.random.Generator
+) -> Record:
     """A few generations of differential evolution. Once they agree, the best goes on to descend."""
     found = differential_evolution(
         surface.loss,

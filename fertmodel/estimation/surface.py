@@ -27,12 +27,15 @@ class Surface:
         self.evaluations += 1
         try:
             with quietly():
-                model = problem.counterparts((near or problem.moments)(problem.values(point)))
+                model = problem.counterparts(
+                    (near or problem.moments)(problem.values(point))
+                )
             if not (finite := np.isfinite(model)).all():
                 raise ArithmeticError(
                     f"the model has no value for {problem.targets.index[finite.argmin()]}"
                 )
-        except Exception as error:  # whatever went wrong there, the search goes elsewhere
+        # Whatever went wrong there, the search goes elsewhere.
+        except Exception as error:
             self.failures = self.failures + 1
             self.error = str(error) or type(error).__name__
             model = np.full(problem.targets.size, np.nan)
@@ -73,7 +76,10 @@ def squares(residuals: Floats) -> float:
 
 
 def differences(
-    function: Callable[[Floats], Floats], point: Floats, problem: Problem, central: float = 0.0
+    function: Callable[[Floats], Floats],
+    point: Floats,
+    problem: Problem,
+    central: float = 0.0,
 ) -> Floats:
     """The Jacobian [output, parameter], by steps that stay inside the box.
 

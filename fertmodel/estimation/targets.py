@@ -25,23 +25,32 @@ def named_numbers(given: Any, what: str) -> pd.Series:
     if isinstance(given, pd.DataFrame):
         raise InputError(f"{what} must be one column: a Series, not a DataFrame")
     if not isinstance(given, pd.Series | Mapping):
-        raise InputError(f"{what} need names: give a Series or a dict, not {type(given).__name__}")
-    values = given if isinstance(given, pd.Series) else pd.Series(dict(given), dtype=object)
+        raise InputError(
+            f"{what} need names: give a Series or a dict, not {type(given).__name__}"
+        )
+    values = (
+        given if isinstance(given, pd.Series) else pd.Series(dict(given), dtype=object)
+    )
     if values.index.has_duplicates:
-        raise InputError(f"{what} have {values.index[values.index.duplicated()][0]} twice")
+        raise InputError(
+            f"{what} have {values.index[values.index.duplicated()][0]} twice"
+        )
     if values.dtype == float:
         return values
     return pd.to_numeric(values, errors="coerce").astype(float)
 
 
-def read_targets(given: Any, known: Collection[str]) -> tuple[pd.Series, pd.DataFrame | None]:
+def read_targets(
+    given: Any, known: Collection[str]
+) -> tuple[pd.Series, pd.DataFrame | None]:
     """The targets, and their covariance if they come from a file with a column `se`."""
     if not is_path(given):
         wanted = named_numbers(given, "the targets")
         if len(bad := wanted.index[~np.isfinite(wanted)]):
             raise InputError(f"the target {bad[0]} must be a finite number")
         return wanted, None
-    spelling = {str(name).lower(): name for name in known}  # a file's capitals do not matter
+    # A file's capitals do not matter.
+    spelling = {str(name).lower(): name for name in known}
 
     def column(*titles: str, optional: bool = False) -> dict[str, float]:
         entries = read_sheet(given, spelling, "moment", titles, optional=optional)
@@ -61,16 +70,26 @@ def read_covariance(given: Any) -> pd.DataFrame:
         return read_matrix(given, "the covariance")
     errors = named_numbers(given, "the standard errors")
     if len(bad := errors.index[~errors.between(0, np.inf, inclusive="left")]):
-        raise InputError(f"the standard error of {bad[0]} must be a number, zero or more")
+        raise InputError(
+            f"the standard error of {bad[0]} must be a number, zero or more"
+        )
     return pd.DataFrame(np.diag(errors.to_numpy() ** 2), errors.index, errors.index)
 
 
 def read_matrix(given: pd.DataFrame | StrPath, what: str) -> pd.DataFrame:
     """A symmetric, positive semi-definite matrix with the same names on both sides."""
-    frame = given if isinstance(given, pd.DataFrame) else pd.DataFrame(read_square(given))
+    frame = (
+        given if isinstance(given, pd.DataFrame) else pd.DataFrame(read_square(given))
+    )
     names = frame.index
-    if names.has_duplicates or len(names) != frame.shape[1] or set(names) != set(frame.columns):
-        raise InputError(f"{what} needs the same names, once each, on its rows and columns")
+    if (
+        names.has_duplicates
+        or len(names) != frame.shape[1]
+        or set(names) != set(frame.columns)
+    ):
+        raise InputError(
+            f"{what} needs the same names, once each, on its rows and columns"
+        )
     try:
         matrix = frame[names].to_numpy(float)
     except (TypeError, ValueError):
@@ -83,7 +102,11 @@ def read_matrix(given: pd.DataFrame | StrPath, what: str) -> pd.DataFrame:
 def _is_positive_semi_definite(matrix: np.ndarray) -> bool:
     """Judged as correlations, so that large entries cannot hide a fault among small ones."""
     diagonal = matrix.diagonal()
-    if not np.isfinite(matrix).all() or (diagonal < 0).any() or matrix[diagonal == 0].any():
+    if (
+        not np.isfinite(matrix).all()
+        or (diagonal < 0).any()
+        or matrix[diagonal == 0].any()
+    ):
         return False
     scales = _scales(matrix)
     correlations = matrix / np.outer(scales, scales)

@@ -25,7 +25,8 @@ from fertmodel.estimation.steps import Plan, Record, advance
 from fertmodel.estimation.surface import Surface
 
 _CONNECT_SECONDS = 10
-_WORKER_SECONDS = 600  # a batch system may keep a cluster's workers in its queue for a while
+# A batch system may keep a cluster's workers in its queue for a while.
+_WORKER_SECONDS = 600
 
 
 class Workers(NamedTuple):
@@ -45,10 +46,16 @@ class Pool(NamedTuple):
 
 
 def run_rounds(
-    problems: Sequence[Problem], plan: Plan, saved: Checkpoint, where: Workers, unit: str
+    problems: Sequence[Problem],
+    plan: Plan,
+    saved: Checkpoint,
+    where: Workers,
+    unit: str,
 ) -> None:
     """Give each problem's record its next round until all have finished, and keep every round."""
-    records = [saved.records.get(number, Record(number)) for number in range(len(problems))]
+    records = [
+        saved.records.get(number, Record(number)) for number in range(len(problems))
+    ]
     waiting = deque(record for record in records if not record.finished)
     if not waiting:
         return
@@ -66,7 +73,9 @@ def run_rounds(
         while waiting or running:
             while waiting and len(running) < slots:
                 record = waiting.popleft()
-                running.add(executor.submit(advance, problems[record.number], plan, record))
+                running.add(
+                    executor.submit(advance, problems[record.number], plan, record)
+                )
             done, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)
             for record in (future.result() for future in done):
                 saved.keep(record)
@@ -74,9 +83,13 @@ def run_rounds(
                     bar.update()
                 else:
                     waiting.appendleft(record)
-                if losses := [r.loss for r in saved.records.values() if r.loss is not None]:
+                if losses := [
+                    r.loss for r in saved.records.values() if r.loss is not None
+                ]:
                     count = sum(r.evaluations for r in saved.records.values())
-                    bar.set_postfix_str(f"best loss {min(losses):.4g}, {count:,} evaluations")
+                    bar.set_postfix_str(
+                        f"best loss {min(losses):.4g}, {count:,} evaluations"
+                    )
             if not alive():
                 raise CancelledError
 
@@ -84,7 +97,9 @@ def run_rounds(
 class _Here(Executor):
     """Runs each task at once, in this process."""
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(
+        self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any
+    ) -> Future[Any]:
         future: Future[Any] = Future()
         future.set_result(fn(*args, **kwargs))
         return future
@@ -98,7 +113,9 @@ class _There(Executor):
         self.check = check
         self.held: set[Any] = set()  # Dask drops a task that nobody refers to
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(
+        self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any
+    ) -> Future[Any]:
         future: Future[Any] = Future()
 
         def pass_on() -> None:
@@ -109,9 +126,13 @@ class _There(Executor):
             self.held.discard(remote)
 
         task = partial(fn, *args, **kwargs)
-        self.held.add(remote := self.client.submit(_after, self.check, task, pure=False))
+        self.held.add(
+            remote := self.client.submit(_after, self.check, task, pure=False)
+        )
         # A lost client never answers, and Python would wait for Dask's own thread before it ends.
-        remote.add_done_callback(lambda _: threading.Thread(target=pass_on, daemon=True).start())
+        remote.add_done_callback(
+            lambda _: threading.Thread(target=pass_on, daemon=True).start()
+        )
         return future
 
 
@@ -128,8 +149,11 @@ def _same_model(problem: Problem) -> Callable[[], None]:
     start = problem.point(problem.params)
     beside = start + 0.3 * np.random.default_rng(0).uniform(-1, 1, start.size)
     points = start, np.clip(beside, *problem.bounds)
-    ours, again = ([Surface(problem).model(point) for point in points] for _ in range(2))
-    is_noisy = not np.array_equal(ours, again, equal_nan=True)  # which the search will report
+    ours, again = (
+        [Surface(problem).model(point) for point in points] for _ in range(2)
+    )
+    # Noise is left for the search to report.
+    is_noisy = not np.array_equal(ours, again, equal_nan=True)
     sent = dumps(problem)
 
     def check() -> None:
@@ -137,7 +161,9 @@ def _same_model(problem: Problem) -> Callable[[], None]:
 
         with suppress(Exception):  # it may lack the model altogether
             theirs = [Surface(loads(sent)).model(point) for point in points]
-            if is_noisy or np.allclose(theirs, ours, rtol=1e-6, atol=1e-10, equal_nan=True):
+            if is_noisy or np.allclose(
+                theirs, ours, rtol=1e-6, atol=1e-10, equal_nan=True
+            ):
                 return
         raise InputError(
             f"the Dask worker at {get_worker().address} lacks the model, or has another version "
@@ -148,7 +174,9 @@ def _same_model(problem: Problem) -> Callable[[], None]:
 
 
 @contextmanager
-def pool(where: Workers, tasks: int, problem: Problem, cargo: Any = None) -> Iterator[Pool]:
+def pool(
+    where: Workers, tasks: int, problem: Problem, cargo: Any = None
+) -> Iterator[Pool]:
     """Somewhere to run the problem's tasks, which also carry `cargo`. Leaving stops them."""
     wanted = loky.cpu_count() if where.processes is None else where.processes
     count = min(whole_number("workers", wanted, 1, 1024), tasks)
@@ -157,15 +185,24 @@ def pool(where: Workers, tasks: int, problem: Problem, cargo: Any = None) -> Ite
             warn("workers has no effect with a scheduler, whose own workers are used")
         with _cluster(where.scheduler, tasks, problem) as cluster:
             yield cluster
-    elif count <= 1 or multiprocessing.current_process().daemon:  # which may have no children
+    # A daemon may have no child processes.
+    elif count <= 1 or multiprocessing.current_process().daemon:
         yield Pool(_Here(), 1)
     else:
         # loky starts fresh interpreters, never forks, and can send a notebook's own functions.
-        local = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=(os.getpid(),))
+        local = loky.ProcessPoolExecutor(
+            count, initializer=_follow, initargs=(os.getpid(),)
+        )
         try:
-            yield Pool(local, count) if _travels(problem, cargo, local) else Pool(_Here(), 1)
+            yield (
+                Pool(local, count)
+                if _travels(problem, cargo, local)
+                else Pool(_Here(), 1)
+            )
         except loky.BrokenProcessPool:
-            raise InputError("a worker process died; run again with fewer workers") from None
+            raise InputError(
+                "a worker process died; run again with fewer workers"
+            ) from None
         finally:
             local.shutdown(kill_workers=True)
 
@@ -177,7 +214,9 @@ def _travels(problem: Problem, cargo: Any, executor: Executor) -> bool:
     try:
         executor.submit(id, cargo).result()
         there = executor.submit(model, point)
-        return np.allclose(model(point), there.result(), rtol=1e-9, atol=0, equal_nan=True)
+        return np.allclose(
+            model(point), there.result(), rtol=1e-9, atol=0, equal_nan=True
+        )
     except Exception:  # whatever stopped it, this process can do the work
         return False
 
@@ -186,7 +225,8 @@ def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end with it if it is killed."""
 
     def watch() -> None:
-        with suppress(psutil.NoSuchProcess):  # Windows gives an orphan no new parent, so ask
+        # Windows gives an orphan no new parent, so ask.
+        with suppress(psutil.NoSuchProcess):
             process = psutil.Process(parent)
             while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 time.sleep(0.5)
@@ -202,7 +242,9 @@ def _cluster(address: str, tasks: int, problem: Problem) -> Iterator[Pool]:
         from distributed import Client
         from distributed.comm import CommClosedError
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "dask[distributed]"') from None
+        raise InputError(
+            'a scheduler needs Dask: pip install "dask[distributed]"'
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
@@ -211,20 +253,28 @@ def _cluster(address: str, tasks: int, problem: Problem) -> Iterator[Pool]:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
             check = _same_model(problem)
-            client.gather([client.submit(check, workers=w, pure=False) for w in client.nthreads()])
+            client.gather(
+                [client.submit(check, workers=w, pure=False) for w in client.nthreads()]
+            )
             yield Pool(_There(client, check), tasks, lambda: client.status == "running")
         except Exception as error:
-            cut_off = isinstance(error, CancelledError | ConnectionError | CommClosedError)
+            cut_off = isinstance(
+                error, CancelledError | ConnectionError | CommClosedError
+            )
             if cut_off or client.status != "running":
                 cause = f"lost the Dask scheduler at {address!r}"
             elif isinstance(error, TimeoutError):
-                raise InputError(f"the Dask scheduler at {address!r} has no workers") from None
+                raise InputError(
+                    f"the Dask scheduler at {address!r} has no workers"
+                ) from None
             elif type(error).__name__ == "KilledWorker":
                 cause = f"the workers of the Dask scheduler at {address!r} keep dying"
             else:
                 raise
             _let_go(client)
-            raise InputError(f"{cause}; run again with the same out folder to resume") from None
+            raise InputError(
+                f"{cause}; run again with the same out folder to resume"
+            ) from None
 
 
 def _let_go(client: Any) -> None:

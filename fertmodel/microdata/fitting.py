@@ -55,7 +55,9 @@ class Fit:
             "All other parameters keep their starting values, and the errors take them as known. "
             "Unless you changed them, earnings, taxes and tuition are those of the United States."
         )
-        return "\n".join(textwrap.fill(part, 79, subsequent_indent="  ") for part in parts)
+        return "\n".join(
+            textwrap.fill(part, 79, subsequent_indent="  ") for part in parts
+        )
 
 
 def fit(
@@ -95,8 +97,13 @@ def fit(
     options = {"loss": "survey", "starts": 2, **options}
     if mine.table.index.str.contains("_all").any():
         options["further_moments"] = partial(_joined, options.get("further_moments"))
-    wanted = [mine.table["value"], *([also] if isinstance(also, Mapping) else listed("also", also))]
-    estimate = partial(timing.estimate, params, targets=wanted, covariance=mine.covariance)
+    wanted = [
+        mine.table["value"],
+        *([also] if isinstance(also, Mapping) else listed("also", also)),
+    ]
+    estimate = partial(
+        timing.estimate, params, targets=wanted, covariance=mine.covariance
+    )
 
     fixed = listed("fixed", fixed)
     at_start = estimate(fixed=fixed, **options | {"starts": 0, "neutral": False})
@@ -108,12 +115,16 @@ def fit(
     with nullcontext() if out is None else claimed_folder(out) as folder:
         if folder:
             output.begin(folder, mine, at_start.problem_here.targets, data)
-        found = estimate(fixed=[*fixed, *held], out=folder and folder / "search", **options)
+        found = estimate(
+            fixed=[*fixed, *held], out=folder and folder / "search", **options
+        )
         result = Fit(mine, held, found, found.standard_errors(), None)
         if folder:  # the draws may take long, and she can already use the rest
             output.finish(folder, result, about_held)
         if draws:
-            result = _with_draws(result, draws, folder and folder / "bootstrap", options)
+            result = _with_draws(
+                result, draws, folder and folder / "bootstrap", options
+            )
             if folder:
                 output.finish(folder, result, about_held)
     return result
@@ -122,29 +133,45 @@ def fit(
 def _to_hold(problem: Problem) -> list[str]:
     """With no moment by quartile, only the model's form could tell the quartiles apart."""
     has_quartiles = problem.targets.index.str.contains(_BY_QUARTILE).any()
-    free = {n: f for n, f in problem.free.items() if has_quartiles or not _BY_QUARTILE.search(n)}
+    free = {
+        n: f
+        for n, f in problem.free.items()
+        if has_quartiles or not _BY_QUARTILE.search(n)
+    }
     lost = beyond_reach(replace(problem, free=free)) if free else []
     held = [name for name in problem.free if name in lost or name not in free]
     if len(held) == len(problem.free):
-        raise InputError(f"these moments identify none of the free parameters, such as {held[0]}")
+        raise InputError(
+            f"these moments identify none of the free parameters, such as {held[0]}"
+        )
     return held
 
 
-def _joined(hers: Callable[[Any], Any] | None, solution: timing.Solution) -> dict[str, float]:
+def _joined(
+    hers: Callable[[Any], Any] | None, solution: timing.Solution
+) -> dict[str, float]:
     return {**pooled_moments(solution), **(hers(solution) if hers else {})}
 
 
 def _with_draws(result: Fit, count: int, out: Any, options: Mapping[str, Any]) -> Fit:
     """`low` and `high` are the ends of each parameter's 95% interval."""
-    where = {key: options[key] for key in ("seed", "workers", "scheduler") if key in options}
+    where = {
+        key: options[key] for key in ("seed", "workers", "scheduler") if key in options
+    }
     progress = options.get("progress", True)
     found = result.estimate
     draws = found.bootstrap(count, out=out, progress=progress, **where)
     errors = result.errors
     if count > 1:
-        ends = found.interval(lambda p: {name: p[name] for name in errors.index}, draws=draws)
-        errors = errors.join(ends[["low", "high"]])[["estimate", "se", "low", "high", "flag"]]
-        errors["flag"] = errors["flag"].mask(errors["flag"] == "", _of_draws(ends["flag"]))
+        ends = found.interval(
+            lambda p: {name: p[name] for name in errors.index}, draws=draws
+        )
+        errors = errors.join(ends[["low", "high"]])[
+            ["estimate", "se", "low", "high", "flag"]
+        ]
+        errors["flag"] = errors["flag"].mask(
+            errors["flag"] == "", _of_draws(ends["flag"])
+        )
     return Fit(result.targets, result.held, found, errors, draws)
 
 

@@ -10,8 +10,17 @@ from fertmodel.microdata.layout import NEVER, Table
 
 FIRST_AGE = 14
 PERIOD = 4  # the model's periods are 14 to 17, 18 to 21, and so on
-_FIXED = ("weight", "cluster", "stratum", "birth_year", "quartile", "score")  # over her life
-_BY_AGE = ("birth", "mother", "children", "married", "ever_married", "work", "contraception")
+# These never change over her life.
+_FIXED = ("weight", "cluster", "stratum", "birth_year", "quartile", "score")
+_BY_AGE = (
+    "birth",
+    "mother",
+    "children",
+    "married",
+    "ever_married",
+    "work",
+    "contraception",
+)
 # A woman's value is the highest in any of her rows.
 _HIGHEST = ("mother", "ever_married", "attended", "last_age", "last_interview")
 
@@ -39,14 +48,20 @@ class Lives(NamedTuple):
 def lives_in(tables: list[Table], notes: list[str]) -> Lives:
     women = _women(tables)
     years = _years(tables, women["birth_year"])
-    by_periods = len(years) > years["id"].nunique() and (years["age"] % PERIOD == 2).all()
+    by_periods = (
+        len(years) > years["id"].nunique() and (years["age"] % PERIOD == 2).all()
+    )
     if by_periods:
-        notes.append("The ages are 14, 18, 22 and so on, so each row stands for four years.")
+        notes.append(
+            "The ages are 14, 18, 22 and so on, so each row stands for four years."
+        )
     years["until"] = years["age"] + (PERIOD if by_periods else 1)
     women["end"] = _end(women, years, by_periods)
 
     has_child = years["mother"].fillna(years["children"].clip(upper=1))
-    is_married = years["ever_married"] if _changes(years, "ever_married") else years["married"]
+    is_married = (
+        years["ever_married"] if _changes(years, "ever_married") else years["married"]
+    )
     births = _from_dates(women, "first_birth", "mother", notes)
     if births is None and has_child.groupby(years["id"]).std().any():
         births = _from_status(women, years, has_child)
@@ -55,13 +70,19 @@ def lives_in(tables: list[Table], notes: list[str]) -> Lives:
     marriages = marriages or _from_status(women, years, is_married)
     for event, spells in {"birth": births, "marriage": marriages}.items():
         if 0 < (unusable := spells.date.isna().sum()) < len(women):
-            notes.append(f"Women left out where a first {event} needs a date: {unusable:,}.")
+            notes.append(
+                f"Women left out where a first {event} needs a date: {unusable:,}."
+            )
 
     age_at_birth = years["id"].map(births.date)
-    at_birth = years[age_at_birth.between(years["age"], years["until"], inclusive="left")]
+    at_birth = years[
+        age_at_birth.between(years["age"], years["until"], inclusive="left")
+    ]
     at_birth = at_birth.set_index("id")
     women["unintended"] = women["unintended"].fillna(at_birth["unintended"])
-    wed_first = (marriages.date <= births.date).where(marriages.date.notna()).astype(float)
+    wed_first = (
+        (marriages.date <= births.date).where(marriages.date.notna()).astype(float)
+    )
     for evidence in (at_birth["married"], wed_first):
         women["married_before_birth"] = women["married_before_birth"].fillna(evidence)
     women["quartile"] = _quartiles(women)
@@ -79,16 +100,24 @@ def _women(tables: list[Table]) -> pd.DataFrame:
     women = pd.DataFrame(index=pd.RangeIndex(count))
     for table in tables:
         for name, values in _of_each_woman(table).items():
-            absent = NEVER if _lists_children(table) and name.startswith("first_birth") else np.nan
+            absent = (
+                NEVER
+                if _lists_children(table) and name.startswith("first_birth")
+                else np.nan
+            )
             values = values.set_axis(values.index.astype(int)).astype(float)
             values = values.reindex(women.index, fill_value=absent)
             if name in women:
                 differs = (women[name] != values) & women[name].notna() & values.notna()
-                table.refuse(table.rows["id"].map(differs), f"her {name} is not the other file's")
+                table.refuse(
+                    table.rows["id"].map(differs), f"her {name} is not the other file's"
+                )
             women[name] = women[name].fillna(values) if name in women else values
     for name in women.columns.intersection(["weight", "cluster", "stratum"]):
         for table in tables:
-            table.refuse(table.rows["id"].map(women[name].isna()), f"this woman has no {name}")
+            table.refuse(
+                table.rows["id"].map(women[name].isna()), f"this woman has no {name}"
+            )
     for event in ("first_birth", "first_marriage"):
         _year_to_age(women, f"{event}_year", f"{event}_age")
     _year_to_age(women, "last_interview", "last_age")
@@ -118,7 +147,8 @@ def _of_each_woman(table: Table) -> dict[str, pd.Series]:
             is_known = each[name].count() == each.size()
             found[name] = each[name].min().where(is_known | (not times.empty))
         elif name in ("unintended", "married_before_birth") and times.empty:
-            found[name] = rows.drop_duplicates("id").set_index("id")[name]  # of her first child
+            # The answer about her first child.
+            found[name] = rows.drop_duplicates("id").set_index("id")[name]
         elif name in _HIGHEST:
             found[name] = each[name].max()
         elif name != "unintended" or not _changes(rows, name):
@@ -139,7 +169,9 @@ def _years(tables: list[Table], born: pd.Series) -> pd.DataFrame:
     for table in tables:
         undated = table.rows.columns.intersection(["birth", "work", "contraception"])
         if len(undated) and not any(table is each for each in dated):
-            raise InputError(f"{table.sheet.name}: {undated[0]} needs a column age, or year")
+            raise InputError(
+                f"{table.sheet.name}: {undated[0]} needs a column age, or year"
+            )
     if not dated:
         return pd.DataFrame(columns=columns, dtype=float)
     if len(dated) > 1:
@@ -151,16 +183,23 @@ def _years(tables: list[Table], born: pd.Series) -> pd.DataFrame:
         rows["age"] = dated[0].rows["year"] - np.floor(rows["id"].map(born))
     rows["age"] = np.floor(rows["age"])
     dated[0].refuse(rows["age"] < 0, "its year is before her birth_year")
-    keys = dated[0].rows.filter(["id", "age", "year"])  # two years' interviews may find one age
-    dated[0].refuse(keys.duplicated() & rows["age"].notna(), "it repeats this woman at this age")
+    # Two years' interviews may find one age.
+    keys = dated[0].rows.filter(["id", "age", "year"])
+    dated[0].refuse(
+        keys.duplicated() & rows["age"].notna(), "it repeats this woman at this age"
+    )
     rows = rows.dropna(subset="age").sort_values(["id", "age"], kind="stable")
     rows = rows.drop_duplicates(["id", "age"], keep="last", ignore_index=True)
-    return rows.assign(**{name: np.float32("nan") for name in columns if name not in rows})
+    return rows.assign(
+        **{name: np.float32("nan") for name in columns if name not in rows}
+    )
 
 
 def _end(women: pd.DataFrame, years: pd.DataFrame, by_periods: bool) -> pd.Series:
     """The first age that was not seen whole. An interview comes before its year is over."""
-    last_row = years.groupby("id")["until" if by_periods else "age"].max().reindex(women.index)
+    last_row = (
+        years.groupby("id")["until" if by_periods else "age"].max().reindex(women.index)
+    )
     if "last_age" in women:
         return np.floor(women["last_age"]).fillna(last_row)
     if years.empty:
@@ -172,7 +211,9 @@ def _end(women: pd.DataFrame, years: pd.DataFrame, by_periods: bool) -> pd.Serie
     return last_row
 
 
-def _from_dates(women: pd.DataFrame, event: str, flag: str, notes: list[str]) -> Spells | None:
+def _from_dates(
+    women: pd.DataFrame, event: str, flag: str, notes: list[str]
+) -> Spells | None:
     """From the age that she reports. Her `flag` says whether the event has happened at all."""
     if f"{event}_age" not in women:
         return None
@@ -200,11 +241,15 @@ def _from_status(women: pd.DataFrame, years: pd.DataFrame, status: pd.Series) ->
     A woman who is first seen after the first period is at risk from then on, if she says no.
     """
     rows = years.loc[status.notna(), ["id", "age", "until"]]
-    first_yes = rows[status[rows.index] == 1].groupby("id")["age"].min().reindex(women.index)
+    first_yes = (
+        rows[status[rows.index] == 1].groupby("id")["age"].min().reindex(women.index)
+    )
     before = rows[~(rows["age"] >= rows["id"].map(first_yes))].groupby("id")["until"]
     entry = rows.groupby("id")["age"].min().reindex(women.index)
     from_the_start = entry < FIRST_AGE + PERIOD
-    date = np.floor((first_yes + before.max().reindex(women.index).fillna(first_yes)) / 2)
+    date = np.floor(
+        (first_yes + before.max().reindex(women.index).fillna(first_yes)) / 2
+    )
     start = before.min().reindex(women.index).mask(from_the_start, FIRST_AGE)
     end = rows.groupby("id")["until"].max().reindex(women.index)
     return Spells(start, end, date.fillna(NEVER).where(start.notna()))
@@ -217,7 +262,9 @@ def _from_births(women: pd.DataFrame, years: pd.DataFrame) -> Spells:
     is_gap = rows["age"] > each["until"].shift()
     is_late = each["age"].transform("min") >= FIRST_AGE + PERIOD
     unbroken = ~is_gap.groupby(rows["id"]).cummax() & ~is_late
-    return _from_status(women, years, years["birth"].where(unbroken.reindex(years.index) == 1))
+    return _from_status(
+        women, years, years["birth"].where(unbroken.reindex(years.index) == 1)
+    )
 
 
 def _quartiles(women: pd.DataFrame) -> pd.Series:
@@ -227,10 +274,14 @@ def _quartiles(women: pd.DataFrame) -> pd.Series:
     if quartile.isna().all() and scored["weight"].any():
         shares = [0.25, 0.5, 0.75]
         weights = scored["weight"]
-        cuts = np.quantile(scored["score"], shares, weights=weights, method="inverted_cdf")
+        cuts = np.quantile(
+            scored["score"], shares, weights=weights, method="inverted_cdf"
+        )
         quartile = pd.Series(1.0 + np.searchsorted(cuts, scored["score"]), scored.index)
     sizes = women["weight"].groupby(quartile).sum().reindex([1, 2, 3, 4], fill_value=0)
     if sizes.any() and not (sizes / sizes.sum()).between(0.15, 0.35).all():
         said = ", ".join(f"{share:.0%}" for share in sizes / sizes.sum())
-        warn(f"the quartiles hold {said} of the women, and the model takes them as equal")
+        warn(
+            f"the quartiles hold {said} of the women, and the model takes them as equal"
+        )
     return quartile

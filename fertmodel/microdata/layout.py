@@ -27,7 +27,9 @@ KINDS = {
     "score": Kind("a number"),
     "education": EDUCATION,
     "attended": YES_OR_NO,
-    "first_birth_age": _EVENT_AGE._replace(high=65, said=_EVENT_AGE.said.replace("87", "65")),
+    "first_birth_age": _EVENT_AGE._replace(
+        high=65, said=_EVENT_AGE.said.replace("87", "65")
+    ),
     "first_birth_year": _EVENT_YEAR,
     "first_marriage_age": _EVENT_AGE,
     "first_marriage_year": _EVENT_YEAR,
@@ -48,8 +50,14 @@ _SYNONYMS = {
     "age_at_birth": "first_birth_age",  # with a row for each child, her earliest counts
     "child_birth_year": "first_birth_year",
 }
-EVENTS = ("first_birth_age", "first_birth_year", "first_marriage_age", "first_marriage_year")
-NEVER = np.inf  # the date of an event that has not happened. NaN is a date that is not known.
+EVENTS = (
+    "first_birth_age",
+    "first_birth_year",
+    "first_marriage_age",
+    "first_marriage_year",
+)
+# The date of an event that has not happened. NaN is a date that is not known.
+NEVER = np.inf
 _ADVICE = "; if that code means no answer, declare it as missing"
 
 Codes = Iterable[float] | Mapping[str, Iterable[float]]
@@ -82,12 +90,18 @@ def read_tables(
     for ours in columns:
         one_of("column of the layout", ours, headings)
     renamed = {files.plain(hers): headings[ours] for ours, hers in columns.items()}
-    kept = {heading: ours for heading, ours in headings.items() if ours not in renamed.values()}
+    kept = {
+        heading: ours
+        for heading, ours in headings.items()
+        if ours not in renamed.values()
+    }
     sheets = [files.read(source, kept | renamed) for source in sources]
     for ours, hers in columns.items():
         if not any(headings[ours] in sheet.cells for sheet in sheets):
             raise InputError(f"the data have no column {hers!r:.40} to use as {ours}")
-    codes = _codes(missing, {heading: ours for heading, ours in headings.items() if ours in kinds})
+    codes = _codes(
+        missing, {heading: ours for heading, ours in headings.items() if ours in kinds}
+    )
     numbering = {name: dict[str, int]() for name in LABELS}
     return [_checked(sheet, kinds, codes, numbering, notes) for sheet in sheets]
 
@@ -120,9 +134,13 @@ def _checked(
     for name, cells in sheet.cells.items():
         if name in LABELS:
             table.rows[name] = _numbered(cells, numbering[name])
-            table.refuse(table.rows["id"].isna() if name == "id" else False, "it has no id")
+            table.refuse(
+                table.rows["id"].isna() if name == "id" else False, "it has no id"
+            )
             continue
-        values, no_answer = read_column(cells, kinds[name], codes[name], sheet.place, _ADVICE)
+        values, no_answer = read_column(
+            cells, kinds[name], codes[name], sheet.place, _ADVICE
+        )
         if name in EVENTS:
             values[np.isnan(values) & ~no_answer] = NEVER
         is_amount = kinds[name].low <= 0 and kinds[name].high == np.inf
@@ -130,11 +148,15 @@ def _checked(
             table.refuse(_like_codes(values), f"{name} looks like a code{_ADVICE}")
         table.rows[name] = values if is_amount else values.astype(np.float32)
         unanswered[name] = np.isnan(values).sum()
-    if counts := [f"{count:,} in {name}" for name, count in unanswered.items() if count]:
+    if counts := [
+        f"{count:,} in {name}" for name, count in unanswered.items() if count
+    ]:
         notes.append(f"Missing values in {sheet.name}, left out: {', '.join(counts)}.")
     if sheet.unread:
         more = f" and {len(sheet.unread) - 12:,} more" if len(sheet.unread) > 12 else ""
-        notes.append(f"Columns of {sheet.name} not read: {', '.join(sheet.unread[:12])}{more}.")
+        notes.append(
+            f"Columns of {sheet.name} not read: {', '.join(sheet.unread[:12])}{more}."
+        )
     return table
 
 
@@ -142,7 +164,9 @@ def _numbered(cells: pd.Series, numbers: dict[str, int]) -> np.ndarray:
     """The same label has one number, whether a file stores it as 7, 7.0 or "7"."""
     which, distinct = pd.factorize(cells)
     texts = (clean(str(label)).removesuffix(".0") for label in distinct)
-    found = [numbers.setdefault(text, len(numbers)) if text else np.nan for text in texts]
+    found = [
+        numbers.setdefault(text, len(numbers)) if text else np.nan for text in texts
+    ]
     return np.array([*found, np.nan], np.float32)[which]
 
 

@@ -56,10 +56,15 @@ class Targets:
     notes: list[str]
 
     def __repr__(self) -> str:
-        parts = [f"{self.name}: {len(self.table)} moments from {self.women:,} women.", *self.notes]
+        parts = [
+            f"{self.name}: {len(self.table)} moments from {self.women:,} women.",
+            *self.notes,
+        ]
         for reason, moments in self.left_out.groupby(self.left_out, sort=False):
             parts.append(f"Left out, {reason}: {', '.join(moments.index)}.")
-        return "\n".join(textwrap.fill(part, 79, subsequent_indent="  ") for part in parts)
+        return "\n".join(
+            textwrap.fill(part, 79, subsequent_indent="  ") for part in parts
+        )
 
 
 def targets(
@@ -90,7 +95,9 @@ def targets(
     counted = _Counted(lives)
     notes += _about(lives, design)
 
-    wanted = dict.fromkeys(timing.targets("wantedness").index, "as it needs an experiment")
+    wanted = dict.fromkeys(
+        timing.targets("wantedness").index, "as it needs an experiment"
+    )
     rows = {}
     deviations = []
     for moment, found in counted.all(switch("use_after_birth", use_after_birth)):
@@ -103,8 +110,12 @@ def targets(
             rows[moment] = found.value, np.linalg.norm(deviation), found.women
             deviations.append(deviation)
     if not rows:
-        raise InputError(f"{name} gives no moment; it needs dated births, schooling or both")
-    table = pd.DataFrame(rows.values(), pd.Index(rows, name="name"), ["value", "se", "women"])
+        raise InputError(
+            f"{name} gives no moment; it needs dated births, schooling or both"
+        )
+    table = pd.DataFrame(
+        rows.values(), pd.Index(rows, name="name"), ["value", "se", "women"]
+    )
     if len(few := table["women"][table["women"] < FEW]):
         cells = ", ".join(f"{moment} ({count})" for moment, count in few.items())
         notes.append(f"Fewer than {FEW} women stand behind {cells}.")
@@ -128,7 +139,9 @@ def _about(lives: Lives, design: Design) -> list[str]:
     if women["cluster"].notna().any():
         notes.append(f"The errors allow for {design.stratum.size:,} clusters.")
         if design.stratum.size - design.sizes.size < 20:
-            warn(f"with only {design.stratum.size} clusters, the standard errors are rough")
+            warn(
+                f"with only {design.stratum.size} clusters, the standard errors are rough"
+            )
     return notes
 
 
@@ -143,7 +156,11 @@ def _fault(moment: str, found: Share, deviation: np.ndarray, lives: Lives) -> st
         return f"for want of data on {_NEEDS[kind]} in that group and age"
     if found.women < FEWEST:
         return f"as fewer than {FEWEST} women stand behind it"
-    return "" if np.linalg.norm(deviation) > 1e-9 else "as it does not vary between the women"
+    return (
+        ""
+        if np.linalg.norm(deviation) > 1e-9
+        else "as it does not vary between the women"
+    )
 
 
 def _period(age: int) -> range:
@@ -157,7 +174,9 @@ class _Counted:
         self.lives = lives
         self.women = lives.women
         self.weight = self.women["weight"].to_numpy()
-        end = self.women["end"].mask(lives.births.end > self.women["end"], lives.births.end)
+        end = self.women["end"].mask(
+            lives.births.end > self.women["end"], lives.births.end
+        )
         self.schooled = (end >= SCHOOLED_BY).to_numpy()
         education = self.women["education"]
         quartile = self.women["quartile"]
@@ -179,25 +198,44 @@ class _Counted:
         attended = self.women["attended"]
         dropout = (education == DROPOUT).where(education.notna()).astype(float)
         degree = (education == COLLEGE).where(education.notna()).astype(float)
-        for name, outcome in {"dropout": dropout, "attend": attended, "degree": degree}.items():
+        for name, outcome in {
+            "dropout": dropout,
+            "attend": attended,
+            "degree": degree,
+        }.items():
             for q, group in self.quartiles.items():
-                yield f"{name}_{q}", share_among(self.weight, outcome, group & self.schooled)
+                yield (
+                    f"{name}_{q}",
+                    share_among(self.weight, outcome, group & self.schooled),
+                )
         known = self.schooled & self.followed_through(21)
         teen = self.first_birth_in(14)
         student = self.first_birth_in(18)
         for had, is_so in {"no_birth": False, "birth": True}.items():
-            yield f"dropout_{had}", share_among(self.weight, dropout, known & (teen == is_so))
-            yield f"attend_{had}", share_among(self.weight, attended, known & (teen == is_so))
+            yield (
+                f"dropout_{had}",
+                share_among(self.weight, dropout, known & (teen == is_so)),
+            )
+            yield (
+                f"attend_{had}",
+                share_among(self.weight, attended, known & (teen == is_so)),
+            )
             entrants = known & (attended == 1) & (student == is_so)
             yield f"graduate_{had}", share_among(self.weight, degree, entrants)
 
     def motherhood(self) -> Named:
         groups = self.quartiles | self.educations
         for (name, group), age in product(groups.items(), _FERTILE):
-            yield f"mother_{name}_{age}", self.by(self.lives.births, group, _period(age)[-1:])
+            yield (
+                f"mother_{name}_{age}",
+                self.by(self.lives.births, group, _period(age)[-1:]),
+            )
         for education, q in product(EDUCATIONS, _QUARTILES):
             group = self.educations[education] & self.quartiles[q]
-            yield f"mother_{education}_{q}_18", self.by(self.lives.births, group, _period(18)[-1:])
+            yield (
+                f"mother_{education}_{q}_18",
+                self.by(self.lives.births, group, _period(18)[-1:]),
+            )
 
     def first_births(self) -> Named:
         """Those who leave would tilt these towards early births, so only the others count."""
@@ -207,12 +245,17 @@ class _Counted:
             mothers = self.first_birth_in(age) & self.followed_through(_period(age)[-1])
             yield f"single_at_birth_{age}", share_among(self.weight, single, mothers)
             for q, group in self.quartiles.items() if age in ASKED_AGES else ():
-                yield f"unintended_{q}_{age}", share_among(self.weight, unintended, mothers & group)
+                yield (
+                    f"unintended_{q}_{age}",
+                    share_among(self.weight, unintended, mothers & group),
+                )
         years = self.lives.years
         born_in = (years["id"].map(self.lives.births.date) - FIRST_AGE) // PERIOD
         with_newborn = born_in == (years["age"] - FIRST_AGE) // PERIOD
         for leaves_school, (education, group) in enumerate(self.educations.items()):
-            rows = years[with_newborn & born_in.between(leaves_school, len(_FERTILE) - 1)]
+            rows = years[
+                with_newborn & born_in.between(leaves_school, len(_FERTILE) - 1)
+            ]
             followed = group & self.followed_through(_FERTILE.stop - 1)
             yield f"newborn_work_{education}", self.over_years(rows, "work", followed)
 
@@ -251,10 +294,14 @@ class _Counted:
         size = self.weight.size
         yes = np.bincount(who, known[column], size)
         out_of = np.bincount(who, minlength=size)
-        return share(self.weight * np.asarray(group), yes.astype(float), out_of.astype(float))
+        return share(
+            self.weight * np.asarray(group), yes.astype(float), out_of.astype(float)
+        )
 
     def over_period(self, rows: pd.DataFrame, column: str, group: Flags) -> Share:
         """The same, unless the rows are all from the period's first year, or from its last."""
         seen = rows[rows[column].notna() & np.asarray(group)[rows["id"].to_numpy(int)]]
         middle = ((seen["age"] + seen["until"]) / 2 - FIRST_AGE).mean() % PERIOD
-        return self.over_years(rows if abs(middle - PERIOD / 2) < 1.25 else rows[:0], column, group)
+        return self.over_years(
+            rows if abs(middle - PERIOD / 2) < 1.25 else rows[:0], column, group
+        )

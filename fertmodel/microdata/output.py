@@ -25,10 +25,21 @@ if TYPE_CHECKING:
     from fertmodel.microdata.fitting import Fit
 
 COMMAND = "fertmodel fit"
-_STEMS = ("report", "targets", "covariance", "params", "estimates", "fit", "draws", "run")
+_STEMS = (
+    "report",
+    "targets",
+    "covariance",
+    "params",
+    "estimates",
+    "fit",
+    "draws",
+    "run",
+)
 
 
-def begin(folder: Path, mine: Targets, fitted: pd.Series, data: Iterable[Source]) -> None:
+def begin(
+    folder: Path, mine: Targets, fitted: pd.Series, data: Iterable[Source]
+) -> None:
     """Write the targets, unless that would destroy an input or another run's results.
 
     `fitted` are all the targets of the search, which may include some from other sources.
@@ -44,18 +55,27 @@ def begin(folder: Path, mine: Targets, fitted: pd.Series, data: Iterable[Source]
     begun_on = checkpoint.targets_in(folder / "search")
     if begun_on and begun_on != fitted.to_dict():
         raise InputError(f"{folder} holds a fit to other data; use another folder")
-    write_run(folder, {"command": COMMAND, "data": mine.name, "inputs": list(map(str, inputs))})
+    write_run(
+        folder,
+        {"command": COMMAND, "data": mine.name, "inputs": list(map(str, inputs))},
+    )
     if not (folder / "params.csv").exists():
         write_atomically(folder / "report.txt", f"{mine}\n")
     _write_csv(folder / "targets.csv", mine.table, mine.name)
-    write_atomically(folder / "covariance.csv", _titled(mine.name, mine.covariance.to_csv()))
+    write_atomically(
+        folder / "covariance.csv", _titled(mine.name, mine.covariance.to_csv())
+    )
 
 
 def finish(folder: Path, result: "Fit", about_held: str) -> None:
     name = result.targets.name
     misses = result.estimate.misses().loc[result.estimate.fit.index]
-    write_atomically(folder / "report.txt", f"{result.targets}\n{about_held}\n{result}\n")
-    write_atomically(folder / "params.csv", _titled(name, sheet_text(result.estimate.params)))
+    write_atomically(
+        folder / "report.txt", f"{result.targets}\n{about_held}\n{result}\n"
+    )
+    write_atomically(
+        folder / "params.csv", _titled(name, sheet_text(result.estimate.params))
+    )
     if result.draws is not None:
         drawn = (folder / "bootstrap" / "draws.csv").read_text(encoding="utf-8")
         write_atomically(folder / "draws.csv", _titled(name, drawn))
@@ -66,8 +86,12 @@ def finish(folder: Path, result: "Fit", about_held: str) -> None:
     with labelled(timing):
         for stem, (frame, digits, caption) in tables.items():
             _write_csv(folder / f"{stem}.csv", frame, name)
-            write_atomically(folder / f"{stem}.tex", table(frame, digits).latex(caption))
-    figure = plot_fit(misses[["data", "model"]].rename(columns={"model": f"Fit to {name}"}))
+            write_atomically(
+                folder / f"{stem}.tex", table(frame, digits).latex(caption)
+            )
+    figure = plot_fit(
+        misses[["data", "model"]].rename(columns={"model": f"Fit to {name}"})
+    )
     for suffix in ("png", "pdf"):
         figure.save(folder / f"fit.{suffix}")
 

@@ -13,7 +13,8 @@ from fertmodel.microdata.layout import KINDS, Codes, Table, read_tables
 from fertmodel.models.common.event_study import event_study
 
 _OUTCOME = Kind("a number, or yes or no", words=YES_OR_NO.words)
-_BIRTHS = ("first_birth_age", "children", "mother", "birth")  # the first that she has is used
+# Births are dated by the first of these columns that the panel has.
+_BIRTHS = ("first_birth_age", "children", "mother", "birth")
 _NEEDED = ("weight", "age", "year", *_BIRTHS)
 _FEW = 30  # clusters, below which the bands are too narrow
 
@@ -45,13 +46,18 @@ def child_penalties(
         level: The chance that a band holds the true value, at each time.
         columns, missing: As in `targets`.
     """
-    window = -real_number("before", before, 0.01, 100), real_number("after", after, 0, 100)
+    window = (
+        -real_number("before", before, 0.01, 100),
+        real_number("after", after, 0, 100),
+    )
     reach = ndtri((1 + real_number("level", level, 0.01, 0.9999)) / 2)
     kind, scale = ("share", 100) if switch("percent", percent) else ("effect", 1)
     names = {name: plain(name) for name in listed("outcomes", outcomes)}
     if not names:
         raise InputError("name at least one outcome")
-    kinds = dict.fromkeys(names.values(), _OUTCOME) | {name: KINDS[name] for name in _NEEDED}
+    kinds = dict.fromkeys(names.values(), _OUTCOME) | {
+        name: KINDS[name] for name in _NEEDED
+    }
     (table,) = read_tables([data], columns or {}, missing, [], kinds)
     for name, column in {"age": "age", **names}.items():
         if column not in table.rows:
@@ -64,7 +70,9 @@ def child_penalties(
             f"no mother is seen {step:g} years before her first birth, with before={before:g}"
         )
     if rows["cluster"].nunique() < _FEW:
-        warn(f"the bands rest on fewer than {_FEW} women or clusters, and are too narrow")
+        warn(
+            f"the bands rest on fewer than {_FEW} women or clusters, and are too narrow"
+        )
     design = rows.filter(["cluster", "time", "age", "year", "weight"])
     found = {}
     for name, column in names.items():
@@ -73,7 +81,9 @@ def child_penalties(
         estimate = fit[kind]
         se = fit[f"{kind}_se"]
         if estimate.isna().any() or estimate.empty:
-            warn(f"{name} has no value at some times: too few rows, or a mean of zero or less")
+            warn(
+                f"{name} has no value at some times: too few rows, or a mean of zero or less"
+            )
         band = {"low": estimate - reach * se, "high": estimate + reach * se}
         found[name] = pd.DataFrame({"estimate": estimate, "se": se, **band})
     joined = pd.concat(found, axis=1, names=["outcome", "statistic"]).sort_index()
@@ -83,18 +93,24 @@ def child_penalties(
 def _around_births(table: Table) -> tuple[pd.DataFrame, float]:
     """The rows with their `time` since the first birth, and the years that a period lasts."""
     rows = table.rows.astype(float)
-    table.refuse(rows.duplicated(["id", "age"]) & rows["age"].notna(), "she has this age twice")
+    table.refuse(
+        rows.duplicated(["id", "age"]) & rows["age"].notna(), "she has this age twice"
+    )
     rows = rows.dropna(subset=rows.filter(["age", "year", "weight"]).columns)
     rows = rows[rows["weight"] > 0] if "weight" in rows else rows
     rows = rows.sort_values(["id", "age"])
     gaps = rows.groupby("id")["age"].diff()
     if gaps.isna().all():
-        raise InputError(f"{table.sheet.name} has one row for each woman; this needs a panel")
+        raise InputError(
+            f"{table.sheet.name} has one row for each woman; this needs a panel"
+        )
     step = _period(gaps.median())
     since = rows["age"] - _first_birth(rows, gaps < 1.5 * step)
     dated = "first_birth_age" in rows
     periods = np.floor(since / step + 1e-4) if dated else np.round(since / step)
-    cluster = rows["cluster"].fillna(-1 - rows["id"]) if "cluster" in rows else rows["id"]
+    cluster = (
+        rows["cluster"].fillna(-1 - rows["id"]) if "cluster" in rows else rows["id"]
+    )
     ages = np.floor(rows["age"] / step + 1e-4)
     return rows.assign(time=step * periods, age=ages, cluster=cluster), step
 
@@ -114,4 +130,6 @@ def _first_birth(rows: pd.DataFrame, follows: pd.Series) -> pd.Series:
     has_child = rows[column] > 0
     is_first = has_child & (has_child.groupby(rows["id"]).cumsum() == 1)
     was_childless = follows & (rows.groupby("id")[column].shift() == 0)
-    return rows["age"].where(is_first & was_childless).groupby(rows["id"]).transform("min")
+    return (
+        rows["age"].where(is_first & was_childless).groupby(rows["id"]).transform("min")
+    )

@@ -75,7 +75,9 @@ class Design:
         self.stratum = pd.factorize(stratum.groupby(self.cluster).first())[0]
         self.sizes = np.bincount(self.stratum)  # in clusters
         if self.stratum.size < 2:
-            raise InputError("sampling errors need two or more women, in two or more clusters")
+            raise InputError(
+                "sampling errors need two or more women, in two or more clusters"
+            )
 
     def deviations(self, influence: Floats) -> Floats:
         """Each cluster's influence less its stratum's mean. Their products sum to covariances.
@@ -85,4 +87,6 @@ class Design:
         totals = np.bincount(self.cluster, influence)
         sizes = self.sizes[self.stratum]
         means = np.bincount(self.stratum, totals)[self.stratum] / sizes
-        return (totals - means * (sizes > 1)) * np.sqrt(sizes / np.maximum(sizes - 1, 1))
+        return (totals - means * (sizes > 1)) * np.sqrt(
+            sizes / np.maximum(sizes - 1, 1)
+        )

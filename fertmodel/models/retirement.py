@@ -50,12 +50,18 @@ class Params(ParameterSet):
         "interest": Parameter("interest rate", "r", Range(-0.5, 0.5)),
         "risk_aversion": Parameter("relative risk aversion", r"\rho", Range(0.1, 10)),
         "work_cost": Parameter("utility cost of work", r"\delta", Range(-100, 100)),
-        "shock_work": Parameter("scale of the taste shock to work", r"\lambda", Range(0, 100)),
-        "shock_wage": Parameter("standard deviation of the log wage", r"\sigma", Range(0, 2)),
+        "shock_work": Parameter(
+            "scale of the taste shock to work", r"\lambda", Range(0, 100)
+        ),
+        "shock_wage": Parameter(
+            "standard deviation of the log wage", r"\sigma", Range(0, 2)
+        ),
         "wage_level": Parameter("intercept of the log wage", "", Range(-5, 5)),
         "wage_age": Parameter("log wage per year of age", "", Range(-0.1, 0.1)),
         "wage_age_squared": Parameter("log wage per age²", "", Range(-0.001, 0.001)),
-        "cash_floor": Parameter("least cash that anyone has", r"\underline M", Range(1e-8, 10)),
+        "cash_floor": Parameter(
+            "least cash that anyone has", r"\underline M", Range(1e-8, 10)
+        ),
     }
     sets: ClassVar[dict[str, str]] = {
         "published": "the dcegm package's example with shocks",
@@ -101,7 +107,9 @@ def utility(consumption: float, risk_aversion: float) -> float:
 
 
 @kernel
-def consume(points: Points, cash: Floats, rho: float, best: Envelope, out: Choice) -> None:
+def consume(
+    points: Points, cash: Floats, rho: float, best: Envelope, out: Choice
+) -> None:
     """At ascending levels of cash, take the upper envelope of the EGM points, or save nothing."""
     upper_envelope(points.cash, points.value, cash, best)
     for k in range(cash.size):
@@ -119,7 +127,12 @@ def consume(points: Points, cash: Floats, rho: float, best: Envelope, out: Choic
 
 @kernel
 def add_expectation(
-    retire: Choice, work: Choice, may_work: bool, weight: float, tastes: Tastes, out: Value
+    retire: Choice,
+    work: Choice,
+    may_work: bool,
+    weight: float,
+    tastes: Tastes,
+    out: Value,
 ) -> None:
     """Add one wage draw's share of E V' and of E u'(c') = E Σ_d P(d) u'(c'(d))."""
     value, marginal = out
@@ -127,7 +140,9 @@ def add_expectation(
         option = work.value[k] if may_work else -np.inf
         level, works = log_sum(retire.value[k], option, tastes.shock_work)
         if_retired = exp(-tastes.risk_aversion * log(retire.consumption[k]))
-        if_working = exp(-tastes.risk_aversion * log(work.consumption[k])) if may_work else 0.0
+        if_working = (
+            exp(-tastes.risk_aversion * log(work.consumption[k])) if may_work else 0.0
+        )
         value[k] += weight * level
         marginal[k] += weight * ((1.0 - works) * if_retired + works * if_working)
 
@@ -151,7 +166,11 @@ def wage(p: Params, period: int, shock: Floats) -> Floats:
 
 
 def solve(
-    params: Params, *, asset_points: int = 500, asset_top: float = 50.0, wage_nodes: int = 5
+    params: Params,
+    *,
+    asset_points: int = 500,
+    asset_top: float = 50.0,
+    wage_nodes: int = 5,
 ) -> "Solution":
     """Solve by DC-EGM on an even grid of savings, with quadrature over the wage shock."""
     p = required(params, Params)
@@ -209,7 +228,9 @@ def expect(
 class Solution:
     """The solved retirement model. Periods count from 0."""
 
-    def __init__(self, params: Params, savings: Floats, points: list[list[Points]]) -> None:
+    def __init__(
+        self, params: Params, savings: Floats, points: list[list[Points]]
+    ) -> None:
         self.params = params
         self._savings = savings
         self._points = points
@@ -223,7 +244,9 @@ class Solution:
         try:
             levels = np.array(cash, float).ravel()
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"cash must be a number or a list of them, not {cash!r:.40}") from None
+            raise InputError(
+                f"cash must be a number or a list of them, not {cash!r:.40}"
+            ) from None
         if not np.all((levels > 0) & np.isfinite(levels)):
             raise InputError("cash must be positive and finite")
         found = self._policy(period, levels)
@@ -248,7 +271,9 @@ class Solution:
 
     def _warn(self, who: str) -> None:
         top = self._savings[-1]
-        warn(f"{who} would save beyond the grid's top, {top:g}; solve with a higher asset_top")
+        warn(
+            f"{who} would save beyond the grid's top, {top:g}; solve with a higher asset_top"
+        )
 
     def _policy(self, period: int, levels: Floats) -> pd.DataFrame:
         ascending, back = np.unique(levels, return_inverse=True)
@@ -271,7 +296,9 @@ class Solution:
         frame = pd.DataFrame(points._asdict(), pd.Index(self._savings, name="savings"))
         return frame.drop(columns="future")
 
-    def simulate(self, n: int = 10_000, seed: int = 4546, *, cash: float = 2.0) -> pd.DataFrame:
+    def simulate(
+        self, n: int = 10_000, seed: int = 4546, *, cash: float = 2.0
+    ) -> pd.DataFrame:
         """A synthetic panel of people who start as workers with this much cash."""
         n = whole_number("n", n, 1, 1_000_000)
         p = self.params
@@ -284,7 +311,13 @@ class Solution:
             policy = self._policy(t, held)
             works = works & (rng.random(n) < policy["work"].to_numpy())
             spent = _spent(policy, works)
-            row = {"id": range(n), "period": t, "cash": held, "work": works, "consumption": spent}
+            row = {
+                "id": range(n),
+                "period": t,
+                "cash": held,
+                "work": works,
+                "consumption": spent,
+            }
             periods.append(pd.DataFrame(row))
             beyond |= held - spent > self._savings[-1]
             income = works * wage(p, t + 1, rng.standard_normal(n))
@@ -296,7 +329,9 @@ class Solution:
     def moments(self) -> pd.Series:
         """The share who work and mean consumption in each period, from `simulate()`."""
         means = self.simulate().groupby("period")[["work", "consumption"]].mean()
-        named = {f"{name}_{t}": mean for name in means for t, mean in means[name].items()}
+        named = {
+            f"{name}_{t}": mean for name in means for t, mean in means[name].items()
+        }
         return pd.Series(named, name="model").rename_axis("name")
 
 

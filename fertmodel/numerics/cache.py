@@ -20,7 +20,13 @@ from fertmodel._errors import warn
 
 _CONFIG: Any = numba.config
 _NUMERICS = Path(__file__).resolve().parent
-_SETTINGS = ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
+_SETTINGS = (
+    "BOUNDSCHECK",
+    "OPT",
+    "DEBUGINFO_DEFAULT",
+    "LOOP_VECTORIZE",
+    "SLP_VECTORIZE",
+)
 _KEPT = 4  # versions of one folder's kernels
 
 _first_seen: dict[Path, bytes] = {}
@@ -33,7 +39,9 @@ def note_source(source: Path) -> None:
         text = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
         if _first_seen.setdefault(folder, text) != text and folder not in _edited:
             _edited.add(folder)
-            warn(f"{folder} has been edited, and some kernels may be old until you restart Python")
+            warn(
+                f"{folder} has been edited, and some kernels may be old until you restart Python"
+            )
 
 
 def enable(kernel: Any, source: Path) -> None:
@@ -42,12 +50,19 @@ def enable(kernel: Any, source: Path) -> None:
     if _edited & {source, _NUMERICS}:
         return
     _CONFIG.reload_config()
-    settings = repr([numba.__version__, *(getattr(_CONFIG, name) for name in _SETTINGS)])
-    digest = hashlib.sha256(settings.encode() + _first_seen[source] + _first_seen[_NUMERICS])
+    settings = repr(
+        [numba.__version__, *(getattr(_CONFIG, name) for name in _SETTINGS)]
+    )
+    digest = hashlib.sha256(
+        settings.encode() + _first_seen[source] + _first_seen[_NUMERICS]
+    )
     usual = _CONFIG.CACHE_DIR
     for root in filter(None, (usual, _NUMERICS / "__pycache__", "~/.cache/fertmodel")):
-        folder = Path(os.path.expanduser(root), f"kernels-{source.name}-{digest.hexdigest()[:16]}")
-        with suppress(OSError, RuntimeError):  # numba's word for a folder that it cannot use
+        folder = Path(
+            os.path.expanduser(root), f"kernels-{source.name}-{digest.hexdigest()[:16]}"
+        )
+        # numba's word for a folder that it cannot use.
+        with suppress(OSError, RuntimeError):
             _claim(folder)
             try:
                 _CONFIG.CACHE_DIR = str(folder)
@@ -60,8 +75,11 @@ def enable(kernel: Any, source: Path) -> None:
 def _forgive_failures(kernel: Any) -> None:
     """A full disk, a path too long or a damaged file then costs a compilation, and no more."""
     store = getattr(kernel, "_cache", None)
-    load, save = (getattr(store, name, None) for name in ("load_overload", "save_overload"))
-    if not (store and load and save):  # numba has renamed them; its cache still works as it is
+    load, save = (
+        getattr(store, name, None) for name in ("load_overload", "save_overload")
+    )
+    # Numba has renamed them; its cache still works as it is.
+    if not (store and load and save):
         return
 
     def forgiving(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -82,10 +100,13 @@ def _claim(folder: Path) -> None:
     """Make the folder, and remove the versions of it that have gone unused the longest."""
     new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
-    (trial := folder / f"trial-{uuid.uuid4().hex}").touch()  # permissions do not tell of quotas
+    # Permissions do not tell of quotas.
+    (trial := folder / f"trial-{uuid.uuid4().hex}").touch()
     trial.unlink()
     with suppress(OSError):
         folder.touch()
-        versions = folder.parent.glob(f"{folder.name.rpartition('-')[0]}-*") if new else ()
+        versions = (
+            folder.parent.glob(f"{folder.name.rpartition('-')[0]}-*") if new else ()
+        )
         for old in sorted(versions, key=os.path.getmtime)[:-_KEPT]:
             shutil.rmtree(old, ignore_errors=True)

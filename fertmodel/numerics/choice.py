@@ -6,7 +6,8 @@ from fertmodel.numerics.grids import Value
 from fertmodel.numerics.jit import Floats, kernel
 from fertmodel.numerics.simd import exp_of_moderate, log_of_normal
 
-_DECISIVE = 37.0  # at a gap of this many scales, the worse option's chance is under 1e-16
+# At a gap of this many scales, the worse option's chance is under 1e-16.
+_DECISIVE = 37.0
 _BLOCK = 64  # so many choices are tested for such a gap together
 
 
@@ -29,30 +30,39 @@ def _odds_of_worse(first: float, second: float, scale: float) -> float:
 
 
 @kernel
-def _log_sum(first: float, second: float, scale: float, odds: float) -> tuple[float, float]:
+def _log_sum(
+    first: float, second: float, scale: float, odds: float
+) -> tuple[float, float]:
     """V = max(v₁, v₂) + σ log(1 + odds), a form that cannot overflow."""
     chance = (1.0 if second > first else odds) / (1.0 + odds)
     return max(first, second) + scale * log_of_normal(1.0 + odds), chance
 
 
-def logit_choice(first: Value, second: Value, scale: float, best: Value, chance: Floats) -> None:
+def logit_choice(
+    first: Value, second: Value, scale: float, best: Value, chance: Floats
+) -> None:
     """`log_sum` for whole value functions, written into the contiguous `best` and `chance`."""
     _logit_choice(first.flat(), second.flat(), scale, best.flat(), np.ravel(chance))
 
 
 @kernel
-def _logit_choice(first: Value, second: Value, scale: float, best: Value, chance: Floats) -> None:
+def _logit_choice(
+    first: Value, second: Value, scale: float, best: Value, chance: Floats
+) -> None:
     """V = `log_sum` and V' = (1 - P) v₁' + P v₂', along one row."""
     for i in range(chance.size):  # two short loops run faster than one long one
         chance[i] = _odds_of_worse(first.level[i], second.level[i], scale)
     for i in range(chance.size):
         best.level[i], p = _log_sum(first.level[i], second.level[i], scale, chance[i])
-        best.slope[i] = (1.0 - p) * first.slope[i] + p * second.slope[i]  # the envelope theorem
+        # The envelope theorem.
+        best.slope[i] = (1.0 - p) * first.slope[i] + p * second.slope[i]
         chance[i] = p
 
 
 @kernel
-def logit_rows(first: Value, second: Value, scale: Floats, best: Value, chance: Floats) -> None:
+def logit_rows(
+    first: Value, second: Value, scale: Floats, best: Value, chance: Floats
+) -> None:
     """`logit_choice` for tables [row, point], where each row has a scale of its own."""
     for i in range(scale.size):
         row = Value(best.level[i], best.slope[i])
@@ -63,7 +73,12 @@ def logit_rows(first: Value, second: Value, scale: Floats, best: Value, chance: 
 
 @kernel
 def add_log_sums(
-    weight: float, first: Floats, second: Floats, scale: float, room: Floats, total: Floats
+    weight: float,
+    first: Floats,
+    second: Floats,
+    scale: float,
+    room: Floats,
+    total: Floats,
 ) -> None:
     """total += weight × `log_sum`'s value, along rows. `room` is overwritten."""
     for i in range(0, total.size, _BLOCK):
@@ -82,7 +97,9 @@ def add_log_sums(
 
 
 @kernel
-def logit_chances(weight: float, first: Floats, second: Floats, scale: float, out: Floats) -> None:
+def logit_chances(
+    weight: float, first: Floats, second: Floats, scale: float, out: Floats
+) -> None:
     """out = weight × `log_sum`'s probability, along rows."""
     if _in_doubt(first, second, scale, out.size):
         for c in range(out.size):

@@ -9,7 +9,8 @@ from fertmodel.numerics.jit import Floats, Ints, kernel
 from fertmodel.numerics.simd import exp
 
 NO_SEGMENT = -1
-NEAR_LOG = 1e-4  # nearer to ρ = 1, the constant 1 / (1-ρ) would swallow the digits of utility
+# Nearer to ρ = 1, the constant 1 / (1-ρ) would swallow the digits of utility.
+NEAR_LOG = 1e-4
 
 
 class Envelope(NamedTuple):
@@ -29,7 +30,11 @@ def empty_envelope(size: int) -> Envelope:
 def crra(log_c: float, risk_aversion: float) -> tuple[float, float]:
     """From log c: utility u(c) = c^(1-ρ) / (1-ρ), or `nearly_log`, and u'(c) = c^(-ρ)."""
     power = 1.0 - risk_aversion
-    level = nearly_log(log_c, power) if abs(power) < NEAR_LOG else exp(power * log_c) / power
+    level = (
+        nearly_log(log_c, power)
+        if abs(power) < NEAR_LOG
+        else exp(power * log_c) / power
+    )
     return level, exp(-risk_aversion * log_c)
 
 
@@ -41,7 +46,9 @@ def nearly_log(log_c: float, power: float) -> float:
 
 
 @kernel
-def upper_envelope(cash: Floats, value: Floats, queries: Floats, best: Envelope) -> None:
+def upper_envelope(
+    cash: Floats, value: Floats, queries: Floats, best: Envelope
+) -> None:
     """For each query, find the best of the segments that join neighbouring EGM points.
 
     A later discrete choice makes the value of saving non-concave. The EGM points (cash, value)

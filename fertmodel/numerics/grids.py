@@ -81,8 +81,11 @@ def share_positive(gain: Floats, share: Floats) -> None:
         for k in range(gain.shape[1]):
             left = max(k - 1, 0)
             right = min(k + 1, gain.shape[1] - 1)
-            per_point = abs(gain[row, right] - gain[row, left]) / (right - left) + 1e-300
-            distance = min(max(gain[row, k] / per_point, -1.0), 1.0)  # from the root, in points
+            per_point = (
+                abs(gain[row, right] - gain[row, left]) / (right - left) + 1e-300
+            )
+            # The distance from the root, in points.
+            distance = min(max(gain[row, k] / per_point, -1.0), 1.0)
             share[row, k] = 0.5 + distance * (1.0 - abs(distance) / 2)
 
 
@@ -123,7 +126,9 @@ def linear(values: Floats, j: int, w: float) -> float:
 
 
 @kernel
-def hermite(grid: Floats, levels: Floats, slopes: Floats, j: int, w: float) -> tuple[float, float]:
+def hermite(
+    grid: Floats, levels: Floats, slopes: Floats, j: int, w: float
+) -> tuple[float, float]:
     """Like `linear`, along the cubic that matches a rising function's levels and slopes.
 
     Returns the level and the slope. The envelope theorem gives a value function's slopes for
@@ -142,7 +147,9 @@ def hermite(grid: Floats, levels: Floats, slopes: Floats, j: int, w: float) -> t
 
 
 @kernel
-def split_mass(grid: Floats, destination: float, mass: float, out: Floats, guess: int) -> int:
+def split_mass(
+    grid: Floats, destination: float, mass: float, out: Floats, guess: int
+) -> int:
     """Add mass to the two grid points around its destination, so that the mean is kept.
 
     Returns the segment, a good `guess` for the next call.

@@ -75,9 +75,16 @@ class _CompilationNotice(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
-        if not self.said and module.startswith("fertmodel.") and not os.getenv("FERTMODEL_QUIET"):
+        if (
+            not self.said
+            and module.startswith("fertmodel.")
+            and not os.getenv("FERTMODEL_QUIET")
+        ):
             self.said = True
-            print("fertmodel: compiling kernels; later runs will reuse them.", file=sys.stderr)
+            print(
+                "fertmodel: compiling kernels; later runs will reuse them.",
+                file=sys.stderr,
+            )
 
     def on_end(self, ended: event.Event) -> None:
         pass

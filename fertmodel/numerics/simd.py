@@ -12,15 +12,18 @@ import numpy as np
 
 from fertmodel.numerics.jit import Floats, kernel
 
-_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10  # their sum is log 2
+# Their sum is log 2.
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(14))
 _ATANH_SERIES = tuple(2 / n for n in range(1, 21, 2))
 _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
-_ROUNDER = 1.5 * 2.0**_MANTISSA_BITS  # adding it leaves the nearest integer in the low bits
+# Adding it leaves the nearest integer in the low bits.
+_ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _FURTHEST = 750.0  # beyond this, exp is infinite or zero
-_LEAST_NORMAL = sys.float_info.min  # smaller floats are stored in another way, so we lift them
+# Smaller floats are stored in another way, so we lift them.
+_LEAST_NORMAL = sys.float_info.min
 _LIFT = 2.0**54
 _LOG_LIFT = math.log(_LIFT)
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
@@ -41,7 +44,8 @@ def exp(x: float) -> float:
     held = _FURTHEST if x > _FURTHEST else x
     held = -_FURTHEST if held < -_FURTHEST else held
     series, k = _exp_parts(held)
-    return series * _two_to(k >> 1) * _two_to(k - (k >> 1))  # 2^k alone might not fit in a float
+    # 2^k alone might not fit in a float.
+    return series * _two_to(k >> 1) * _two_to(k - (k >> 1))
 
 
 @kernel
@@ -57,7 +61,9 @@ def _exp_parts(x: float) -> tuple[float, int]:
     rounded = x * (1 / math.log(2)) + _ROUNDER
     k = rounded - _ROUNDER
     r = x - k * _LN2_HIGH - k * _LN2_LOW
-    return _polynomial(_EXP_SERIES, r), int(np.float64(rounded).view(np.int64)) - _ROUNDER_BITS
+    return _polynomial(_EXP_SERIES, r), int(
+        np.float64(rounded).view(np.int64)
+    ) - _ROUNDER_BITS
 
 
 @kernel

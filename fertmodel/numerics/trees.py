@@ -11,7 +11,9 @@ def mapped(function: Callable[..., Any], tree: Any, *others: Any) -> Any:
     if isinstance(tree, np.ndarray):
         return function(tree, *others)
     if isinstance(tree, tuple):
-        return type(tree)(*[mapped(function, *each) for each in zip(tree, *others, strict=True)])
+        return type(tree)(
+            *[mapped(function, *each) for each in zip(tree, *others, strict=True)]
+        )
     return tree
 
 

@@ -52,7 +52,9 @@ def _fold(name: str, built: Exhibit) -> str:
     shown = built._repr_html_() if built.content else ""
     judged = f"<ol>{''.join(notes)}</ol>{numbers._repr_html_()}" if len(rows) else ""
     summary = f"<summary><b>{html.escape(title)}</b>: {_tally(rows)}</summary>"
-    body = f'<div id="{anchor(name)}" style="scroll-margin-top:7em">{shown}{judged}</div>'
+    body = (
+        f'<div id="{anchor(name)}" style="scroll-margin-top:7em">{shown}{judged}</div>'
+    )
     return f"<details>{summary}{body}</details>"
 
 

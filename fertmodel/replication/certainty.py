@@ -24,7 +24,9 @@ def stored(model: str, step: str) -> pd.DataFrame:
 
 def standard_errors(frame: pd.DataFrame, digits: int = 3) -> Exhibit:
     """Estimates, and any results that follow from them, with their errors `se`."""
-    return Exhibit(table(frame, digits), alone(frame["se"].dropna(), "standard error of {}"))
+    return Exhibit(
+        table(frame, digits), alone(frame["se"].dropna(), "standard error of {}")
+    )
 
 
 def sensitivity(found: Estimate) -> Exhibit:
@@ -39,7 +41,9 @@ def middle_95(draws: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(percentiles(draws, 0.025).T, draws.columns, ["low", "high"])
 
 
-def held_elsewhere(ends: pd.DataFrame, results: Iterable[str], digits: int = 1) -> Exhibit:
+def held_elsewhere(
+    ends: pd.DataFrame, results: Iterable[str], digits: int = 1
+) -> Exhibit:
     """The results of the refits that hold one value elsewhere. `digits` is for their loss."""
     frame = ends.dropna(subset="held").set_index(["held", "at"])[["loss", *results]]
     return Exhibit(table(frame, dict.fromkeys(frame, 1) | {"loss": digits}))
@@ -62,7 +66,11 @@ def equally_good(ends: pd.DataFrame, slack: float = 0.0) -> pd.DataFrame:
 
 
 def ranges(
-    ours: pd.Series, paper: pd.Series, ends: pd.DataFrame, digits: int = 1, slack: float = 0.0
+    ours: pd.Series,
+    paper: pd.Series,
+    ends: pd.DataFrame,
+    digits: int = 1,
+    slack: float = 0.0,
 ) -> Exhibit:
     """Each headline in the paper, at our estimate, and over equally good fits."""
     good = equally_good(ends, slack)
@@ -73,4 +81,6 @@ def ranges(
     if good["loss"].max() < 1e-6:
         note = f"Of {len(ends)} fits, {len(good)} match their targets exactly."
     picture = plot_dots(frame, whiskers="Equally good fits", digits=digits)
-    return Exhibit(table(frame.rename_axis("result"), digits), alone(span), note, picture)
+    return Exhibit(
+        table(frame.rename_axis("result"), digits), alone(span), note, picture
+    )

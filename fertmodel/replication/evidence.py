@@ -14,6 +14,15 @@ def spanish_bonus(share: float) -> pd.DataFrame:
     spain = transfers.Params.load("published")
     its_share = spain.surprise_cheque / (12 * spain.tax_mean_income)
     found = pd.read_csv(DATA / "timing" / "outside.csv", index_col="name")["value"]
-    events = {"Spain, start": "bonus_births_introduced", "Spain, end": "bonus_births_cancelled"}
-    births = pd.Series({label: found[name] for label, name in events.items()}) * share / its_share
-    return pd.DataFrame({"births": births, "cost_per_birth": share * (100 + births) / births})
+    events = {
+        "Spain, start": "bonus_births_introduced",
+        "Spain, end": "bonus_births_cancelled",
+    }
+    births = (
+        pd.Series({label: found[name] for label, name in events.items()})
+        * share
+        / its_share
+    )
+    return pd.DataFrame(
+        {"births": births, "cost_per_birth": share * (100 + births) / births}
+    )

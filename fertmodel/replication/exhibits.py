@@ -27,7 +27,9 @@ def builds(*names: str) -> Callable[[Builder], Builder]:
     def register(function: Builder) -> Builder:
         model = function.__module__.split(".")[-2]
         for name in names:
-            BUILDERS[model, name] = partial(function, name) if len(names) > 1 else function
+            BUILDERS[model, name] = (
+                partial(function, name) if len(names) > 1 else function
+            )
         return function
 
     return register
@@ -50,7 +52,9 @@ class Row(NamedTuple):
         return self.paper if math.isnan(self.data) else self.data
 
 
-def beside(paper: pd.Series, ours: pd.Series | pd.DataFrame, form: str = "{}") -> list[Row]:
+def beside(
+    paper: pd.Series, ours: pd.Series | pd.DataFrame, form: str = "{}"
+) -> list[Row]:
     """A row for each of the paper's numbers, and for each column of ours.
 
     `form` makes the item from the paper's label, as "gain at {}" does. The name of our column
@@ -80,7 +84,9 @@ def beside_data(
     The column `paper`, for the paper's own model, may be absent.
     """
     theirs = theirs.reindex(columns=["data", "paper"])
-    pairs = zip(beside(theirs["paper"], ours, form), beside(theirs["data"], ours), strict=True)
+    pairs = zip(
+        beside(theirs["paper"], ours, form), beside(theirs["data"], ours), strict=True
+    )
     return [row._replace(data=other.paper) for row, other in pairs]
 
 
@@ -113,10 +119,14 @@ def printed(model: str, exhibit: str) -> pd.DataFrame:
 
 def captions(model: str) -> pd.DataFrame:
     """Each exhibit's title, note and alt text. A row named in braces is a shared phrase."""
-    rows = pd.read_csv(DATA / model / "captions.csv", index_col="exhibit", keep_default_na=False)
+    rows = pd.read_csv(
+        DATA / model / "captions.csv", index_col="exhibit", keep_default_na=False
+    )
     shared = rows.index.str.startswith("{")
     phrases = rows["note"][shared].rename(lambda name: name.strip("{}"))
-    return rows[~shared].assign(note=lambda each: each["note"].map(lambda n: n.format(**phrases)))
+    return rows[~shared].assign(
+        note=lambda each: each["note"].map(lambda n: n.format(**phrases))
+    )
 
 
 class Basis:
@@ -134,7 +144,11 @@ class Basis:
 
     def _repr_html_(self) -> str:
         style = "margin:.4em 0;font-size:.85em;font-style:italic"
-        return f'<p style="{style}">{html.escape(repr(self))}</p>' if self.estimates else ""
+        return (
+            f'<p style="{style}">{html.escape(repr(self))}</p>'
+            if self.estimates
+            else ""
+        )
 
 
 class Exhibit:
@@ -188,7 +202,9 @@ def write(exhibit: Exhibit, stem: Path) -> None:
     """Its table as CSV and LaTeX, and its figure as PNG, PDF and CSV."""
     if isinstance(exhibit.content, Table):
         write_atomically(f"{stem}.csv", exhibit.content.csv())
-        remarks = "".join(f"% {line}\n" for line in f"{exhibit.title}\n{exhibit.note}".splitlines())
+        remarks = "".join(
+            f"% {line}\n" for line in f"{exhibit.title}\n{exhibit.note}".splitlines()
+        )
         write_atomically(f"{stem}.tex", remarks + exhibit.content.latex(exhibit.title))
     elif exhibit.content:
         write_atomically(f"{stem}.csv", csv_text(exhibit.frame))

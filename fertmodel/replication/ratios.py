@@ -9,7 +9,8 @@ from fertmodel.replication.browse import anchor
 from fertmodel.replication.scorecard import PAPERS, as_text, claim_rows
 from fertmodel.replication.verdicts import TOLERANCES
 
-_LOW, _HIGH = -1, 3  # the ends of the axis. A ratio beyond one is drawn as an arrow there.
+# The ends of the axis. A ratio beyond one is drawn as an arrow there.
+_LOW, _HIGH = -1, 3
 _MARKS = {"reproduced": "●", "targeted": "○", "differs": "◆"}
 _STYLE = """<style>
 .ratios {font-size:.85em; line-height:1.3}
@@ -31,15 +32,21 @@ class RatioPlot:
     """A row for each claim, linked to its exhibit and its cause on the pages in `folder`."""
 
     def __init__(self, folder: str = "readings") -> None:
-        self.frame = pd.concat({model: claim_rows(model) for model in PAPERS}, names=["model"])
+        self.frame = pd.concat(
+            {model: claim_rows(model) for model in PAPERS}, names=["model"]
+        )
         self._folder = folder
 
     def __repr__(self) -> str:
         return self.frame[["ratio", "status"]].to_string(float_format="{:.2f}".format)
 
     def _repr_html_(self) -> str:
-        key = ", ".join(f'<span class="{s}">{mark}</span> {s}' for s, mark in _MARKS.items())
-        parts = [f"{key}. The shaded band is within {TOLERANCES['effect'].fraction:.0%}."]
+        key = ", ".join(
+            f'<span class="{s}">{mark}</span> {s}' for s, mark in _MARKS.items()
+        )
+        parts = [
+            f"{key}. The shaded band is within {TOLERANCES['effect'].fraction:.0%}."
+        ]
         for model, title in PAPERS.items():
             parts += [f"<p>{html.escape(title)}</p>", _line("", _ticks())]
             for claim, row in self.frame.loc[model].iterrows():
@@ -49,15 +56,17 @@ class RatioPlot:
 
 
 def _line(words: str, axis: str) -> str:
-    return (
-        f'<div class="claim"><div class="words">{words}</div><div class="axis">{axis}</div></div>'
-    )
+    return f'<div class="claim"><div class="words">{words}</div><div class="axis">{axis}</div></div>'
 
 
 def _words(claim: str, row: pd.Series, page: str) -> str:
     """The claim, both numbers, the verdict, and the links."""
-    source = f'<a href="{page}#{anchor(row["exhibit"])}">{html.escape(row["exhibit"])}</a>'
-    numbers = [f"{side} {text}" for side in ("paper", "ours") if (text := as_text(row, side))]
+    source = (
+        f'<a href="{page}#{anchor(row["exhibit"])}">{html.escape(row["exhibit"])}</a>'
+    )
+    numbers = [
+        f"{side} {text}" for side in ("paper", "ours") if (text := as_text(row, side))
+    ]
     said = ", ".join([*numbers, row["status"]])
     if row["status"] == "differs":
         cause = "see the cause" if "Cause: " in row["note"] else "cause unknown"
@@ -71,7 +80,9 @@ def _at(ratio: float) -> str:
 
 def _ticks() -> str:
     labels = {tick: str(tick).replace("-", "−") for tick in range(_LOW, _HIGH + 1)}
-    return "".join(f'<span style="{_at(tick)}">{label}×</span>' for tick, label in labels.items())
+    return "".join(
+        f'<span style="{_at(tick)}">{label}×</span>' for tick, label in labels.items()
+    )
 
 
 def _grid() -> str:

@@ -38,7 +38,9 @@ def all_exhibits(model: str) -> dict[str, Exhibit]:
 def ledger(*models: str) -> pd.DataFrame:
     """A row for every table, figure and headline number of these models' papers, or of all."""
     chosen = {model: _exhibits(model) for model in models or _models.PAPERS}
-    return _joined([_rows(m, name, build()) for m in chosen for name, build in chosen[m].items()])
+    return _joined(
+        [_rows(m, name, build()) for m in chosen for name, build in chosen[m].items()]
+    )
 
 
 def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame:
@@ -53,7 +55,9 @@ def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame
     with claimed_folder(out) as folder:
         for model, exhibits in chosen.items():
             rows = []
-            for name, build in tqdm(exhibits.items(), model, unit="exhibit", disable=silent):
+            for name, build in tqdm(
+                exhibits.items(), model, unit="exhibit", disable=silent
+            ):
                 built = build()
                 write(built, folder / model / _stem(name))
                 rows.append(_rows(model, name, built))
@@ -68,7 +72,11 @@ def replicate(*models: str, out: StrPath, progress: bool = True) -> pd.DataFrame
 
 
 def _gather(folder: Path) -> None:
-    paths = [path for model in _models.PAPERS if (path := folder / model / "ledger.csv").exists()]
+    paths = [
+        path
+        for model in _models.PAPERS
+        if (path := folder / model / "ledger.csv").exists()
+    ]
     bodies = [_with_every_column(path).partition("\n")[2] for path in paths]
     write_atomically(folder / "ledger.csv", ",".join(_COLUMNS) + "\n" + "".join(bodies))
 
@@ -78,7 +86,8 @@ def _with_every_column(path: Path) -> str:
     text = path.read_text("utf-8", errors="replace")
     if text.partition("\n")[0] != ",".join(_COLUMNS[:-1]):
         return text
-    return csv_text(with_ratio(pd.read_csv(StringIO(text), engine="python")))  # with all digits
+    # This engine reads every digit.
+    return csv_text(with_ratio(pd.read_csv(StringIO(text), engine="python")))
 
 
 def _exhibits(model: str) -> dict[str, Callable[[], Exhibit]]:

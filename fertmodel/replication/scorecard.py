@@ -31,7 +31,9 @@ def claim_rows(model: str, only: str | None = None) -> pd.DataFrame:
     for name in chosen["exhibit"].unique():
         rows = exhibit(model, name).ledger
         ledgers.append(rows.assign(exhibit=name, note_number=note_numbers(rows)))
-    return chosen.merge(pd.concat(ledgers), "left", ["exhibit", "item"]).set_index("claim")
+    return chosen.merge(pd.concat(ledgers), "left", ["exhibit", "item"]).set_index(
+        "claim"
+    )
 
 
 def as_text(row: pd.Series, side: str) -> str:

@@ -28,10 +28,16 @@ class Tolerance(NamedTuple):
 
 # The one rule for every paper. A gap within the paper's printed rounding also passes.
 TOLERANCES = {
-    "effect": Tolerance(0.15, math.inf, "a change, slope, ratio, spread, loss or parameter"),
+    "effect": Tolerance(
+        0.15, math.inf, "a change, slope, ratio, spread, loss or parameter"
+    ),
     "share": Tolerance(0.15, 0.03, "a share of people or births, or a probability"),
-    "level": Tolerance(0.03, math.inf, "a mean, such as an age, earnings or a number of children"),
-    "exact": Tolerance(1e-4, math.inf, "the size of a sample, or the value of a formula"),
+    "level": Tolerance(
+        0.03, math.inf, "a mean, such as an age, earnings or a number of children"
+    ),
+    "exact": Tolerance(
+        1e-4, math.inf, "the size of a sample, or the value of a formula"
+    ),
 }
 
 
@@ -57,7 +63,9 @@ def rules(model: str) -> dict[str, list[Rule]]:
         pd.read_csv(DATA / model / name, dtype=str, keep_default_na=False)
         for name in ("verdicts.csv", "causes.csv")
     )
-    known = {"": ["", ""]} | {name: rest for name, *rest in causes.itertuples(index=False)}
+    known = {"": ["", ""]} | {
+        name: rest for name, *rest in causes.itertuples(index=False)
+    }
     found: dict[str, list[Rule]] = {}
     for exhibit, *rule, cause in lines.itertuples(index=False):
         found.setdefault(exhibit, []).append(Rule._make([*rule, *known[cause]]))
@@ -68,7 +76,9 @@ def judged(rows: Iterable[Row], among: list[Rule]) -> pd.DataFrame:
     """Each row under the first rule that covers it. A rule that covers none is a row itself."""
     pairs = []
     for row in rows:
-        if (rule := next((each for each in among if each.covers(row.item)), None)) is None:
+        if (
+            rule := next((each for each in among if each.covers(row.item)), None)
+        ) is None:
             raise LookupError(f"verdicts.csv has no rule for {row.item!r}")
         pairs.append((row, rule))
     for rule in among:
@@ -78,7 +88,9 @@ def judged(rows: Iterable[Row], among: list[Rule]) -> pd.DataFrame:
             pairs.append((Row(rule.items), rule))
     lines = []
     for row, rule in pairs:
-        alike = [other.benchmark for other, its in pairs if its.quantity == rule.quantity]
+        alike = [
+            other.benchmark for other, its in pairs if its.quantity == rule.quantity
+        ]
         status, note = verdict(row, rule, alike)
         lines.append((row.item, float(row.paper), float(row.ours), status, note))
     return with_ratio(pd.DataFrame(lines, columns=COLUMNS[:-1]))

@@ -34,7 +34,8 @@ class Aggregates:
 
     about: dict[str, Any]
     cells: pd.DataFrame
-    _errors: pd.DataFrame  # table, row, column, se: from the bootstrap, or clustered by woman
+    # table, row, column, se: from the bootstrap, or clustered by woman.
+    _errors: pd.DataFrame
     _products: dict[str, pd.DataFrame]
 
     def __repr__(self) -> str:
@@ -42,7 +43,10 @@ class Aggregates:
         return f"Aggregates of {self.about['women']:,} {self._name} women, {weighted}"
 
     def mean(
-        self, measure: str, by: str | list[str] = "at", at: Collection[int] | None = None
+        self,
+        measure: str,
+        by: str | list[str] = "at",
+        at: Collection[int] | None = None,
     ) -> pd.Series:
         """A measure's mean by any of quartile, education, grade and `at`, which is mostly age.
 
@@ -53,7 +57,9 @@ class Aggregates:
         if cells.empty:
             raise self._lacking(measure)
         order = list(dict.fromkeys(GRADES.values()))
-        cells = cells.assign(education=pd.Categorical(cells["grade"].map(GRADES), order))
+        cells = cells.assign(
+            education=pd.Categorical(cells["grade"].map(GRADES), order)
+        )
         for key in (keys := [by] if isinstance(by, str) else list(by)):
             one_of("grouping", key, _GROUPINGS)
             if (cells["grade" if key == "education" else key] < 0).all():
@@ -70,21 +76,31 @@ class Aggregates:
         """
         known = {table.lower(): table for table in TABLES}
         if (wanted := str(name).lower().removeprefix("table ")) not in known:
-            raise InputError(f"unknown table {name!r:.60}; choose from {', '.join(TABLES)}")
+            raise InputError(
+                f"unknown table {name!r:.60}; choose from {', '.join(TABLES)}"
+            )
         name = known[wanted]
         lines = [(r, c, s.draws[0], s.n) for r, c, s in TABLES[name][1](self._sums)]
         found = pd.DataFrame(lines, columns=[*_CELL, "ours", "n"]).set_index(_CELL)
         paper = printed(name, self.about["cohort"])
         found = found.reindex(found.index.append(paper.index).unique())
-        found = found.assign(se=self._se(name), paper=paper, n=found["n"].fillna(0).astype(int))
-        found = found[["ours", "se", "n", "paper"]].dropna(subset=["ours", "paper"], how="all")
+        found = found.assign(
+            se=self._se(name), paper=paper, n=found["n"].fillna(0).astype(int)
+        )
+        found = found[["ours", "se", "n", "paper"]].dropna(
+            subset=["ours", "paper"], how="all"
+        )
         if name == "12" or name.startswith("A"):
             return found.droplevel("column").rename_axis("name")
         return found
 
-    def moments(self, *, employment: str = "paper", marriage: str = "paper") -> pd.Series:
+    def moments(
+        self, *, employment: str = "paper", marriage: str = "paper"
+    ) -> pd.Series:
         """The timing model's moments that the files give, under the paper's or "corrected" ways."""
-        parts = [self.table(name)["ours"] for name in moment_tables(employment, marriage)]
+        parts = [
+            self.table(name)["ours"] for name in moment_tables(employment, marriage)
+        ]
         return pd.concat(parts).dropna().rename("survey")
 
     def regression(self, equation: str = "women") -> pd.DataFrame:
@@ -93,12 +109,22 @@ class Aggregates:
         The equations are "women", "husbands" and "husband_levels". A term that was imposed from
         NLSY79 has no error.
         """
-        found = self.refit(equation).to_frame().assign(se=self._se(equation).droplevel("column"))
-        imposed = pd.Series(self.about["imposed"] if equation == "women" else {}, dtype=float)
+        found = (
+            self.refit(equation)
+            .to_frame()
+            .assign(se=self._se(equation).droplevel("column"))
+        )
+        imposed = pd.Series(
+            self.about["imposed"] if equation == "women" else {}, dtype=float
+        )
         return pd.concat([imposed.to_frame("coefficient"), found]).rename_axis("term")
 
     def refit(
-        self, equation: str = "women", *, pool: Mapping[str, str] | None = None, drop: str = ""
+        self,
+        equation: str = "women",
+        *,
+        pool: Mapping[str, str] | None = None,
+        drop: str = "",
     ) -> pd.Series:
         """Solve a regression from its cross-products, with some terms pooled or left out.
 
@@ -117,14 +143,18 @@ class Aggregates:
         sums = pd.get_dummies(names, dtype=float)[names[names != ""].unique()]
         xx = sums.T @ products.loc[terms, terms] @ sums
         xy = sums.T @ products.loc[terms, earnings.OUTCOME]
-        return pd.Series(np.linalg.solve(xx, xy), xx.index.rename("term"), name="coefficient")
+        return pd.Series(
+            np.linalg.solve(xx, xy), xx.index.rename("term"), name="coefficient"
+        )
 
     def earnings(self) -> pd.Series:
         """The regressions as the model's parameters: `params.replace(**facts.earnings())`."""
         given = self._products.keys() & {"women", "husband_levels"}
         fits = {name: self.regression(name)["coefficient"] for name in given}
         none = pd.Series(dtype=float)
-        return earnings.parameters(fits.get("women", none), fits.get("husband_levels", none))
+        return earnings.parameters(
+            fits.get("women", none), fits.get("husband_levels", none)
+        )
 
     @property
     def _name(self) -> str:
@@ -146,14 +176,19 @@ class Aggregates:
         """The text of each file that `load` reads."""
 
         def text(frame: pd.DataFrame, digits: int, index: bool = False) -> str:
-            return frame.to_csv(index=index, float_format=f"%.{digits}g", lineterminator="\n")
+            return frame.to_csv(
+                index=index, float_format=f"%.{digits}g", lineterminator="\n"
+            )
 
         about = {"format_version": FORMAT_VERSION, **self.about}
         return {
             "about.json": json.dumps(about, indent=1) + "\n",
             "cells.csv": text(self.cells, 8),
             "errors.csv": text(self._errors, 4),
-            **{f"products_{n}.csv": text(p, 13, index=True) for n, p in self._products.items()},
+            **{
+                f"products_{n}.csv": text(p, 13, index=True)
+                for n, p in self._products.items()
+            },
         }
 
 
@@ -177,7 +212,11 @@ def load(source: StrPath = "nlsy79") -> Aggregates:
         }
         cells = pd.read_csv(folder / "cells.csv").astype(dict.fromkeys(SUMS, float))
     except (OSError, ValueError, KeyError):
-        raise InputError(f"the aggregates in {folder} are damaged; build them again") from None
+        raise InputError(
+            f"the aggregates in {folder} are damaged; build them again"
+        ) from None
     if version != FORMAT_VERSION:
-        raise InputError(f"{folder} has format {version}, not {FORMAT_VERSION}; upgrade fertmodel")
+        raise InputError(
+            f"{folder} has format {version}, not {FORMAT_VERSION}; upgrade fertmodel"
+        )
     return Aggregates(about, cells, errors, products)

@@ -8,7 +8,8 @@ from fertmodel.survey.sample import Report
 from fertmodel.survey.variables import catalogue, references
 
 INVALID, VALID_SKIP, NOT_INTERVIEWED = -3, -4, -5
-NEVER_MARRIED_MOTHER, NO_CHILD, NEVER_MARRIED = -997, -998, -999  # in NLSY79's fertility file
+# The codes of NLSY79's fertility file.
+NEVER_MARRIED_MOTHER, NO_CHILD, NEVER_MARRIED = -997, -998, -999
 EMPTY = -6  # ours, for a cell from which a statistics package took the code
 
 # The variables in which a code is an answer, and what it says.
@@ -34,7 +35,9 @@ class Answers:
     def coded(self, variable: str) -> pd.DataFrame:
         """A column for each year that the files have, with the missing codes left in."""
         rows = self.listed[self.listed["variable"] == variable]
-        return self.people[rows.index].set_axis(rows["year"].fillna(0).astype(int), axis=1)
+        return self.people[rows.index].set_axis(
+            rows["year"].fillna(0).astype(int), axis=1
+        )
 
     def yearly(self, variable: str) -> pd.DataFrame:
         """The same with every negative code as NaN (A.3)."""
@@ -50,7 +53,9 @@ class Answers:
     def years_asked(self, variable: str) -> list[int]:
         """The years for which the survey has a variable, whether or not the files do."""
         listed = catalogue(self.cohort)
-        return sorted(set(listed.loc[listed["variable"] == variable, "year"].astype(int)))
+        return sorted(
+            set(listed.loc[listed["variable"] == variable, "year"].astype(int))
+        )
 
     def covered(self, variable: str) -> set[int]:
         """The years in the files, and those that the survey skipped between two of them."""
@@ -77,7 +82,8 @@ def restore_codes(people: pd.DataFrame, cohort: str, report: Report) -> pd.DataF
     for variable, (code, meaning) in _NEVER.items():
         columns = people[listed.index[listed["variable"] == variable]]
         lost = columns.columns[(columns == EMPTY).any() & ~(columns == code).any()]
-        if len(lost) and (columns >= 0).any(axis=None):  # a wholly empty variable says nothing
+        # A wholly empty variable says nothing.
+        if len(lost) and (columns >= 0).any(axis=None):
             people[lost] = columns[lost].replace(EMPTY, code)
             report.notes.append(
                 f"The missing codes were removed from {' '.join(lost)}, so an empty cell is read "

@@ -68,16 +68,24 @@ def build(
     return survey
 
 
-def summarise(sample: Sample, settings: Settings, earlier: Aggregates | None = None) -> Survey:
+def summarise(
+    sample: Sample, settings: Settings, earlier: Aggregates | None = None
+) -> Survey:
     """A sample's aggregates and targets. NLSY97 takes the age terms of `earlier`, or ours."""
-    weight = _weights(sample) if settings.weighted else pd.Series(1.0, sample.women.index)
+    weight = (
+        _weights(sample) if settings.weighted else pd.Series(1.0, sample.women.index)
+    )
     sums = bootstrap(sample, weight, settings.draws, settings.seed)
     aggregates = aggregate(sample, weight, sums, settings, earlier)
     *own_ages, left_out = own_age_targets(sums, sample)
     notes = [*sample.report.notes, *_limits(sample, aggregates)]
     if left_out:
-        notes.append(f"Left out of targets_survey.csv, for want of data: {' '.join(left_out)}.")
-    targets, covariance = estimation_targets(sums, sample, settings.employment, settings.marriage)
+        notes.append(
+            f"Left out of targets_survey.csv, for want of data: {' '.join(left_out)}."
+        )
+    targets, covariance = estimation_targets(
+        sums, sample, settings.employment, settings.marriage
+    )
     dropped = pd.DataFrame(sample.report.steps, columns=["rule", "dropped", "left"])
     return Survey(
         sample.cohort,
@@ -95,7 +103,11 @@ def summarise(sample: Sample, settings: Settings, earlier: Aggregates | None = N
 
 
 def _paths(files: Iterable[Any]) -> list[StrPath]:
-    paths = [p for f in files for p in (listed("files", f) if isinstance(f, Iterable) else [f])]
+    paths = [
+        p
+        for f in files
+        for p in (listed("files", f) if isinstance(f, Iterable) else [f])
+    ]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("give the paths of one or more NLS downloads or tidy files")
     return paths
@@ -120,7 +132,9 @@ def _weights(sample: Sample) -> pd.Series:
     """The survey's weights, scaled to a mean of one. A woman with none counts for nothing."""
     weight = sample.women["weight"].fillna(0)
     if not weight.any():
-        wanted = " or ".join([*references(sample.cohort, "weight"), "a tidy column called weight"])
+        wanted = " or ".join(
+            [*references(sample.cohort, "weight"), "a tidy column called weight"]
+        )
         raise InputError(f"the files have no survey weights; add {wanted}")
     return weight / weight.mean()
 
@@ -136,12 +150,18 @@ def bootstrap(sample: Sample, weight: pd.Series, draws: int, seed: int) -> Sums:
 
 def times_drawn(women: int, draws: int, seed: int) -> np.ndarray:
     """How often each woman counts, [woman, draw]. Column zero is the sample, where it is once."""
-    times = np.random.default_rng(seed).multinomial(women, np.full(women, 1 / women), draws)
+    times = np.random.default_rng(seed).multinomial(
+        women, np.full(women, 1 / women), draws
+    )
     return np.column_stack([np.ones(women), times.T])
 
 
 def aggregate(
-    sample: Sample, weight: pd.Series, sums: Sums, settings: Settings, earlier: Aggregates | None
+    sample: Sample,
+    weight: pd.Series,
+    sums: Sums,
+    settings: Settings,
+    earlier: Aggregates | None,
 ) -> Aggregates:
     """Keep the sample's own sums and cross-products, and the errors that need each woman."""
     imposed = None
@@ -153,11 +173,16 @@ def aggregate(
     for table, (_, cells_of) in TABLES.items():
         for row, column, statistic in cells_of(sums):
             if np.isfinite(statistic.draws[0]):
-                errors.append((table, row, column, pd.Series(statistic.draws[1:]).std()))
+                errors.append(
+                    (table, row, column, pd.Series(statistic.draws[1:]).std())
+                )
     for name, fit in fits.items():
         errors += [(name, term, "", se) for term, se in fit.table["se"].items()]
     imputed = sample.years["imputed"] * sample.years["observed"]
-    sizes = {name: {"woman_years": fit.years, "women": fit.women} for name, fit in fits.items()}
+    sizes = {
+        name: {"woman_years": fit.years, "women": fit.women}
+        for name, fit in fits.items()
+    }
     about = {
         "cohort": sample.cohort,
         **({"name": sample.name} if sample.name else {}),
@@ -171,7 +196,9 @@ def aggregate(
     }
     cells = sums.keys.assign(**{name: getattr(sums, name)[:, 0] for name in SUMS})
     se = pd.DataFrame(errors, columns=["table", "row", "column", "se"])
-    return Aggregates(about, cells, se, {name: fit.products for name, fit in fits.items()})
+    return Aggregates(
+        about, cells, se, {name: fit.products for name, fit in fits.items()}
+    )
 
 
 def _limits(sample: Sample, aggregates: Aggregates) -> list[str]:
@@ -179,24 +206,40 @@ def _limits(sample: Sample, aggregates: Aggregates) -> list[str]:
     notes = []
     fitted = aggregates.about["regressions"]
     if aggregates.about["earnings_imputed"]:
-        notes.append("Earnings are imputed, and so employment and the regression rest on that.")
+        notes.append(
+            "Earnings are imputed, and so employment and the regression rest on that."
+        )
     if "women" not in fitted:
         notes.append(
             "No regression of women's earnings: it needs quartile, education, earnings and "
             "experience, for enough women and years."
         )
     elif (groups := len(aggregates.refit().filter(like="level_"))) < 12:
-        notes.append(f"Only {groups} of 12 groups have enough women for an earnings equation.")
+        notes.append(
+            f"Only {groups} of 12 groups have enough women for an earnings equation."
+        )
     if "husbands" not in fitted:
-        notes.append("No regression of husbands' earnings: it needs them, education and marriage.")
-    if sample.women["last_interview"].isna().all() and sample.women["ever_married"].notna().any():
-        notes.append("The files do not show who left the survey, so corrected marriage keeps them.")
+        notes.append(
+            "No regression of husbands' earnings: it needs them, education and marriage."
+        )
+    if (
+        sample.women["last_interview"].isna().all()
+        and sample.women["ever_married"].notna().any()
+    ):
+        notes.append(
+            "The files do not show who left the survey, so corrected marriage keeps them."
+        )
     last_age = sample.women["last_interview"] - sample.women["birth_year"]
-    if sample.name and (left := ((last_age < 42) & (sample.women["mother"] == 0)).sum()):
+    if sample.name and (
+        left := ((last_age < 42) & (sample.women["mother"] == 0)).sum()
+    ):
         notes.append(
             f"Women last seen childless before 42: {left:,}. The tables count them as childless, "
             "as the paper does. The targets for motherhood do not: they come from a life table."
         )
     if sample.cohort not in BIRTH_YEARS:
         return notes
-    return [*notes, "No download gives contraception or investment; those targets are the paper's."]
+    return [
+        *notes,
+        "No download gives contraception or investment; those targets are the paper's.",
+    ]

@@ -30,8 +30,18 @@ _NEEDED_FOR = {
     "education and college attendance": ("grade", "grade_ever"),
     "births by calendar year": ("first_birth_year",),
     "the number of children": ("children",),
-    "marriage": ("first_marriage_age", "married_first", "months_married", "marital_status"),
-    "employment, experience and earnings": ("weeks", "hours", "any_earnings", "earnings"),
+    "marriage": (
+        "first_marriage_age",
+        "married_first",
+        "months_married",
+        "marital_status",
+    ),
+    "employment, experience and earnings": (
+        "weeks",
+        "hours",
+        "any_earnings",
+        "earnings",
+    ),
     "the paper's count of employment and experience": ("subsample",),
     "husbands' earnings": ("husband_earnings",),
     "survey weights": ("weight",),
@@ -43,9 +53,13 @@ def from_downloads(cohort: str, people: pd.DataFrame, report: Report) -> Sample:
     people = restore_codes(people, cohort, report)
     answers = Answers(cohort, people)
     if "sex" not in answers:
-        raise InputError(f"cannot tell who is a woman: add {answers.lacking('sex')[0]} (sex)")
+        raise InputError(
+            f"cannot tell who is a woman: add {answers.lacking('sex')[0]} (sex)"
+        )
     if not (female := answers.once("sex") == FEMALE).any():
-        raise InputError(f"there are no women among the {len(people):,} people in the files")
+        raise InputError(
+            f"there are no women among the {len(people):,} people in the files"
+        )
     report.steps.append(("people in the files", 0, len(people)))
     answers = Answers(cohort, report.keep(people, female, "not a woman"))
     for purpose, variables in _NEEDED_FOR.items():
@@ -68,7 +82,9 @@ def from_downloads(cohort: str, people: pd.DataFrame, report: Report) -> Sample:
         }
     )
     women = sample.select_women(women, report)
-    years = _years(Answers(cohort, people.loc[women.index]), women["birth_year"], report)
+    years = _years(
+        Answers(cohort, people.loc[women.index]), women["birth_year"], report
+    )
     return Sample(cohort, women, years, report)
 
 
@@ -76,8 +92,14 @@ def _birth_year(answers: Answers, report: Report) -> pd.Series:
     """For NLSY79 the paper counts back from the age at the first interview (A.2)."""
     reported = answers.once("birth_year")
     reported = reported.where(reported > 100, 1900 + reported)
-    if answers.cohort == "NLSY79" and "birth_year" in answers and "age_1979" not in answers:
-        report.notes.append("Ages use the reported birth year; the paper uses the age in 1979.")
+    if (
+        answers.cohort == "NLSY79"
+        and "birth_year" in answers
+        and "age_1979" not in answers
+    ):
+        report.notes.append(
+            "Ages use the reported birth year; the paper uses the age in 1979."
+        )
     return (1979 - answers.once("age_1979")).fillna(reported)
 
 
@@ -98,12 +120,19 @@ def _schooling(answers: Answers, born: pd.Series) -> dict[str, pd.Series]:
         ever = pd.concat([grades, ever], axis=1).max(axis=1)
     youngest, oldest = COLLEGE_AGES
     age = grades.columns.to_numpy() - born.to_numpy()[:, None]
-    attended = ((grades > 12) & (age >= youngest) & (age <= oldest)).any(axis=1).astype(float)
+    attended = (
+        ((grades > 12) & (age >= youngest) & (age <= oldest)).any(axis=1).astype(float)
+    )
     # A no means little unless the files have the round in which she turned 22.
-    return {"grade": ever, "attended": attended.where((born + oldest).isin(grades.columns))}
+    return {
+        "grade": ever,
+        "attended": attended.where((born + oldest).isin(grades.columns)),
+    }
 
 
-def _births(answers: Answers, born: pd.Series, report: Report) -> dict[str, pd.Series | float]:
+def _births(
+    answers: Answers, born: pd.Series, report: Report
+) -> dict[str, pd.Series | float]:
     """The age at first birth is a difference of calendar years where the files allow (A.6)."""
     if "first_birth_year" in answers:
         codes = answers.coded("first_birth_year")
@@ -112,7 +141,9 @@ def _births(answers: Answers, born: pd.Series, report: Report) -> dict[str, pd.S
         undated |= (answers.once("children") > 0) & (codes.max(axis=1) <= VALID_SKIP)
         mother = year.notna() | undated
         mother = mother.astype(float).where(mother | (codes > EMPTY).any(axis=1))
-        report.notes.append("Age at first birth is the child's birth year less the mother's.")
+        report.notes.append(
+            "Age at first birth is the child's birth year less the mother's."
+        )
         until = max(codes.columns) or np.nan  # a cross-round variable has no last round
         return {"mother": mother, "first_birth_age": year - born, "births_until": until}
     if "first_birth_age" in answers:
@@ -134,8 +165,12 @@ def _marriage(
     status = answers.yearly("marital_status")
     rounds = answers.years_asked("marital_status")
     ever = status >= min(_MARRIED[answers.cohort])
-    unbroken = [year for at, year in enumerate(rounds) if set(rounds[: at + 1]) <= set(status)]
-    first_seen = (ever[unbroken] * unbroken).where(ever[unbroken]).min(axis=1).astype(float)
+    unbroken = [
+        year for at, year in enumerate(rounds) if set(rounds[: at + 1]) <= set(status)
+    ]
+    first_seen = (
+        (ever[unbroken] * unbroken).where(ever[unbroken]).min(axis=1).astype(float)
+    )
     age = answers.once("first_marriage_age").fillna(first_seen - born)
     dated = "first_marriage_age" in answers
     wed = age.notna() | ever[list(status) if dated else unbroken].any(axis=1)
@@ -150,7 +185,9 @@ def _marriage(
         "ever_married": wed.astype(float).where(known),
         "marriages_until": np.nan if dated else max(unbroken, default=np.nan),
         "married_before_birth": before,
-        "married_at_conception": at_conception if "months_married" in answers else np.nan,
+        "married_at_conception": at_conception
+        if "months_married" in answers
+        else np.nan,
     }
 
 
@@ -187,12 +224,18 @@ def _years(answers: Answers, born: pd.Series, report: Report) -> pd.DataFrame:
         "weeks": _interpolated(weeks, answers.covered("weeks")),
         "hours": _interpolated(hours, answers.covered("hours")),
         "earnings": _interpolated(earnings, answers.covered("earnings")),
-        "married": status.isin(_MARRIED[answers.cohort]).astype(float).where(status.notna()),
+        "married": status.isin(_MARRIED[answers.cohort])
+        .astype(float)
+        .where(status.notna()),
         "husband_earnings": his,
     }
-    inside = answered.cummax(axis=1) & answered.iloc[:, ::-1].cummax(axis=1).iloc[:, ::-1]
+    inside = (
+        answered.cummax(axis=1) & answered.iloc[:, ::-1].cummax(axis=1).iloc[:, ::-1]
+    )
     woman, year = np.nonzero(inside.to_numpy())
-    years = pd.DataFrame({name: frame.to_numpy(float)[woman, year] for name, frame in wide.items()})
+    years = pd.DataFrame(
+        {name: frame.to_numpy(float)[woman, year] for name, frame in wide.items()}
+    )
     years = years.assign(id=born.index[woman], year=span[year], imputed=0.0)
     years["age"] = years["year"] - born.to_numpy()[woman]
 
@@ -210,7 +253,9 @@ def _years(answers: Answers, born: pd.Series, report: Report) -> pd.DataFrame:
             f"Earnings without weeks worked give no employment: {', '.join(map(str, lone))}."
         )
     if covered - answers.covered("hours"):
-        report.notes.append("Where the files lack hours, employment rests on weeks and earnings.")
+        report.notes.append(
+            "Where the files lack hours, employment rests on weeks and earnings."
+        )
     return years[list(YEARS)]
 
 
@@ -233,7 +278,9 @@ def _credible(
             f"{wild[year].sum():,}."
         )
         if best != given:
-            note += f" It has NLS's unrevised top codes; the revised variable is {best}."
+            note += (
+                f" It has NLS's unrevised top codes; the revised variable is {best}."
+            )
             report.missing.setdefault("revised top codes", []).append(best)
         report.notes.append(note)
     return amounts.mask(wild)
@@ -243,11 +290,16 @@ def _interpolated(values: pd.DataFrame, covered: set[int]) -> pd.DataFrame:
     """Fill a woman's gaps with straight lines, but not across rounds that the files lack."""
     known = values.to_numpy(float)
     years = values.columns.to_numpy()
-    stops = ~np.isnan(known) | ~values.columns.isin(covered)  # a missing round stops with NaN
+    # A missing round stops with NaN.
+    stops = ~np.isnan(known) | ~values.columns.isin(covered)
     place = np.arange(len(years))
     last = len(years) - 1
     before = np.maximum.accumulate(np.where(stops, place, 0), axis=1)
-    after = np.minimum.accumulate(np.where(stops, place, last)[:, ::-1], axis=1)[:, ::-1]
+    after = np.minimum.accumulate(np.where(stops, place, last)[:, ::-1], axis=1)[
+        :, ::-1
+    ]
     low, high = (np.take_along_axis(known, ends, axis=1) for ends in (before, after))
     line = low + (high - low) * (place - before) / np.maximum(after - before, 1)
-    return pd.DataFrame(np.where(values.columns.isin(covered), line, np.nan), values.index, years)
+    return pd.DataFrame(
+        np.where(values.columns.isin(covered), line, np.nan), values.index, years
+    )

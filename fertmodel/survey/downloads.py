@@ -38,16 +38,25 @@ def merge(files: list[Parsed], report: Report) -> tuple[str, pd.DataFrame]:
     for file in files:
         require_ids(file.frame, [CASE_ID], file.name)
         if len(file.frame) > PEOPLE[cohort]:
-            raise InputError(f"{file.name} has more people than {cohort}'s {PEOPLE[cohort]:,}")
+            raise InputError(
+                f"{file.name} has more people than {cohort}'s {PEOPLE[cohort]:,}"
+            )
         frames[file.name] = file.frame.astype({CASE_ID: "int64"}).set_index(CASE_ID)
-    everyone = pd.Index(np.unique(np.concatenate([f.index for f in frames.values()])), name="id")
+    everyone = pd.Index(
+        np.unique(np.concatenate([f.index for f in frames.values()])), name="id"
+    )
     for name, frame in frames.items():
         _check_whole(name, frame.index, everyone, cohort, report)
     versions: dict[str, dict[str, pd.Series]] = {}
     for name, frame in frames.items():
         for reference in frame:
-            versions.setdefault(reference, {})[name] = frame[reference].reindex(everyone)
-    agreed = {r: _agreed(r, pd.DataFrame(each), cohort, report) for r, each in versions.items()}
+            versions.setdefault(reference, {})[name] = frame[reference].reindex(
+                everyone
+            )
+    agreed = {
+        r: _agreed(r, pd.DataFrame(each), cohort, report)
+        for r, each in versions.items()
+    }
     people = pd.DataFrame(agreed, everyone)
     for frame in frames.values():
         cells = frame.index, frame.columns
@@ -55,7 +64,9 @@ def merge(files: list[Parsed], report: Report) -> tuple[str, pd.DataFrame]:
     return cohort, people
 
 
-def _check_whole(name: str, ids: pd.Index, everyone: pd.Index, cohort: str, report: Report) -> None:
+def _check_whole(
+    name: str, ids: pd.Index, everyone: pd.Index, cohort: str, report: Report
+) -> None:
     """A file cut at the end of a line looks whole, except beside another file."""
     if len(ids) < len(everyone) and ids.sort_values().equals(everyone[: len(ids)]):
         raise InputError(
@@ -69,7 +80,9 @@ def _check_whole(name: str, ids: pd.Index, everyone: pd.Index, cohort: str, repo
         )
 
 
-def _agreed(reference: str, versions: pd.DataFrame, cohort: str, report: Report) -> pd.Series:
+def _agreed(
+    reference: str, versions: pd.DataFrame, cohort: str, report: Report
+) -> pd.Series:
     """One column from the files that have it. They must agree, but for a release's revisions."""
     highest = versions.max(axis=1)
     differ = versions.min(axis=1) < highest
@@ -93,5 +106,7 @@ def _agreed(reference: str, versions: pd.DataFrame, cohort: str, report: Report)
         two = versions[versions >= 0].min(axis=1) < highest
         kept = f"an answer beats a missing code, and two answers ({two.sum():,}) count as none"
         agreed = highest.mask(two, INVALID)
-    report.notes.append(f"{reference} differs between files in {differ.sum():,} rows: {kept}.")
+    report.notes.append(
+        f"{reference} differs between files in {differ.sum():,} rows: {kept}."
+    )
     return agreed

@@ -48,10 +48,19 @@ def regressions(
     years = years[years["id"].map(weights) > 0].dropna(subset=["age", "education"])
     jobs = years[(years["employed"] == 1) & (years["observed"] == 1)]
     jobs = jobs.dropna(subset=["quartile", "experience", "earnings"])
-    wives = husband_years(years) if years["married_before_birth"].notna().any() else years[:0]
+    wives = (
+        husband_years(years)
+        if years["married_before_birth"].notna().any()
+        else years[:0]
+    )
     found = {}
     for name, rows, keys, design in (
-        ("women", jobs, ["education", "quartile"], lambda r, w: _women(r, w, age_profile)),
+        (
+            "women",
+            jobs,
+            ["education", "quartile"],
+            lambda r, w: _women(r, w, age_profile),
+        ),
         ("husbands", wives, ["education"], _husbands),
         ("husband_levels", wives, ["education"], lambda r, _: _husband_levels(r)),
     ):
@@ -68,7 +77,9 @@ def _year_effects(rows: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
     return dummies - weight @ dummies / weight.sum()
 
 
-def _women(rows: pd.DataFrame, weight: pd.Series, age_profile: pd.Series | None) -> Design:
+def _women(
+    rows: pd.DataFrame, weight: pd.Series, age_profile: pd.Series | None
+) -> Design:
     """w = α_year + β₁ age + β₂ age² + γ_eq + δ_eq × experience (B.2).
 
     NLSY97 is seen only to its late thirties, so it takes NLSY79's β₁ and β₂ (B.4).
@@ -79,10 +90,16 @@ def _women(rows: pd.DataFrame, weight: pd.Series, age_profile: pd.Series | None)
         belongs = (rows["education"] == education) & (rows["quartile"] == q)
         groups[f"{education}_q{q}"] = belongs.astype(float)
     slopes = groups.mul(rows["experience"], axis=0)
-    terms = [groups.add_prefix("level_"), slopes.add_prefix("slope_"), _year_effects(rows, weight)]
+    terms = [
+        groups.add_prefix("level_"),
+        slopes.add_prefix("slope_"),
+        _year_effects(rows, weight),
+    ]
     if age_profile is None:
         return Design(pd.concat([ages, *terms], axis=1), rows["earnings"], rows["id"])
-    return Design(pd.concat(terms, axis=1), rows["earnings"] - ages @ age_profile, rows["id"])
+    return Design(
+        pd.concat(terms, axis=1), rows["earnings"] - ages @ age_profile, rows["id"]
+    )
 
 
 def _husbands(rows: pd.DataFrame, weight: pd.Series) -> Design:
@@ -98,13 +115,17 @@ def _husbands(rows: pd.DataFrame, weight: pd.Series) -> Design:
         belongs = (rows["education"] == education).astype(float)
         for name, regressor in slopes.items():
             terms[f"{name}_{education}"] = belongs * regressor
-    return Design(terms.join(_year_effects(rows, weight)), rows["husband_earnings"], rows["id"])
+    return Design(
+        terms.join(_year_effects(rows, weight)), rows["husband_earnings"], rows["id"]
+    )
 
 
 def _husband_levels(rows: pd.DataFrame) -> Design:
     """w = level × profile(age): the model's own form, on the age profile that it assumes."""
     external = pd.read_csv(DATA / "timing" / "external.csv", index_col="name")["value"]
-    powers = external[["husband_shape_age_squared", "husband_shape_age", "husband_shape_level"]]
+    powers = external[
+        ["husband_shape_age_squared", "husband_shape_age", "husband_shape_level"]
+    ]
 
     def shape(age: np.ndarray) -> np.ndarray:
         quadratic = np.polyval(powers, np.minimum(age, _HUSBAND_PEAK_AGE))
@@ -122,7 +143,8 @@ def _husband_levels(rows: pd.DataFrame) -> Design:
 
 def _fit(design: Design, weight: pd.Series) -> Fitted | None:
     """Least squares with errors clustered by woman, or None if the terms cannot be told apart."""
-    from statsmodels.regression.linear_model import WLS  # slow to import; the book does without
+    # Slow to import; the book does without.
+    from statsmodels.regression.linear_model import WLS
 
     terms = design.terms.loc[:, design.terms.any()]
     both = terms.assign(**{OUTCOME: design.outcome})
@@ -134,7 +156,9 @@ def _fit(design: Design, weight: pd.Series) -> Fitted | None:
     clusters = {"groups": pd.factorize(design.woman)[0]}
     fit = WLS(design.outcome, terms, weight).fit(cov_type="cluster", cov_kwds=clusters)
     table = pd.DataFrame({"coefficient": fit.params, "se": fit.bse}).rename_axis("term")
-    return Fitted(table, products.rename_axis("term"), len(terms), design.woman.nunique())
+    return Fitted(
+        table, products.rename_axis("term"), len(terms), design.woman.nunique()
+    )
 
 
 def parameters(women: pd.Series, husband_levels: pd.Series) -> pd.Series:
@@ -143,14 +167,21 @@ def parameters(women: pd.Series, husband_levels: pd.Series) -> pd.Series:
     The pension rests on her predicted earnings at 62, averaged over the quartiles and over each
     number of periods that she can have worked (B.5).
     """
-    found = {f"earn_{term}": value for term, value in women.items() if "year" not in str(term)}
+    found = {
+        f"earn_{term}": value
+        for term, value in women.items()
+        if "year" not in str(term)
+    }
     for education, first in _FIRST_WORK_AGE.items():
         level, slope = (
-            women.filter(like=f"{term}_{education}_").to_numpy() for term in ("level", "slope")
+            women.filter(like=f"{term}_{education}_").to_numpy()
+            for term in ("level", "slope")
         )
         if len(level) == len(slope) == 4:
             worked = np.arange(0, _LAST_WORK_AGE - first + 1, _PERIOD)[:, None]
-            by_age = women["age"] * _LAST_WORK_AGE + women["age_squared"] * _LAST_WORK_AGE**2
+            by_age = (
+                women["age"] * _LAST_WORK_AGE + women["age_squared"] * _LAST_WORK_AGE**2
+            )
             final = np.maximum(by_age + level + slope * worked, LEAST_EARNINGS)
             found[f"pension_earnings_{education}"] = final.mean()
     values = pd.Series(found | husband_levels.to_dict(), name="value", dtype=float)

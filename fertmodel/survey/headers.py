@@ -30,7 +30,9 @@ def find_table(source: Source) -> tuple[list[str], Iterator[Row], str]:
     if re.match(r"(infile\s+)?dictionary\b", first):
         end = next((at for at, line in enumerate(lines) if line.strip() == "}"), None)
         if end is None:
-            raise InputError(f"{source.name} is truncated: its dictionary has no closing brace")
+            raise InputError(
+                f"{source.name} is truncated: its dictionary has no closing brace"
+            )
         declared = (line.partition('"')[0].split() for line in lines[1:end])
         header = [words[-1] for words in declared if words and "{" not in words[-1]]
         return header, _split(lines, " ", source.name, end + 1), " "
@@ -43,7 +45,9 @@ def find_table(source: Source) -> tuple[list[str], Iterator[Row], str]:
         header = " ".join(_lines(source.tagset, source.name)).split()
         return header, _split(lines, " ", source.name), " "
     for delimiter in ",;\t| ":
-        header, _ = _from_header(_split(lines[: 2 * _TITLE_ROWS], delimiter, source.name))
+        header, _ = _from_header(
+            _split(lines[: 2 * _TITLE_ROWS], delimiter, source.name)
+        )
         if header:
             return (*_from_header(_split(lines, delimiter, source.name)), delimiter)
     return [], iter(()), ""
@@ -61,7 +65,9 @@ def _lines(content: bytes, name: str) -> list[str]:
     return lines
 
 
-def _split(lines: list[str], delimiter: str, name: str, start: int = 0) -> Iterator[Row]:
+def _split(
+    lines: list[str], delimiter: str, name: str, start: int = 0
+) -> Iterator[Row]:
     if delimiter == " ":
         return enumerate(map(str.split, lines[start:]), start + 1)
     return split_rows(lines, delimiter, name)
@@ -71,7 +77,9 @@ def _workbook(source: Source) -> tuple[list[str], Iterator[Row]]:
     """The header and rows of the first sheet that has data. Notes may come before it."""
     import openpyxl  # slow to import, and rarely needed
 
-    unreadable = InputError(f"{source.name} is not a readable workbook; save it as .csv")
+    unreadable = InputError(
+        f"{source.name} is not a readable workbook; save it as .csv"
+    )
 
     def rows(sheet: Any) -> Iterator[Row]:
         try:
@@ -85,7 +93,9 @@ def _workbook(source: Source) -> tuple[list[str], Iterator[Row]]:
             raise unreadable from None
 
     try:
-        book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(
+            io.BytesIO(source.content), read_only=True, data_only=True
+        )
     except Exception:  # openpyxl has no one error for a damaged workbook
         raise unreadable from None
     tables = (_from_header(rows(sheet)) for sheet in book.worksheets)
@@ -107,7 +117,9 @@ def _from_header(rows: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
         places = [at for at, name in enumerate(names) if name in ids]
         if len(names) > 1 and places:
             column = [plain("".join(row[places[0] :][:1])) for _, row in top]
-            numbers = (re.fullmatch(r"\d+(E\d+)?", cell) for cell in column[number + 1 :])
+            numbers = (
+                re.fullmatch(r"\d+(E\d+)?", cell) for cell in column[number + 1 :]
+            )
             if any(numbers) or sum(map(bool, column)) == 1:
                 width = max(at for at, name in enumerate(names) if name) + 1
                 return cells[:width], chain(below, rows)

@@ -15,7 +15,8 @@ from fertmodel.survey.sample import LEAST_EARNINGS, Sample
 
 NO_BIRTH = 99  # the age at first birth of a woman who has none, as in the paper
 ALL = -1  # a key by which a cell is not split, or which the files do not give
-GRADES = {0: "dropout", 12: "hs", 13: "hs", 16: "college"}  # where each level of schooling starts
+# Where each level of schooling starts.
+GRADES = {0: "dropout", 12: "hs", 13: "hs", 16: "college"}
 KEYS = ["measure", "quartile", "grade", "at"]
 FIRST_AGE = 14
 PERIOD = 4  # the model's periods are 14 to 17, 18 to 21, and so on
@@ -46,10 +47,13 @@ MEASURES = {
     "children": "number of children; at is zero",
     "attended": "attended college at 18 to 22" + _BY_BIRTH,
     "graduated": "has a degree, among those who attended" + _BY_BIRTH,
-    "married_at_conception": "was married six months before her first birth" + _BY_BIRTH,
+    "married_at_conception": "was married six months before her first birth"
+    + _BY_BIRTH,
     "married_at_birth": "was married at her first birth" + _BY_BIRTH,
-    "employed_at_birth": "is employed in the four-year period of her first birth" + _BY_BIRTH,
-    "single_mother_marries": "ever marries, among those single at first conception" + _BY_BIRTH,
+    "employed_at_birth": "is employed in the four-year period of her first birth"
+    + _BY_BIRTH,
+    "single_mother_marries": "ever marries, among those single at first conception"
+    + _BY_BIRTH,
     "other_marries": "ever marries, among all other women; at is zero",
     "single_mother_husband": "husband's earnings after a first conception while single; at is "
     "the start of her age group at that birth: 14, 18, 22 or 30",
@@ -75,11 +79,23 @@ def observations(sample: Sample) -> pd.DataFrame:
     women = sample.women
     quartile = women["quartile"].fillna(ALL).to_numpy(int)
     level = _start_of_band(women["grade"], [*GRADES, np.inf])
-    stated = women["education"].map({"dropout": 0, "hs": 12, "college": 16}).astype(float)
-    grade = level.where(level.map(GRADES) == women["education"], stated).fillna(ALL).to_numpy(int)
+    stated = (
+        women["education"].map({"dropout": 0, "hs": 12, "college": 16}).astype(float)
+    )
+    grade = (
+        level.where(level.map(GRADES) == women["education"], stated)
+        .fillna(ALL)
+        .to_numpy(int)
+    )
 
     parts = []
-    kinds = _lives(women), _family(women), _work(sample), panel.measured(sample), _pay(sample)
+    kinds = (
+        _lives(women),
+        _family(women),
+        _work(sample),
+        panel.measured(sample),
+        _pay(sample),
+    )
     for measure, rows in chain(*kinds):
         rows = rows.dropna()
         woman = women.index.get_indexer(rows["id"])
@@ -94,7 +110,9 @@ def observations(sample: Sample) -> pd.DataFrame:
         }
         part = pd.DataFrame(columns)
         if measure in (*_BY_QUARTILE, *_BY_SCHOOLING):
-            part = part[part.groupby(KEYS[1:])["woman"].transform("nunique") >= FEWEST_WOMEN]
+            part = part[
+                part.groupby(KEYS[1:])["woman"].transform("nunique") >= FEWEST_WOMEN
+            ]
         parts.append(part)
     return pd.concat(parts, ignore_index=True)
 
@@ -102,14 +120,18 @@ def observations(sample: Sample) -> pd.DataFrame:
 def single_at_conception(women: pd.DataFrame) -> pd.Series:
     """One for a single mother and zero for a married one. Lacking months, we go by the birth."""
     months_known = women["married_at_conception"].notna().any()
-    return 1 - women["married_at_conception" if months_known else "married_before_birth"]
+    return (
+        1 - women["married_at_conception" if months_known else "married_before_birth"]
+    )
 
 
 def _start_of_band(values: pd.Series, edges: list[float]) -> pd.Series:
     return pd.cut(values, edges, right=False, labels=edges[:-1]).astype(float)
 
 
-def _rows(ids: pd.Index | pd.Series, at: pd.Series | int, value: pd.Series | float) -> pd.DataFrame:
+def _rows(
+    ids: pd.Index | pd.Series, at: pd.Series | int, value: pd.Series | float
+) -> pd.DataFrame:
     return pd.DataFrame({"id": ids, "at": at, "value": value})
 
 
@@ -117,7 +139,9 @@ def _by_age(
     ids: pd.Index, ages: np.ndarray, values: np.ndarray, counted: np.ndarray
 ) -> pd.DataFrame:
     woman, age = np.nonzero(counted)
-    return pd.DataFrame({"id": ids[woman], "at": ages[age], "value": values[woman, age]})
+    return pd.DataFrame(
+        {"id": ids[woman], "at": ages[age], "value": values[woman, age]}
+    )
 
 
 def _lives(women: pd.DataFrame) -> Iterator[Measured]:
@@ -130,10 +154,16 @@ def _lives(women: pd.DataFrame) -> Iterator[Measured]:
     yield "first_birth_age", _rows(ids, birth, birth)
     yield "children", _rows(ids, 0, women["children"])
     yield "attended", _rows(ids, birth.fillna(ALL), women["attended"])
-    yield "graduated", _rows(ids, birth.fillna(ALL), graduate.where(women["attended"] == 1))
+    yield (
+        "graduated",
+        _rows(ids, birth.fillna(ALL), graduate.where(women["attended"] == 1)),
+    )
     yield "married_at_conception", _rows(ids, birth, women["married_at_conception"])
     yield "married_at_birth", _rows(ids, birth, women["married_before_birth"])
-    yield "single_mother_marries", _rows(ids, birth, women["ever_married"].where(single == 1))
+    yield (
+        "single_mother_marries",
+        _rows(ids, birth, women["ever_married"].where(single == 1)),
+    )
     if single.notna().any():
         yield "other_marries", _rows(ids, 0, women["ever_married"].where(single != 1))
 
@@ -148,16 +178,23 @@ def _family(women: pd.DataFrame) -> Iterator[Measured]:
     year = column("birth_year") + _FAMILY_AGES
     dated = (column("mother") == 0) | (column("first_birth_age") > 0)
     mother = column("first_birth_age") <= ages
-    yield "mother", _by_age(women.index, ages, mother, dated & ~(year > column("births_until")))
+    yield (
+        "mother",
+        _by_age(women.index, ages, mother, dated & ~(year > column("births_until"))),
+    )
     followed = ~(year > column("births_until")) & ~(year >= column("last_interview"))
-    at_risk = dated & followed & ~(np.maximum(column("first_birth_age"), ages[0]) < ages)
+    at_risk = (
+        dated & followed & ~(np.maximum(column("first_birth_age"), ages[0]) < ages)
+    )
     yield "first_birth", _by_age(women.index, ages, mother, at_risk)
 
     married = column("first_marriage_age") <= ages
     old_enough = ~(year > column("marriages_until"))
     marries = column("first_marriage_age") > 0
     yield "married_if_ever", _by_age(women.index, ages, married, marries & old_enough)
-    present = (marries | (column("ever_married") == 0)) & ~(year > column("last_interview"))
+    present = (marries | (column("ever_married") == 0)) & ~(
+        year > column("last_interview")
+    )
     yield "married", _by_age(women.index, ages, married, present & old_enough)
 
 
@@ -167,18 +204,31 @@ def _work(sample: Sample) -> Iterator[Measured]:
     years = sample.years[sample.years["age"].isin(_WORK_AGES)]
     yield "employed", _rows(years["id"], years["age"], years["employed"])
     calendar = women["birth_year"].to_numpy(float)[:, None] + _WORK_AGES
-    for measure, name in (("employed_with_leavers", "employed"), ("experience", "experience")):
+    for measure, name in (
+        ("employed_with_leavers", "employed"),
+        ("experience", "experience"),
+    ):
         wide = years.pivot(index="id", columns="age", values=name)
         wide = wide.reindex(index=women.index, columns=_WORK_AGES).astype(float)
         wide = wide.ffill(axis=1) if name == "experience" else wide
         covered = np.isin(calendar, years.loc[years[name].notna(), "year"].unique())
-        yield measure, _by_age(women.index, _WORK_AGES, wide.fillna(0).to_numpy(), covered)
+        yield (
+            measure,
+            _by_age(women.index, _WORK_AGES, wide.fillna(0).to_numpy(), covered),
+        )
 
     at_birth = years["id"].map(women["first_birth_age"])
-    same_period = (years["age"] - FIRST_AGE) // PERIOD == (at_birth - FIRST_AGE) // PERIOD
-    yield "employed_at_birth", _rows(years["id"], at_birth, years["employed"].where(same_period))
+    same_period = (years["age"] - FIRST_AGE) // PERIOD == (
+        at_birth - FIRST_AGE
+    ) // PERIOD
+    yield (
+        "employed_at_birth",
+        _rows(years["id"], at_birth, years["employed"].where(same_period)),
+    )
 
-    birth_year = (women["birth_year"] + women["first_birth_age"]).reindex(years["id"]).to_numpy()
+    birth_year = (
+        (women["birth_year"] + women["first_birth_age"]).reindex(years["id"]).to_numpy()
+    )
     after = years[(years["year"] - birth_year).between(1, 5)].groupby("id")["employed"]
     out = (5 - after.sum()).where(after.count() == 5)
     yield "years_out", _rows(out.index, 0, out)
@@ -200,10 +250,15 @@ def _pay(sample: Sample) -> Iterator[Measured]:
     ids = ids[steps.index]
     gap = steps["year"] - steps["experience"]
     yield "annual_growth", _rows(ids, 0, (steps["log"] / steps["year"]).where(gap == 0))
-    yield "gap_growth", _rows(ids, gap, steps["log"].where((gap > 0) & (steps["experience"] <= 2)))
+    yield (
+        "gap_growth",
+        _rows(ids, gap, steps["log"].where((gap > 0) & (steps["experience"] <= 2))),
+    )
 
     wives = husband_years(years)
-    at = wives["id"].map(_start_of_band(women["first_birth_age"], [14, 18, 22, 30, NO_BIRTH]))
+    at = wives["id"].map(
+        _start_of_band(women["first_birth_age"], [14, 18, 22, 30, NO_BIRTH])
+    )
     single = wives["id"].map(single_at_conception(women))
     his = wives["husband_earnings"]
     yield "single_mother_husband", _rows(wives["id"], at, his.where(single == 1))

@@ -28,7 +28,9 @@ def check_folder(out: StrPath, inputs: list[StrPath]) -> None:
     for path in inputs:
         place = as_path(path).resolve()
         if place in earlier or place == folder.resolve():
-            raise InputError(f"{path} is both an input and an output; write to another folder")
+            raise InputError(
+                f"{path} is both an input and an output; write to another folder"
+            )
 
 
 def write(files: Mapping[str, str], out: StrPath, details: Mapping[str, Any]) -> None:
@@ -37,7 +39,9 @@ def write(files: Mapping[str, str], out: StrPath, details: Mapping[str, Any]) ->
         earlier = _earlier(folder)
         for name in files:
             if (folder / name).exists() and name not in earlier:
-                raise InputError(f"{folder / name} is not from a survey run; use another folder")
+                raise InputError(
+                    f"{folder / name} is not from a survey run; use another folder"
+                )
         try:
             with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as scratch:
                 new = Path(scratch, "new")
@@ -45,7 +49,9 @@ def write(files: Mapping[str, str], out: StrPath, details: Mapping[str, Any]) ->
                 for name, text in files.items():
                     write_atomically(new / name, text)
                 write_run(new, {"command": COMMAND, **details, "files": list(files)})
-                moves = [(folder / n, old / n) for n in earlier if (folder / n).is_file()]
+                moves = [
+                    (folder / n, old / n) for n in earlier if (folder / n).is_file()
+                ]
                 _move_all(moves + [(new / n, folder / n) for n in (*files, "run.json")])
         except OSError as error:
             raise InputError(f"cannot write to {folder}: {error.strerror}") from None
@@ -72,8 +78,14 @@ def _earlier(folder: Path) -> list[str]:
     try:
         run = json.loads((folder / "run.json").read_text("utf-8"))
         if run["command"] == COMMAND:
-            inside = (n for n in run["files"] if folder.resolve() in (folder / n).resolve().parents)
+            inside = (
+                n
+                for n in run["files"]
+                if folder.resolve() in (folder / n).resolve().parents
+            )
             return [*inside, "run.json"]
     except (OSError, ValueError, KeyError, TypeError):
         pass
-    raise InputError(f"{folder} holds the results of another command; use another folder")
+    raise InputError(
+        f"{folder} holds the results of another command; use another folder"
+    )

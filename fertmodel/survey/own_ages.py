@@ -29,9 +29,15 @@ def mothers(sums: Sums, age: int, *groups: str) -> np.ndarray:
 def mothers_by(sums: Sums, age: int, *groups: str) -> np.ndarray:
     """It has no value if some are still childless at an age to which none of them is followed."""
     years = range(FIRST_AGE, age + 1)
-    hazards = np.array([sums.mean("first_birth", *groups, at=[year]).draws for year in years])
+    hazards = np.array(
+        [sums.mean("first_birth", *groups, at=[year]).draws for year in years]
+    )
     childless = np.prod(1 - np.nan_to_num(hazards), axis=0)
-    return 1 - childless + (np.nan if np.isnan(hazards[:, 0]).any() and childless[0] else 0)
+    return (
+        1
+        - childless
+        + (np.nan if np.isnan(hazards[:, 0]).any() and childless[0] else 0)
+    )
 
 
 def moments(sums: Sums) -> Iterator[tuple[str, np.ndarray]]:
@@ -43,7 +49,9 @@ def moments(sums: Sums) -> Iterator[tuple[str, np.ndarray]]:
         for name, education in (("dropout", "dropout"), ("degree", "college")):
             yield (
                 f"{name}_{q}",
-                sums.share(sums.rows("women", q, education), sums.rows("women", q)).draws,
+                sums.share(
+                    sums.rows("women", q, education), sums.rows("women", q)
+                ).draws,
             )
     for education, leaves_school in zip(EDUCATIONS, (14, 18, 22), strict=True):
         for age in range(max(leaves_school, 18), _LAST_FERTILE + 1, PERIOD):
@@ -52,9 +60,13 @@ def moments(sums: Sums) -> Iterator[tuple[str, np.ndarray]]:
                 sums.mean("married", education, at=_period(age)).draws,
             )
         for age in range(leaves_school, _LAST_SEEN + 1, PERIOD):
-            yield f"work_{education}_{age}", sums.mean("employed", education, at=_period(age)).draws
+            yield (
+                f"work_{education}_{age}",
+                sums.mean("employed", education, at=_period(age)).draws,
+            )
         yield from (
-            (f"mother_{education}_{age}", mothers(sums, age, education)) for age in (14, 18, 26)
+            (f"mother_{education}_{age}", mothers(sums, age, education))
+            for age in (14, 18, 26)
         )
         for q in QUARTILES[: 2 if education == "dropout" else None]:
             yield f"mother_{education}_{q}_18", mothers(sums, 18, education, q)
@@ -64,4 +76,7 @@ def moments(sums: Sums) -> Iterator[tuple[str, np.ndarray]]:
             sums.mean("employed_at_birth", education, at=out_of_school).draws,
         )
     for age in (18, 22, 26):
-        yield f"single_at_birth_{age}", 1 - sums.mean("married_at_birth", at=_period(age)).draws
+        yield (
+            f"single_at_birth_{age}",
+            1 - sums.mean("married_at_birth", at=_period(age)).draws,
+        )

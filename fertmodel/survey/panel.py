@@ -33,7 +33,11 @@ def measured(sample: Sample) -> Iterator[tuple[str, pd.DataFrame]]:
 
     def rows(value: np.ndarray, counted: np.ndarray) -> pd.DataFrame:
         woman, at = np.nonzero(counted & (age >= 14))
-        found = {"id": women.index[woman], "at": age[woman, at], "value": value[woman, at]}
+        found = {
+            "id": women.index[woman],
+            "at": age[woman, at],
+            "value": value[woman, at],
+        }
         return pd.DataFrame(found)
 
     # Where the files lack a round's earnings, her interview stands in for the report.
@@ -44,9 +48,15 @@ def measured(sample: Sample) -> Iterator[tuple[str, pd.DataFrame]]:
     asked = ~np.isnan(employed).all(axis=0)
 
     last_round = women["subsample"].map(LAST_ROUNDS)
-    last_round = last_round.mask(women["last_interview"] > last_round)  # a few soldiers were kept
-    kept = ~(year >= last_round.to_numpy(float)[:, None])  # a round describes the year before
-    birth = women["first_birth_age"].mask(women["mother"] == 0, np.inf).to_numpy(float)[:, None]
+    # A few soldiers were kept.
+    last_round = last_round.mask(women["last_interview"] > last_round)
+    # A round describes the year before.
+    kept = ~(year >= last_round.to_numpy(float)[:, None])
+    birth = (
+        women["first_birth_age"]
+        .mask(women["mother"] == 0, np.inf)
+        .to_numpy(float)[:, None]
+    )
 
     yield "employed_reported", rows(works, followed & asked)
     yield "experience_reported", rows(works.cumsum(axis=1), ~np.isnan(experience))

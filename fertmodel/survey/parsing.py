@@ -23,7 +23,8 @@ _NO_YEARS = (
 )
 _IN_BOTH = (CASE_ID, "T8135900")  # numbers known to exist in each cohort
 _BLANKS = ("", ".", "-", "na", "<na>", "n/a", "#n/a", "nan", "null", "#null!", "none")
-_SPECIAL_MISSING = re.compile(r"\.[a-z]|[rdivn]")  # Stata's, and those of NLS's SAS program
+# Stata's, and those of NLS's SAS program.
+_SPECIAL_MISSING = re.compile(r"\.[a-z]|[rdivn]")
 _TRUTHS = {"true": 1.0, "false": 0.0}
 
 
@@ -62,7 +63,9 @@ def parse(source: Source) -> Parsed:
     frame = _columns(source.name, rows, len(header), wanted, delimiter)
     if is_download:
         _require_whole(frame, source.name)
-    unread = [clean(header[at]) for at, name in enumerate(names) if name and at not in wanted]
+    unread = [
+        clean(header[at]) for at, name in enumerate(names) if name and at not in wanted
+    ]
     notes = _unread(source.name, unread, len(wanted))
     return Parsed(source.name, frame, is_download, cohort, notes)
 
@@ -87,10 +90,15 @@ def _unread(file: str, columns: list[str], read: int) -> list[str]:
 
 def _cohort(names: list[str], file: str) -> str:
     """The cohort that has more of these headings. A number may by chance exist in the other."""
-    hits = {c: sum(name in headings(c) for name in names if name not in _IN_BOTH) for c in COHORTS}
+    hits = {
+        c: sum(name in headings(c) for name in names if name not in _IN_BOTH)
+        for c in COHORTS
+    }
     fewer, more = sorted(hits.values())
     if fewer > more / 10:
-        raise InputError(f"{file} mixes NLSY79 and NLSY97 variables; run one cohort at a time")
+        raise InputError(
+            f"{file} mixes NLSY79 and NLSY97 variables; run one cohort at a time"
+        )
     return max(hits, key=hits.__getitem__) if more else ""
 
 
@@ -104,12 +112,20 @@ def _columns(
         if not any(map(str.strip, cells)) or cells[0].startswith("#"):
             continue
         if len(cells) < width or any(map(str.strip, cells[width:])):
-            cause = "is truncated or damaged" if len(cells) < width else "does not fit its header"
-            raise InputError(f"{name} {cause}: line {line} has {len(cells)} values, not {width}")
+            cause = (
+                "is truncated or damaged"
+                if len(cells) < width
+                else "does not fit its header"
+            )
+            raise InputError(
+                f"{name} {cause}: line {line} has {len(cells)} values, not {width}"
+            )
         lines.append(line)
         kept.append([cells[at] for at in wanted])
         if len(kept) * len(wanted) > MAX_CELLS:
-            raise InputError(f"{name} has more than the limit of {MAX_CELLS:,} values to read")
+            raise InputError(
+                f"{name} has more than the limit of {MAX_CELLS:,} values to read"
+            )
     if not kept:
         raise InputError(f"{name} has a header but no rows, so no women")
     texts = list(zip(*kept, strict=True))
@@ -118,7 +134,9 @@ def _columns(
     for column, cells_of in zip(wanted.values(), texts, strict=True):
         values = _values(cells_of, column, name, lines, marks)
         if column in found and not pd.Series(values).equals(pd.Series(found[column])):
-            raise InputError(f"{name} has conflicting columns: two of them are {column}")
+            raise InputError(
+                f"{name} has conflicting columns: two of them are {column}"
+            )
         found[column] = values
     return pd.DataFrame(found, index=lines)
 
@@ -135,12 +153,18 @@ def _marks(cells: str, delimiter: str) -> tuple[str | None, str]:
 
 
 def _values(
-    cells: Sequence[str], column: str, name: str, lines: list[int], marks: tuple[str | None, str]
+    cells: Sequence[str],
+    column: str,
+    name: str,
+    lines: list[int],
+    marks: tuple[str | None, str],
 ) -> np.ndarray:
     """A column as numbers, or as text if it holds labels. Each distinct cell is read once."""
     if column in tidy.LABELS:
         labels = {cell: clean(cell) for cell in dict.fromkeys(cells)}
-        return np.array(["" if labels[c].lower() in _BLANKS else labels[c] for c in cells], object)
+        return np.array(
+            ["" if labels[c].lower() in _BLANKS else labels[c] for c in cells], object
+        )
 
     mark, grouping = marks
     with suppress(ValueError):  # most columns are plain numbers
@@ -154,12 +178,18 @@ def _values(
         if word in _BLANKS or word in _TRUTHS or _SPECIAL_MISSING.fullmatch(word):
             return _TRUTHS.get(word, np.nan)
         try:
-            plain_digits = re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}(?!\d))", "", clean(cell))
+            plain_digits = re.sub(
+                rf"(?<=\d)[{grouping}](?=\d{{3}}(?!\d))", "", clean(cell)
+            )
             return parse_number(plain_digits, column, mark)
         except InputError as error:
-            is_label = column not in (CASE_ID, "id") and re.match("(?!inf)[a-z]{3}", word)
+            is_label = column not in (CASE_ID, "id") and re.match(
+                "(?!inf)[a-z]{3}", word
+            )
             hint = "; save the codes, not their labels" if is_label else ""
-            raise InputError(f"{name}, line {lines[cells.index(cell)]}: {error}{hint}") from None
+            raise InputError(
+                f"{name}, line {lines[cells.index(cell)]}: {error}{hint}"
+            ) from None
 
     read = {cell: number(cell) for cell in dict.fromkeys(cells)}
     return np.array([read[cell] for cell in cells])

@@ -47,7 +47,9 @@ class Survey:
 
 def earnings_text(aggregates: Aggregates) -> str:
     """The regressions as a parameter file of the timing model."""
-    return sheet_text({str(n): float(f"{v:.6g}") for n, v in aggregates.earnings().items()})
+    return sheet_text(
+        {str(n): float(f"{v:.6g}") for n, v in aggregates.earnings().items()}
+    )
 
 
 def files_of(survey: Survey) -> Iterator[tuple[str, str]]:
@@ -56,22 +58,34 @@ def files_of(survey: Survey) -> Iterator[tuple[str, str]]:
     for name, frame in (("women", survey.women), ("woman_years", survey.woman_years)):
         yield f"{name}.csv", _records(frame)
     yield from ((f"aggregates/{name}", text) for name, text in aggregates.files.items())
-    for ending, both in (("", (survey.targets, survey.covariance)), ("_survey", survey.own_ages)):
+    for ending, both in (
+        ("", (survey.targets, survey.covariance)),
+        ("_survey", survey.own_ages),
+    ):
         if len(both[0]):
             names = f"targets{ending}.csv", f"covariance{ending}.csv"
             yield from zip(names, target_files(*both), strict=True)
     if len(aggregates.earnings()):
         yield "earnings.csv", earnings_text(aggregates)
     if survey.missing:
-        wanted = sorted(reference for each in survey.missing.values() for reference in each)
-        yield f"missing.{survey.cohort}", "".join(f"{reference}\n" for reference in wanted)
+        wanted = sorted(
+            reference for each in survey.missing.values() for reference in each
+        )
+        yield (
+            f"missing.{survey.cohort}",
+            "".join(f"{reference}\n" for reference in wanted),
+        )
     for name, (title, _) in TABLES.items():
         frame = aggregates.table(name)
-        frame["source"] = frame["ours"].isna().map({False: survey.name, True: "paper only"})
+        frame["source"] = (
+            frame["ours"].isna().map({False: survey.name, True: "paper only"})
+        )
         stem = f"table_{name.lower().replace(' ', '_')}"
         yield from _table(stem, f"Table {name}. {title}: {survey.name}", frame)
     for name in aggregates.about["regressions"]:
-        title = f"Earnings in 2016 dollars, with errors clustered by woman: {survey.name}"
+        title = (
+            f"Earnings in 2016 dollars, with errors clustered by woman: {survey.name}"
+        )
         yield from _table(f"regression_{name}", title, aggregates.regression(name))
 
 
@@ -80,14 +94,18 @@ def _records(frame: pd.DataFrame) -> str:
     columns = []
     for _, column in frame.items():
         codes, values = pd.factorize(column)
-        texts = [value if isinstance(value, str) else f"{value:.10g}" for value in values]
+        texts = [
+            value if isinstance(value, str) else f"{value:.10g}" for value in values
+        ]
         columns.append(np.array([*texts, ""], object)[codes])
     return "\n".join(map(",".join, [frame.columns, *zip(*columns, strict=True)])) + "\n"
 
 
 def _table(stem: str, title: str, frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
     from fertmodel.display.labels import labelled
-    from fertmodel.display.tables import table  # its package imports matplotlib, which is slow
+
+    # Its package imports matplotlib, which is slow.
+    from fertmodel.display.tables import table
 
     if len(frame):
         yield f"tables/{stem}.csv", table(frame).csv()

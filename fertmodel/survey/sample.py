@@ -16,7 +16,8 @@ LEAST_EARNINGS = 10_500
 # In 2016 dollars, and well above each revised top code that we have seen. An unrevised one gives
 # every high earner of its round the same amount, which for 1991 is $4,115,087.
 MOST_EARNINGS = 600_000
-CONCEPTION_MONTHS = 6  # married this long before the birth; the figure that fits Table 1
+# Married this long before the birth; the figure that fits Table 1.
+CONCEPTION_MONTHS = 6
 YOUNGEST_MOTHER = 10  # a birth at a lower age is a wrong date
 
 WOMEN = (
@@ -60,15 +61,19 @@ YEARS = (
 class Report:
     """How many people each rule dropped, the choices made, and the variables to add."""
 
-    steps: list[tuple[str, int, int]] = field(default_factory=list)  # rule, dropped, left
+    # Each rule, with the numbers of women dropped and left.
+    steps: list[tuple[str, int, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    missing: dict[str, list[str]] = field(default_factory=dict)  # what for: reference numbers
+    # The reference numbers that the files lack, by what they are needed for.
+    missing: dict[str, list[str]] = field(default_factory=dict)
 
     def keep(self, people: pd.DataFrame, kept: pd.Series, rule: str) -> pd.DataFrame:
         """Apply a rule, and count the people that it drops."""
         self.steps.append((rule, int((~kept).sum()), int(kept.sum())))
         if not kept.any():
-            raise InputError(f"no women are left: all {len(people):,} were dropped as {rule!r}")
+            raise InputError(
+                f"no women are left: all {len(people):,} were dropped as {rule!r}"
+            )
         return people[kept]
 
 
@@ -105,7 +110,9 @@ def select_women(women: pd.DataFrame, report: Report) -> pd.DataFrame:
         women = report.keep(women, women["score"].notna(), "no valid test score")
         cuts = women["score"].quantile([0.25, 0.5, 0.75])
         women["quartile"] = 1.0 + np.searchsorted(cuts, women["score"])
-    by_grade = pd.cut(women["grade"], [0, 12, 16, np.inf], right=False, labels=EDUCATIONS)
+    by_grade = pd.cut(
+        women["grade"], [0, 12, 16, np.inf], right=False, labels=EDUCATIONS
+    )
     given = women["education"].astype(object)
     women["education"] = given.where(given.notna(), by_grade.astype(object))
     if women["education"].notna().any():
@@ -119,11 +126,15 @@ def select_women(women: pd.DataFrame, report: Report) -> pd.DataFrame:
     wed_first = (women["first_marriage_age"] <= women["first_birth_age"]).astype(float)
     dated = women["first_marriage_age"].notna() | (women["ever_married"] == 0)
     if women["married_before_birth"].isna().all():
-        women["married_before_birth"] = wed_first.where(dated & women["first_birth_age"].notna())
+        women["married_before_birth"] = wed_first.where(
+            dated & women["first_birth_age"].notna()
+        )
     return women
 
 
-def married_at_conception(married_before_birth: pd.Series, months: pd.Series) -> pd.Series:
+def married_at_conception(
+    married_before_birth: pd.Series, months: pd.Series
+) -> pd.Series:
     """Whether a mother had been married for some months at her first birth."""
     long_enough = (months >= CONCEPTION_MONTHS).astype(float).where(months >= 0)
     return long_enough.where(married_before_birth == 1, married_before_birth)
@@ -153,9 +164,13 @@ def require_ids(frame: pd.DataFrame, keys: list[str], name: str) -> None:
     """Refuse a missing or repeated case id. The frame is indexed by line number."""
     for key in keys:
         if len(bad := frame.index[~((frame[key] >= 0) & (frame[key] % 1 == 0))]):
-            raise InputError(f"{name}, line {bad[0]}: {key} must be a whole number, zero or more")
+            raise InputError(
+                f"{name}, line {bad[0]}: {key} must be a whole number, zero or more"
+            )
     if len(twice := frame.index[frame.duplicated(keys)]):
         values = frame.loc[twice[0], keys]
         first = frame.index[(frame[keys] == values).all(axis=1)][0]
         which = " in ".join(f"{value:.0f}" for value in values)
-        raise InputError(f"{name} has a duplicate id: {which} is on lines {first} and {twice[0]}")
+        raise InputError(
+            f"{name} has a duplicate id: {which} is on lines {first} and {twice[0]}"
+        )

@@ -16,7 +16,8 @@ from fertmodel._files import StrPath, as_path
 MAX_BYTES = 300_000_000  # unpacked, over all files; a download of our whole tagset has about 12 MB
 MAX_FILES = 1_000  # in one folder or zip
 
-_DATA = (".csv", ".dct", ".dat", ".tsv", ".xlsx")  # of files with one stem, the first that we can
+# Of files with one stem, the first that we can.
+_DATA = (".csv", ".dct", ".dat", ".tsv", ".xlsx")
 _TAGSETS = (".nlsy79", ".nlsy97")
 _PACKED = (".zip", ".gz", ".bz2", ".xz")
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -24,7 +25,13 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
+_DAMAGED = (
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    UnicodeDecodeError,
+)
 
 T = TypeVar("T")
 
@@ -59,10 +66,16 @@ class _Entry(NamedTuple):
 
     @property
     def bare(self) -> PurePath:
-        return self.path.with_suffix("") if self.path.suffix.lower() in _PACKED else self.path
+        return (
+            self.path.with_suffix("")
+            if self.path.suffix.lower() in _PACKED
+            else self.path
+        )
 
 
-def read_all(paths: Iterable[StrPath], parse: Callable[[Source], T], notes: list[str]) -> list[T]:
+def read_all(
+    paths: Iterable[StrPath], parse: Callable[[Source], T], notes: list[str]
+) -> list[T]:
     """Parse each data file in `paths`, with the tagset that lies beside it.
 
     A file that is not data is refused if it was named. In a folder or a zip it gets a note.
@@ -79,13 +92,21 @@ def read_all(paths: Iterable[StrPath], parse: Callable[[Source], T], notes: list
             raise InputError(f"cannot read {path}: no such file or folder")
         elif entry.kind in (*_TAGSETS, ".cdb", ".sdf"):
             if not any(other.kind in _DATA for other in files):
-                raise InputError(f"{path} lists variables but has no data; give the .csv or .dat")
+                raise InputError(
+                    f"{path} lists variables but has no data; give the .csv or .dat"
+                )
         else:
-            beside = (entry.bare.with_suffix(end) for k in _TAGSETS for end in (k, k.upper()))
-            tagsets = [_on_disk(Path(other)) for other in beside if Path(other).is_file()]
+            beside = (
+                entry.bare.with_suffix(end) for k in _TAGSETS for end in (k, k.upper())
+            )
+            tagsets = [
+                _on_disk(Path(other)) for other in beside if Path(other).is_file()
+            ]
             found += reader.unpack(entry, [*files, *tagsets], in_zip=False)
     if not found:
-        raise InputError(f"no NLS download or tidy file was found: {reader.passed_over[0]}")
+        raise InputError(
+            f"no NLS download or tidy file was found: {reader.passed_over[0]}"
+        )
     notes += [f"Passed over: {reason}." for reason in reader.passed_over]
     return found
 
@@ -102,7 +123,9 @@ def _listing(folder: Path) -> list[_Entry]:
             inside = path.is_dir() and not (path / "run.json").exists()
             found += sorted(path.iterdir()) if inside else [path]
             if len(found) > MAX_FILES:
-                raise InputError(f"{folder} holds over {MAX_FILES:,} files; name the downloads")
+                raise InputError(
+                    f"{folder} holds over {MAX_FILES:,} files; name the downloads"
+                )
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}") from None
     return [_on_disk(path) for path in found if path.is_file()]
@@ -118,11 +141,17 @@ class _Reader(Generic[T]):
 
     def collection(self, entries: list[_Entry], name: str, *, in_zip: bool) -> list[T]:
         """The data in a folder or a zip. Investigator repeats it in several formats."""
-        entries = [entry for entry in entries if not entry.path.name.startswith((".", "~$"))]
+        entries = [
+            entry for entry in entries if not entry.path.name.startswith((".", "~$"))
+        ]
         formats: dict[str, list[_Entry]] = {}
         for entry in (e for kind in _DATA for e in entries if e.kind == kind):
             formats.setdefault(entry.stem, []).append(entry)
-        zips = (e for e in entries if e.path.suffix.lower() == ".zip" and e.kind not in _DATA)
+        zips = (
+            e
+            for e in entries
+            if e.path.suffix.lower() == ".zip" and e.kind not in _DATA
+        )
         formats |= {str(entry.path): [entry] for entry in zips}
         if not formats:
             raise NotData(f"{name} has no .csv, .dat or .dct file in it")
@@ -147,12 +176,20 @@ class _Reader(Generic[T]):
             if any(member.path.name == "workbook.xml" for member in members):
                 return [self.parse(Source(name, content))]
             if in_zip:
-                raise InputError(f"{name} is a zip inside a zip; unpack the outer one first")
+                raise InputError(
+                    f"{name} is a zip inside a zip; unpack the outer one first"
+                )
             return self.collection(members, name, in_zip=True)
-        tagset = next((e for e in others if e.kind in _TAGSETS and e.stem == entry.stem), None)
+        tagset = next(
+            (e for e in others if e.kind in _TAGSETS and e.stem == entry.stem), None
+        )
         if tagset is None:
             return [self.parse(Source(name, content))]
-        return [self.parse(Source(name, content, self.read(tagset), tagset.kind[1:].upper()))]
+        return [
+            self.parse(
+                Source(name, content, self.read(tagset), tagset.kind[1:].upper())
+            )
+        ]
 
     def members(self, content: bytes, path: PurePath) -> list[_Entry]:
         try:
@@ -161,12 +198,16 @@ class _Reader(Generic[T]):
             raise _cut_short(path) from None
         listed = [member for member in archive.infolist() if not member.is_dir()]
         if len(listed) > MAX_FILES:
-            raise InputError(f"{path} holds over {MAX_FILES:,} files; it is not an NLS download")
+            raise InputError(
+                f"{path} holds over {MAX_FILES:,} files; it is not an NLS download"
+            )
         if max((member.file_size for member in listed), default=0) > self.left:
             raise _too_large(path)
 
         def entry(member: zipfile.ZipInfo) -> _Entry:
-            return _Entry(path / member.filename.lstrip("/"), lambda: archive.open(member))
+            return _Entry(
+                path / member.filename.lstrip("/"), lambda: archive.open(member)
+            )
 
         return [entry(member) for member in listed]
 
@@ -181,7 +222,8 @@ class _Reader(Generic[T]):
                         return self._limited(file, entry.path)
         except _DAMAGED:
             raise _cut_short(entry.path) from None
-        except RuntimeError:  # how zipfile reports a password, or a compression that it lacks
+        # How zipfile reports a password, or a compression that it lacks.
+        except RuntimeError:
             raise InputError(f"cannot unpack {entry.path}; unzip it first") from None
         except OSError as error:
             if error.strerror is None:

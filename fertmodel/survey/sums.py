@@ -26,14 +26,20 @@ def cell_sums(observations: pd.DataFrame, weights: np.ndarray) -> "Sums":
     place = grouped.ngroup().to_numpy(), observations["woman"].to_numpy()
     value = observations["value"].to_numpy()
     shape = (len(keys), len(weights))
-    return Sums(keys, *(sparse.csr_array((value**k, place), shape) @ weights for k in (0, 1, 2)))
+    return Sums(
+        keys, *(sparse.csr_array((value**k, place), shape) @ weights for k in (0, 1, 2))
+    )
 
 
 class Sums:
     """For each cell and each draw: Σw, Σwx and Σwx². `keys` has the cells' KEYS and counts."""
 
     def __init__(
-        self, keys: pd.DataFrame, weight: np.ndarray, total: np.ndarray, squares: np.ndarray
+        self,
+        keys: pd.DataFrame,
+        weight: np.ndarray,
+        total: np.ndarray,
+        squares: np.ndarray,
     ) -> None:
         self.keys = keys
         self.weight = weight
@@ -51,20 +57,28 @@ class Sums:
 
     def first_of(self, *measures: str) -> str:
         """The first of these measures that has cells, or else the last."""
-        return next((measure for measure in measures if measure in self._rows), measures[-1])
+        return next(
+            (measure for measure in measures if measure in self._rows), measures[-1]
+        )
 
-    def rows(self, measure: str, *groups: str, at: Collection[int] | None = None) -> np.ndarray:
+    def rows(
+        self, measure: str, *groups: str, at: Collection[int] | None = None
+    ) -> np.ndarray:
         """The cells of a measure that lie in all of `groups`, such as "q1" and "college"."""
         rows = self._rows.get(measure, np.array([], int))
         for group in groups:
             rows = rows[self._groups[group][rows]]
         return rows if at is None else rows[np.isin(self._at[rows], list(at))]
 
-    def mean(self, measure: str, *groups: str, at: Collection[int] | None = None) -> Statistic:
+    def mean(
+        self, measure: str, *groups: str, at: Collection[int] | None = None
+    ) -> Statistic:
         rows = self.rows(measure, *groups, at=at)
         return self._over(self.total[rows], rows)
 
-    def spread(self, measure: str, *groups: str, at: Collection[int] | None = None) -> Statistic:
+    def spread(
+        self, measure: str, *groups: str, at: Collection[int] | None = None
+    ) -> Statistic:
         """The standard deviation across observations."""
         rows = self.rows(measure, *groups, at=at)
         mean = self._over(self.total[rows], rows)

@@ -22,13 +22,18 @@ BIRTH_AGES = {"14-17": range(14, 18), "18-21": range(18, 22), "22-29": range(22,
 MOTHER_BY = 4
 MARRIED_BY = 1
 # The paper's panel needs NLSY79's subsamples. Without them, everyone who left stays in.
-_EMPLOYMENT = {"paper": ("employed_in_panel", "employed_with_leavers"), "corrected": ("employed",)}
+_EMPLOYMENT = {
+    "paper": ("employed_in_panel", "employed_with_leavers"),
+    "corrected": ("employed",),
+}
 _MARRIAGE = {"paper": "married_if_ever", "corrected": "married"}
 
 Cells = Iterator[tuple[str, str, Statistic]]  # row, column, statistic
 
 
-def _described(sums: Sums, row: str, measure: str, at: Collection[int] | None = None) -> Cells:
+def _described(
+    sums: Sums, row: str, measure: str, at: Collection[int] | None = None
+) -> Cells:
     """A mean and a standard deviation for each quartile."""
     for label, statistic in ((row, sums.mean), (f"{row} (sd)", sums.spread)):
         yield from ((label, q, statistic(measure, q, at=at)) for q in QUARTILES)
@@ -37,24 +42,36 @@ def _described(sums: Sums, row: str, measure: str, at: Collection[int] | None = 
 def _first_births(sums: Sums) -> Cells:
     for label, ages in BIRTH_AGES.items():
         for q in QUARTILES:
-            childless = sums.rows("first_birth_age", q, at=range(ages.start, NO_BIRTH + 1))
+            childless = sums.rows(
+                "first_birth_age", q, at=range(ages.start, NO_BIRTH + 1)
+            )
             hazard = sums.share(sums.rows("first_birth_age", q, at=ages), childless)
             yield f"first birth at {label}", q, hazard
-    yield from _described(sums, "age at first birth", "first_birth_age", range(NO_BIRTH))
+    yield from _described(
+        sums, "age at first birth", "first_birth_age", range(NO_BIRTH)
+    )
     yield from _described(sums, "married at conception", "married_at_conception")
     yield from _described(sums, "mother by 40", "mother", [40])
     yield from _described(sums, "children", "children")
 
 
 def _education(sums: Sums) -> Cells:
-    rows = {"dropout": "dropout", "high school": "hs", "attended college": "", "college": "college"}
+    rows = {
+        "dropout": "dropout",
+        "high school": "hs",
+        "attended college": "",
+        "college": "college",
+    }
     for row, education in rows.items():
         for q in (*QUARTILES, "all"):
             if education:
                 yield (
                     row,
                     q,
-                    sums.share(sums.rows("women", q, education), sums.rows("women", q, "schooled")),
+                    sums.share(
+                        sums.rows("women", q, education),
+                        sums.rows("women", q, "schooled"),
+                    ),
                 )
             else:
                 yield row, q, sums.mean("attended", q)
@@ -105,7 +122,9 @@ def _careers(sums: Sums) -> Cells:
         yield from _described(sums, f"experience at {age}", experience, [age])
     yield from _described(sums, "annual log growth", "annual_growth")
     for years in (1, 3, 5):
-        yield from _described(sums, f"log change over a {years}-year gap", "gap_growth", [years])
+        yield from _described(
+            sums, f"log change over a {years}-year gap", "gap_growth", [years]
+        )
     yield from _described(sums, "years out after a first birth", "years_out")
 
 
@@ -141,10 +160,15 @@ def _schooling_moments(sums: Sums) -> Cells:
         )
         yield f"dropout_{name}", "", sums.share(dropouts, all_)
     yield from (
-        (f"attend_{name}", "", sums.mean("attended", at=ages)) for name, ages in teens.items()
+        (f"attend_{name}", "", sums.mean("attended", at=ages))
+        for name, ages in teens.items()
     )
     yield from ((f"attend_{q}", "", sums.mean("attended", q)) for q in QUARTILES)
-    yield "graduate_no_birth", "", sums.mean("graduated", at=[*range(18), *range(22, NO_BIRTH + 1)])
+    yield (
+        "graduate_no_birth",
+        "",
+        sums.mean("graduated", at=[*range(18), *range(22, NO_BIRTH + 1)]),
+    )
     yield "graduate_birth", "", sums.mean("graduated", at=BIRTH_AGES["18-21"])
 
 
@@ -176,7 +200,11 @@ def _employment(sums: Sums, way: str) -> Cells:
 
 
 def _cohort_moments(sums: Sums) -> Cells:
-    found = {name: statistic for t in moment_tables() for name, _, statistic in TABLES[t][1](sums)}
+    found = {
+        name: statistic
+        for t in moment_tables()
+        for name, _, statistic in TABLES[t][1](sums)
+    }
     lowest = found["mother_q1_14"]
     highest = found["mother_q4_14"]
     ratio = lowest.draws / np.where(highest.draws > 0, highest.draws, np.nan)
@@ -191,15 +219,30 @@ TABLES: dict[str, tuple[str, Callable[[Sums], Cells]]] = {
     "3": ("Age at first birth, by education", _births_by_education),
     "4": ("Share who ever marry, by education", _ever_married),
     "5": ("Husbands' annual earnings in 2016 dollars, by her education", _husbands),
-    "6": ("Earnings in 2016 dollars and experience in years, by ability quartile", _careers),
+    "6": (
+        "Earnings in 2016 dollars and experience in years, by ability quartile",
+        _careers,
+    ),
     "10": ("Correlations of ability with a first birth, by age", _correlations),
     "12": ("The moments that are compared across cohorts", _cohort_moments),
     "A1": ("Schooling and early births", _schooling_moments),
     "A2": ("Share with a child", _motherhood),
-    "A3": ("Share married, among women who ever marry", partial(_marriage, way="paper")),
-    "A3 corrected": ("Share married, among all women", partial(_marriage, way="corrected")),
-    "A4": ("Share employed, with unknown years as not", partial(_employment, way="paper")),
-    "A4 corrected": ("Share employed, where it is known", partial(_employment, way="corrected")),
+    "A3": (
+        "Share married, among women who ever marry",
+        partial(_marriage, way="paper"),
+    ),
+    "A3 corrected": (
+        "Share married, among all women",
+        partial(_marriage, way="corrected"),
+    ),
+    "A4": (
+        "Share employed, with unknown years as not",
+        partial(_employment, way="paper"),
+    ),
+    "A4 corrected": (
+        "Share employed, where it is known",
+        partial(_employment, way="corrected"),
+    ),
 }
 _PREFIXES = {
     "A1": ("dropout", "attend", "graduate", "invest"),
@@ -233,7 +276,9 @@ def printed(table: str, cohort: str) -> pd.Series:
             moments = paper_targets() if cohort == "NLSY79" else moments
             moments = moments.drop("mother_ratio_14", errors="ignore")
             moments = moments[moments.index.str.startswith(_PREFIXES[table[:2]])]
-        cells = pd.DataFrame({"row": moments.index, "column": "", "value": moments.to_numpy()})
+        cells = pd.DataFrame(
+            {"row": moments.index, "column": "", "value": moments.to_numpy()}
+        )
     else:
         cells = cells[(cells["table"] == table) & (cohort == "NLSY79")]
     return cells.set_index(["row", "column"])["value"]

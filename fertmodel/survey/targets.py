@@ -48,9 +48,13 @@ def estimation_targets(
     covariance = draws[1:].fillna(values).cov()
     ways = {"work": f", {employment} convention", "married": f", {marriage} convention"}
     label = sample.name or sample.cohort
-    sources = [f"{label}{ways.get(n.partition('_')[0], '')}; {BOOTSTRAP}" for n in draws]
+    sources = [
+        f"{label}{ways.get(n.partition('_')[0], '')}; {BOOTSTRAP}" for n in draws
+    ]
     errors = np.sqrt(np.diag(covariance))
-    found = pd.DataFrame({"value": values, "se": errors, "source": sources}, draws.columns)
+    found = pd.DataFrame(
+        {"value": values, "se": errors, "source": sources}, draws.columns
+    )
     if len(found):
         for name, row in _borrowed(sums, sample.cohort, found, employment).items():
             found.loc[name] = row
@@ -72,7 +76,9 @@ def own_age_targets(
     left_out = list(draws.columns[~given])
     draws = draws.loc[:, given].fillna(draws.iloc[0])
     said = f"{sample.name or sample.cohort}, on the model's ages; {BOOTSTRAP}"
-    found = pd.DataFrame({"value": draws.iloc[0], "se": draws[1:].std(), "source": said})
+    found = pd.DataFrame(
+        {"value": draws.iloc[0], "se": draws[1:].std(), "source": said}
+    )
     if sample.name or sample.cohort != "NLSY79" or found.empty:
         return *_with_covariance(found, draws[1:].cov()), left_out
     for name, row in _borrowed(sums, sample.cohort, found, "paper").items():
@@ -80,7 +86,9 @@ def own_age_targets(
             found.loc[name] = row
     hers = pd.read_csv(DATA / "timing" / "outside.csv", index_col="name")["value"]
     cpi = prices()
-    response = hers[["grant_response", "grant_response_se"]] * cpi[2000] / cpi[2016] / 100
+    response = (
+        hers[["grant_response", "grant_response_se"]] * cpi[2000] / cpi[2016] / 100
+    )
     said = "Dynarski (2003), in 2016 dollars; se: approximate, see outside.csv"
     found.loc["attend_per_grant"] = *response, said
     return *_with_covariance(found, draws[1:].cov()), left_out
@@ -92,7 +100,11 @@ def _with_covariance(
     """Targets that the bootstrap does not cover are taken as independent of all others."""
     found = found.rename_axis("name")
     order = list(found.index)
-    matrix = covariance.reindex(index=order, columns=order).fillna(0).to_numpy(float, copy=True)
+    matrix = (
+        covariance.reindex(index=order, columns=order)
+        .fillna(0)
+        .to_numpy(float, copy=True)
+    )
     np.fill_diagonal(matrix, found["se"].to_numpy(float) ** 2)
     return found, pd.DataFrame(matrix, found.index, order)
 
@@ -104,14 +116,20 @@ def _reached(sums: Sums, name: str) -> bool:
         return True
     measure, offsets = _AGES[kind]
     counts = sums.keys.iloc[sums.rows(measure)].groupby("at")["n"].sum()
-    return bool(counts.reindex(np.add(offsets, int(age))).max() >= OLD_ENOUGH * counts.max())
+    return bool(
+        counts.reindex(np.add(offsets, int(age))).max() >= OLD_ENOUGH * counts.max()
+    )
 
 
 def _borrowed(
     sums: Sums, cohort: str, found: pd.DataFrame, employment: str
 ) -> dict[str, tuple[float, float, str]]:
     """The paper's numbers for what no download gives, each with a stated approximate error."""
-    paper = paper_targets() if cohort == "NLSY79" else printed("12", cohort).droplevel("column")
+    paper = (
+        paper_targets()
+        if cohort == "NLSY79"
+        else printed("12", cohort).droplevel("column")
+    )
     rows = {}
     for name, value in paper.items():
         kind, group, *_ = str(name).split("_")
@@ -119,24 +137,37 @@ def _borrowed(
             said = f"the paper's; se: assumed, {INVESTMENT_ERROR:.0%} of the value"
             rows[str(name)] = value, INVESTMENT_ERROR * value, said
         elif kind == "contraception" and (women := sums.mean("women", group).n):
-            said = "the paper's; se: approximate, binomial on our women of this education"
+            said = (
+                "the paper's; se: approximate, binomial on our women of this education"
+            )
             rows[str(name)] = value, np.sqrt(value * (1 - value) / women), said
         elif name == f"work_{group}_62" and name not in found.index:
             if (before := f"work_{group}_58") not in found.index:
                 continue
-            rows[str(name)] = value, found["se"][before], "the paper's; se: approximate, that at 58"
+            rows[str(name)] = (
+                value,
+                found["se"][before],
+                "the paper's; se: approximate, that at 58",
+            )
             if employment == "corrected":
                 ways = ("employed", "employed_with_leavers")
-                followed, everyone = (sums.mean(m, group, at=range(58, 62)).draws[0] for m in ways)
+                followed, everyone = (
+                    sums.mean(m, group, at=range(58, 62)).draws[0] for m in ways
+                )
                 scaled = min(value * followed / everyone, 1)
                 said = "the paper's, scaled by the correction at 58; se: assumed, half that change"
-                rows[str(name)] = scaled, max((scaled - value) / 2, found["se"][before]), said
+                rows[str(name)] = (
+                    scaled,
+                    max((scaled - value) / 2, found["se"][before]),
+                    said,
+                )
     return rows
 
 
 def target_files(targets: pd.DataFrame, covariance: pd.DataFrame) -> tuple[str, str]:
     """The text of a targets file and of its covariance file."""
-    from fertmodel.display.tables import as_text  # its package imports matplotlib, which is slow
+    # Its package imports matplotlib, which is slow.
+    from fertmodel.display.tables import as_text
 
     targets = targets.assign(source=targets["source"].map(as_text))
     return (

@@ -10,7 +10,14 @@ import pandas as pd
 
 from fertmodel._errors import InputError, unknown
 from fertmodel.survey import sample
-from fertmodel.survey.sample import EDUCATIONS, MOST_EARNINGS, WOMEN, YEARS, Report, Sample
+from fertmodel.survey.sample import (
+    EDUCATIONS,
+    MOST_EARNINGS,
+    WOMEN,
+    YEARS,
+    Report,
+    Sample,
+)
 from fertmodel.survey.variables import BIRTH_YEARS, plain
 
 MAX_WOMEN = 20_000  # NLSY79 has 6,283
@@ -39,11 +46,14 @@ _CONVERTED = (
     "earn_reported",
 )
 HEADINGS = {
-    plain(name): _SYNONYMS.get(name, name) for name in (*WOMEN, *YEARS, *_SYNONYMS, *_CONVERTED)
+    plain(name): _SYNONYMS.get(name, name)
+    for name in (*WOMEN, *YEARS, *_SYNONYMS, *_CONVERTED)
 }
 LABELS = ("education",)
 
-_EDUCATION_NAMES = dict(zip((*EDUCATIONS, "hsd", "hsg", "col"), EDUCATIONS * 2, strict=True))
+_EDUCATION_NAMES = dict(
+    zip((*EDUCATIONS, "hsd", "hsg", "col"), EDUCATIONS * 2, strict=True)
+)
 _YES_OR_NO = (
     "attended",
     "mother",
@@ -72,19 +82,29 @@ _WHOLE_RANGES = {
     "quartile": (1, 4),
     "subsample": (1, 20),
 }
-_OF_THE_NLSY = {"subsample", "birth_year_paper", "mo1m1b", "marstat", "first_seen_married"}
+_OF_THE_NLSY = {
+    "subsample",
+    "birth_year_paper",
+    "mo1m1b",
+    "marstat",
+    "first_seen_married",
+}
 _NO_BIRTH = 99  # the paper's code
 _UNGRADED = 95  # NLS's code
 
 
-def from_tidy(files: dict[str, pd.DataFrame], report: Report, label: str = "") -> Sample:
+def from_tidy(
+    files: dict[str, pd.DataFrame], report: Report, label: str = ""
+) -> Sample:
     """The sample in these files, given by name. `label` is the user's name for her data."""
     checked = {name: _checked(frame, name) for name, frame in files.items()}
     cohort, label = _identity(checked, label)
     women = _merged({n: f for n, f in checked.items() if "year" not in f}, ["id"])
     years = _merged({n: f for n, f in checked.items() if "year" in f}, ["id", "year"])
     if women.empty:
-        raise InputError(f"{next(iter(files))} has woman-years; also give the file of women")
+        raise InputError(
+            f"{next(iter(files))} has woman-years; also give the file of women"
+        )
     if len(women) > MAX_WOMEN:
         raise InputError(f"the files have more than the limit of {MAX_WOMEN:,} women")
     women = women.set_index("id")
@@ -98,7 +118,11 @@ def from_tidy(files: dict[str, pd.DataFrame], report: Report, label: str = "") -
         )
     report.steps.append(("women in the files", 0, len(women)))
     years = _years(years, women["birth_year"])
-    if wild := (years[["earnings", "husband_earnings"]] > MOST_EARNINGS).to_numpy().sum():
+    if (
+        wild := (years[["earnings", "husband_earnings"]] > MOST_EARNINGS)
+        .to_numpy()
+        .sum()
+    ):
         report.notes.append(
             f"Earnings over ${MOST_EARNINGS:,}, kept as given: {wild:,}. If they are NLS's "
             "unrevised top codes, leave those cells empty."
@@ -140,13 +164,19 @@ def _identity(files: dict[str, pd.DataFrame], label: str) -> tuple[str, str]:
         if len(outside := born[~inside[label.upper()]]):
             name, line = outside.index[0]
             year = outside.iloc[0]
-            raise InputError(f"{name}, line {line}: nobody in {label} was born in {year:.0f}")
+            raise InputError(
+                f"{name}, line {line}: nobody in {label} was born in {year:.0f}"
+            )
         return label.upper(), ""
     if label:
         return label, label
-    is_nlsy = any(_OF_THE_NLSY & set(frame.dropna(axis=1, how="all")) for frame in files.values())
+    is_nlsy = any(
+        _OF_THE_NLSY & set(frame.dropna(axis=1, how="all")) for frame in files.values()
+    )
     if is_nlsy and all(rows.any() for rows in inside.values()):
-        raise InputError("mixed cohorts: the files have NLSY79 and NLSY97 women; run one at a time")
+        raise InputError(
+            "mixed cohorts: the files have NLSY79 and NLSY97 women; run one at a time"
+        )
     stem = PurePath(next(iter(files))).name.partition(".")[0]
     return cohort or stem, "" if cohort and is_nlsy else stem
 
@@ -164,14 +194,18 @@ def _merged(files: dict[str, pd.DataFrame], keys: list[str]) -> pd.DataFrame:
         old, new = merged.align(frame, join="inner")
         differ = (old != new) & old.notna() & new.notna()
         for column in differ.columns[differ.any()]:
-            raise InputError(f"conflicting columns: {name} and an earlier file differ in {column}")
+            raise InputError(
+                f"conflicting columns: {name} and an earlier file differ in {column}"
+            )
         merged = merged.combine_first(frame) if len(merged) else frame
     return merged.sort_index().reset_index()
 
 
 def _first(frame: pd.DataFrame, *columns: str) -> pd.Series:
     """The first of these columns that the file has, or else NaN."""
-    return next((frame[c] for c in columns if c in frame), pd.Series(np.nan, frame.index))
+    return next(
+        (frame[c] for c in columns if c in frame), pd.Series(np.nan, frame.index)
+    )
 
 
 def _years(given: pd.DataFrame, birth_year: pd.Series) -> pd.DataFrame:
@@ -180,16 +214,21 @@ def _years(given: pd.DataFrame, birth_year: pd.Series) -> pd.DataFrame:
     years["earnings"] = _first(given, "earnings", "earn_proxy", "earn_reported")
     if "earnings" not in given and "earn_proxy" in given:
         years["imputed"] = 1.0
-    if "earnings" in given and "observed" not in given:  # there, earn_reported is a yes or no
+    # In such a file, earn_reported is a yes or no.
+    if "earnings" in given and "observed" not in given:
         years["observed"] = _first(given, "earn_reported").clip(upper=1)
     years = years.fillna({"observed": 1.0, "imputed": 0.0})
-    years["married"] = years["married"].fillna(years["marstat"].map({1: 0.0, 2: 1.0, 3: 0.0}))
+    years["married"] = years["married"].fillna(
+        years["marstat"].map({1: 0.0, 2: 1.0, 3: 0.0})
+    )
     by_rule = sample.employment(years)
     if "employed" not in given:
         years["employed"] = by_rule
     elif years["weeks"].notna().any() and years["earnings"].notna().any():
         # Such files write zero for a year of which nothing is known.
-        years["employed"] = years["employed"].mask((years["employed"] == 0) & by_rule.isna())
+        years["employed"] = years["employed"].mask(
+            (years["employed"] == 0) & by_rule.isna()
+        )
     if "experience" not in given and years["employed"].notna().any():
         years["experience"] = sample.experience(years)
     return years
@@ -201,12 +240,18 @@ def _women(given: pd.DataFrame, years: pd.DataFrame, cohort: str) -> pd.DataFram
     women["grade"] = women["grade"].mask(women["grade"] == _UNGRADED)
     age = women["first_birth_age"].fillna(_first(given, "first_birth_year") - born)
     women["first_birth_age"] = age = age.mask(age == _NO_BIRTH)
-    if "mother" not in given and ("first_birth_age" in given or "first_birth_year" in given):
+    if "mother" not in given and (
+        "first_birth_age" in given or "first_birth_year" in given
+    ):
         women["mother"] = (age.notna() | (women["children"] > 0)).astype(float)
 
     # A row's marital status was reported at the next year's interview.
     interview = years["year"] + 1
-    seen = interview[(years["married"] == 1) | (years["marstat"] > 1)].groupby(years["id"]).min()
+    seen = (
+        interview[(years["married"] == 1) | (years["marstat"] > 1)]
+        .groupby(years["id"])
+        .min()
+    )
     seen = _first(given, "first_seen_married").fillna(seen)
     if "marriages_until" not in given:  # our own files have done this already
         women["first_marriage_age"] = women["first_marriage_age"].fillna(seen - born)
@@ -214,12 +259,15 @@ def _women(given: pd.DataFrame, years: pd.DataFrame, cohort: str) -> pd.DataFram
         women["ever_married"] = women["first_marriage_age"].notna().astype(float)
     if "mo1m1b" in given:
         before = women["married_before_birth"]
-        women["married_at_conception"] = sample.married_at_conception(before, given["mo1m1b"])
+        women["married_at_conception"] = sample.married_at_conception(
+            before, given["mo1m1b"]
+        )
     if "last_interview" not in given:
         if not (answered := years["married"].notna()).any():
             answered = years["observed"] == 1
         women["last_interview"] = interview[answered].groupby(years["id"]).max()
-    if cohort == "NLSY97":  # still of an age to marry and have children when the files end
+    # Still of an age to marry and have children when the files end.
+    if cohort == "NLSY97":
         end = women["last_interview"].max()
         events = {"births_until": age, "marriages_until": women["first_marriage_age"]}
         for column, ages in events.items():

@@ -11,7 +11,8 @@ from fertmodel._files import DATA
 COHORTS = ("NLSY79", "NLSY97")
 PEOPLE = {"NLSY79": 12_686, "NLSY97": 8_984}  # respondents of both sexes
 BIRTH_YEARS = {"NLSY79": (1955, 1967), "NLSY97": (1978, 1986)}  # with a margin
-CASE_ID = "R0000100"  # in both cohorts; other reference numbers mean different things in each
+# In both cohorts; other reference numbers mean different things in each.
+CASE_ID = "R0000100"
 
 
 @cache
@@ -47,4 +48,6 @@ def tagset(cohort: str) -> str:
     """The text of a tagset to upload to NLS Investigator, for "nlsy79" or "nlsy97"."""
     one_of("cohort", str(cohort).lower(), [name.lower() for name in COHORTS])
     rows = catalogue(cohort.upper())
-    return "".join(f"{reference}\n" for reference in sorted(rows.index[rows["tagset"] == 1]))
+    return "".join(
+        f"{reference}\n" for reference in sorted(rows.index[rows["tagset"] == 1])
+    )

@@ -27,13 +27,18 @@ class Classroom:
         self.book, self.roster = self.out / "gradebook.csv", folder / "roster.csv"
 
     @staticmethod
-    def notebook(student, right=4, essay="Effort is costly.", name="solver", course="book"):
+    def notebook(
+        student, right=4, essay="Effort is costly.", name="solver", course="book"
+    ):
         """One that gives its first `right` answers as numbers, and then an essay."""
         start = f"mine = Assignment({name!r}, seed={student!r}, course={course!r})"
         answers = list(right_answers(name, student, course).items())[:right]
         code = ["from fertmodel.assignments import Assignment", start]
         code += [f"mine.check({key!r}, {numbers})" for key, numbers in answers]
-        cells = [*map(nbformat.v4.new_code_cell, code), nbformat.v4.new_markdown_cell(essay)]
+        cells = [
+            *map(nbformat.v4.new_code_cell, code),
+            nbformat.v4.new_markdown_cell(essay),
+        ]
         return nbformat.writes(nbformat.v4.new_notebook(cells=cells))
 
     def hand_in(self, files):
@@ -43,7 +48,15 @@ class Classroom:
 
     def command(self, *more, name="solver", source=None):
         roster = ["--roster", self.roster] if self.roster.exists() else []
-        words = ["mark", name, source or self.handed_in, "--out", self.out, *roster, *more]
+        words = [
+            "mark",
+            name,
+            source or self.handed_in,
+            "--out",
+            self.out,
+            *roster,
+            *more,
+        ]
         return list(map(str, words))
 
     def mark(self, *more, **named):
@@ -89,7 +102,9 @@ def ran(monkeypatch, tmp_path):
         with monkeypatch.context() as patch:
             patch.setenv(kernels.RECORD, str(record))
             exec("\n".join(code), {})
-        return Submission(records=list(map(json.loads, record.read_bytes().splitlines())))
+        return Submission(
+            records=list(map(json.loads, record.read_bytes().splitlines()))
+        )
 
     monkeypatch.setattr(kernels, "run", run)
     monkeypatch.setattr("fertmodel.assignments.marking.run.cpu_count", lambda: 1)

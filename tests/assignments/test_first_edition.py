@@ -9,7 +9,9 @@ from fertmodel.assignments import Assignment
 
 
 def test_a_seed_gives_a_student_her_own_numbers_every_time():
-    first, again, other = (vars(Assignment("access", s).given) for s in ("S12", " s12", "s13"))
+    first, again, other = (
+        vars(Assignment("access", s).given) for s in ("S12", " s12", "s13")
+    )
     assert first == again != other
 
 

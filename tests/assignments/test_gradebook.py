@@ -13,21 +13,31 @@ from fertmodel.assignments.marking import merging
 
 ADA, BO = "2048817", "2048923"
 COMMENT = '  =Très bien; see "part 2",\n# and 1,250 | 007 '
-TABLE = "| name | value |\n|---|---|\n| a | 1 |\n\n![plot](data:image/png;base64," + "A" * 200_000
+TABLE = (
+    "| name | value |\n|---|---|\n| a | 1 |\n\n![plot](data:image/png;base64,"
+    + "A" * 200_000
+)
 RELEASED = Path(__file__).parent.parent / "compatibility" / "marking"
 
 
 @pytest.fixture
 def marked(room, ran):
-    files = {"ada é.ipynb": room.notebook(ADA, 2, TABLE + ")"), "bo.ipynb": room.notebook(BO)}
+    files = {
+        "ada é.ipynb": room.notebook(ADA, 2, TABLE + ")"),
+        "bo.ipynb": room.notebook(BO),
+    }
     room.hand_in(files)
     assert room.mark() == 0
     ran.clear()
     return room
 
 
-@pytest.mark.parametrize("encoding, mark", [("utf-8", ","), ("cp1252", ";"), ("utf-16", "\t")])
-def test_marks_comments_overrides_and_her_own_columns_survive_as_typed(marked, encoding, mark):
+@pytest.mark.parametrize(
+    "encoding, mark", [("utf-8", ","), ("cp1252", ";"), ("utf-16", "\t")]
+)
+def test_marks_comments_overrides_and_her_own_columns_survive_as_typed(
+    marked, encoding, mark
+):
     hers = {"written": "4,5", "comment": COMMENT, "use": "3", "Seen": "12 March"}
     ada, bo = marked.rows()
     marked.save([bo, {"id": "auditor", "Seen": "never"}, ada | hers], encoding, mark)
@@ -35,7 +45,9 @@ def test_marks_comments_overrides_and_her_own_columns_survive_as_typed(marked, e
         assert marked.mark() == 0
         assert {column: marked.column(column)[ADA] for column in hers} == hers
         assert marked.column("total") == {ADA: "11.5", BO: "9", "auditor": ""}
-    assert "Très bien" in (marked.out / f"feedback/{ADA}.txt").read_text(encoding="utf-8")
+    assert "Très bien" in (marked.out / f"feedback/{ADA}.txt").read_text(
+        encoding="utf-8"
+    )
     marked.edit(ADA, use="")
     assert marked.mark() == 0
     assert marked.column("total")[ADA] == "8.5"
@@ -50,7 +62,9 @@ def as_workbook(room, **cells):
     book.save(room.out / "gradebook.xlsx")
 
 
-def test_a_gradebook_saved_as_a_workbook_is_read_unless_both_files_have_edits(marked, capsys):
+def test_a_gradebook_saved_as_a_workbook_is_read_unless_both_files_have_edits(
+    marked, capsys
+):
     as_workbook(marked, written="5")
     assert marked.mark() == 0
     assert marked.column("total")[ADA] == "9"
@@ -79,7 +93,9 @@ def test_only_changed_code_runs_again_and_a_changed_essay_is_noted(marked, ran):
     assert marked.mark() == 0
     (marked.handed_in / "ada é.ipynb").unlink()
     on_a_mac = unicodedata.normalize("NFD", "ada é.ipynb")
-    marked.hand_in({on_a_mac: marked.notebook(ADA, 2, "New."), "bo.ipynb": marked.notebook(BO, 1)})
+    marked.hand_in(
+        {on_a_mac: marked.notebook(ADA, 2, "New."), "bo.ipynb": marked.notebook(BO, 1)}
+    )
     assert marked.mark() == 0
     assert len(ran) == 1
     assert marked.column("total") == {ADA: "9", BO: "2"}
@@ -105,7 +121,11 @@ def cut_short(room, _):
         (lambda room, _: room.edit(BO, written="50"), [], "row 3: written is 50"),
         (lambda room, _: room.edit(BO, written="good"), [], "row 3: written"),
         (lambda room, _: room.save(room.rows() * 2), [], "row 4 repeats row 2"),
-        (lambda room, _: (room.handed_in / "ada é.ipynb").unlink(), [], "row 2 has your mark"),
+        (
+            lambda room, _: (room.handed_in / "ada é.ipynb").unlink(),
+            [],
+            "row 2 has your mark",
+        ),
         (cut_short, [], "row 3"),
         (dearer_questions, [], "questions of solver have changed"),
     ],
@@ -131,12 +151,18 @@ def test_the_last_of_two_checks_counts_and_the_teacher_is_told(room, ran):
 
 def test_a_gradebook_and_a_handout_of_the_first_format_carry_on(room):
     """The teacher gave 4 for the writing, and 1 for `use` where marking had given 0."""
-    for name, folder in {"gradebook.csv": room.out, f"{ADA}.ipynb": room.handed_in}.items():
+    for name, folder in {
+        "gradebook.csv": room.out,
+        f"{ADA}.ipynb": room.handed_in,
+    }.items():
         folder.mkdir()
         shutil.copy(RELEASED / name, folder)
     for _ in range(2):
         assert room.mark("--secret", "spring") == 0
         (row,) = room.rows()
         assert (row["status"], row["use"], row["total"]) == ("marked", "1", "9")
-        assert (row["comment"], row["written answer"]) == ("Good, but brief", "It is convex.")
+        assert (row["comment"], row["written answer"]) == (
+            "Good, but brief",
+            "It is convex.",
+        )
         assert "writing has changed" not in row["note"]

@@ -20,25 +20,38 @@ from tools import notebooks, references
 
 SECRET = "autumn term"
 CODE = course_code("solver", SECRET)
-ROSTER = "Class list\nStudent ID;Name\n" + "".join(f"0100{n:02};Pupil {n}\n" for n in range(2, 16))
+ROSTER = "Class list\nStudent ID;Name\n" + "".join(
+    f"0100{n:02};Pupil {n}\n" for n in range(2, 16)
+)
 
 
 def solved(student, *, before_part_3="", course=CODE, writing="Because it is convex."):
-    cells = [cell.source for cell in references.code_cells(references.pages()["solver_solved"])]
+    cells = [
+        cell.source
+        for cell in references.code_cells(references.pages()["solver_solved"])
+    ]
     cells[0] = cells[0].replace('"0", course="book"', f"{student!r}, course={course!r}")
     cells.insert(3, before_part_3)
-    cells = [*map(nbformat.v4.new_code_cell, cells), nbformat.v4.new_markdown_cell(writing)]
+    cells = [
+        *map(nbformat.v4.new_code_cell, cells),
+        nbformat.v4.new_markdown_cell(writing),
+    ]
     return nbformat.writes(nbformat.v4.new_notebook(cells=cells))
 
 
 @pytest.fixture(scope="module")
 def marked(tmp_path_factory, classroom):
     room = classroom(tmp_path_factory.mktemp("course"))
-    assert main(["handouts", "--out", str(room.folder / "handouts"), "--secret", SECRET]) == 0
+    assert (
+        main(["handouts", "--out", str(room.folder / "handouts"), "--secret", SECRET])
+        == 0
+    )
     harmless = "    indented = 1  # mine.answers() is only mentioned"
     room.hand_in(
         {
-            "solver_10001.ipynb": solved("s10001", writing="=1+1", before_part_3=harmless),
+            "solver_10001.ipynb": solved(
+                "s10001", writing="=1+1", before_part_3=harmless
+            ),
             "Pupil 2/solver.md": "\ufeff" + solved(10002.0),
             "10003.ipynb": solved("10003", before_part_3="while True: pass"),
             "10004.ipynb": solved("10004", before_part_3="import os; os._exit(1)"),
@@ -48,10 +61,14 @@ def marked(tmp_path_factory, classroom):
             "10008.pdf": "%PDF-1.7",
             "10009.ipynb": solved("10099"),
             "10010.ipynb": solved("10010", course="book"),
-            "10011.ipynb": solved("10011", before_part_3="mine.answers(); del mine.check"),
+            "10011.ipynb": solved(
+                "10011", before_part_3="mine.answers(); del mine.check"
+            ),
             "10012.ipynb": solved("10012")[:500],
             "10013.ipynb": solved("10013", before_part_3="big = b'x' * 700_000_000"),
-            "10014.ipynb": solved("10014", before_part_3="while True: print('x' * 10**6, flush=1)"),
+            "10014.ipynb": solved(
+                "10014", before_part_3="while True: print('x' * 10**6, flush=1)"
+            ),
             ".ipynb_checkpoints/10001.ipynb": "",
         }
     )
@@ -81,16 +98,21 @@ def test_every_file_gets_a_row_that_says_what_happened(marked):
         "missing 0",
     ]
     assert "asks the package for the answers" in marked.column("note")["010011"]
-    assert "while True" in (marked.out / "feedback/010003.txt").read_text(encoding="utf-8")
+    assert "while True" in (marked.out / "feedback/010003.txt").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.slow
 def test_names_and_answers_stay_text(marked):
     assert marked.column("name")["010001"] == "'=Zoë"
     assert marked.column("written answer")["010001"] == "'=1+1"
-    assert marked.column("written answer")["010007"] == ""  # the handout's own words are not hers
+    # The handout's own words are not hers.
+    assert marked.column("written answer")["010007"] == ""
     right = Assignment("solver", 10001, course=CODE).answers()["use"]
-    assert json.loads(marked.column("use answer")["010001"]) == pytest.approx(list(right), rel=1e-5)
+    assert json.loads(marked.column("use answer")["010001"]) == pytest.approx(
+        list(right), rel=1e-5
+    )
 
 
 @pytest.mark.slow
@@ -100,14 +122,24 @@ def test_a_handout_has_its_own_name_no_solution_and_no_secret(marked):
         text = "\n".join(cell.source for cell in cells)
         page = references.pages()[f"{name}_solved"].read_text(encoding="utf-8")
         hidden = re.findall(
-            r"^# solution:.*?\n(.*?)^# end|\*\*Solution\.\*\* (.*?)\n", page, re.M | re.S
+            r"^# solution:.*?\n(.*?)^# end|\*\*Solution\.\*\* (.*?)\n",
+            page,
+            re.M | re.S,
         )
-        lines = [line for pair in hidden for line in "".join(pair).splitlines() if len(line) > 25]
+        lines = [
+            line
+            for pair in hidden
+            for line in "".join(pair).splitlines()
+            if len(line) > 25
+        ]
         assert lines and not any(line in text for line in lines)
         assert SECRET not in text and course_code(name, SECRET) in text
         assert "Your course's handout" in text
         assert not re.search(r"\]\(\S+\.(md|ipynb)\)", text)
-    given = [Assignment("solver", 1, course=course_code("solver", s)).given for s in ("", "a", "b")]
+    given = [
+        Assignment("solver", 1, course=course_code("solver", s)).given
+        for s in ("", "a", "b")
+    ]
     assert len({tuple(each.cash) for each in given}) == 3
 
 
@@ -134,10 +166,16 @@ def test_only_code_counts_as_asking_for_the_answers(code, asks):
     assert submissions.Submission(code=[code]).asks_for_answers == asks
 
 
-def test_a_kernel_that_will_not_start_costs_one_row_until_the_next_run(room, monkeypatch):
+def test_a_kernel_that_will_not_start_costs_one_row_until_the_next_run(
+    room, monkeypatch
+):
     room.hand_in({"10001.ipynb": room.notebook("10001")})
     with monkeypatch.context() as patch:
-        patch.setattr(kernels.KernelManager, "format_kernel_cmd", lambda *_: [sys.executable, "-V"])
+        patch.setattr(
+            kernels.KernelManager,
+            "format_kernel_cmd",
+            lambda *_: [sys.executable, "-V"],
+        )
         assert room.mark() == 0
     assert room.column("status") == {"10001": "not run"}
     assert room.mark() == 0
@@ -149,10 +187,15 @@ def test_a_kernel_that_will_not_start_costs_one_row_until_the_next_run(room, mon
 def test_ctrl_c_stops_a_loop_leaves_no_kernel_and_keeps_what_is_finished(room):
     looping = room.folder / "looping"
     loop = f"open({str(looping)!r}, 'w').close()\nwhile True: pass"
-    room.hand_in({"1.ipynb": room.notebook("10001"), "2.ipynb": solved(2, before_part_3=loop)})
+    room.hand_in(
+        {"1.ipynb": room.notebook("10001"), "2.ipynb": solved(2, before_part_3=loop)}
+    )
     words = room.command("--workers", 1, "--timeout", 3600)
-    hears = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
-    with subprocess.Popen([sys.executable, "-m", "fertmodel", *words], preexec_fn=hears) as marking:
+    # A background job ignores it.
+    hears = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        [sys.executable, "-m", "fertmodel", *words], preexec_fn=hears
+    ) as marking:
         while not looping.exists():
             assert marking.poll() is None
             time.sleep(0.1)

@@ -91,7 +91,9 @@ def test_with_no_roster_a_platforms_own_number_is_not_taken_for_an_id(room, plat
     assert room.column("total") == {ADA: "9", BO: "4"}
 
 
-def test_a_file_that_fits_two_students_is_listed_until_the_teacher_says_whose_it_is(room, capsys):
+def test_a_file_that_fits_two_students_is_listed_until_the_teacher_says_whose_it_is(
+    room, capsys
+):
     room.roster.write_text(f"id,name\n{ADA},Ann Lee\n{BO},Ann Lee\n", encoding="utf-8")
     room.hand_in({"Ann Lee.ipynb": room.notebook(ADA)})
     assert room.mark() == 0
@@ -104,7 +106,15 @@ def test_a_file_that_fits_two_students_is_listed_until_the_teacher_says_whose_it
 
 @pytest.mark.parametrize(
     "spelling",
-    ["S2048817", " 02048817", 2048817.0, "2,048,817", "2.048.817,00", "2.048817E+06", '="2048817"'],
+    [
+        "S2048817",
+        " 02048817",
+        2048817.0,
+        "2,048,817",
+        "2.048.817,00",
+        "2.048817E+06",
+        '="2048817"',
+    ],
 )
 def test_an_id_is_the_same_however_a_spreadsheet_spells_it(spelling):
     first, second = (Assignment("solver", seed).given for seed in (2048817, spelling))

@@ -30,13 +30,17 @@ def the_class(name):
 
 
 def numbers_in(text):
-    return [float(n) for n in re.findall(r"-?\d+\.?\d*(?:e-?\d+)?", text.replace("−", "-"))]
+    return [
+        float(n) for n in re.findall(r"-?\d+\.?\d*(?:e-?\d+)?", text.replace("−", "-"))
+    ]
 
 
 @cache
 def printed_in_the_book():
     """Every number of every page and output, by rows and then by the columns of each table."""
-    found = numbers_in(" ".join(page.read_text(encoding="utf-8") for page in PAGES.values()))
+    found = numbers_in(
+        " ".join(page.read_text(encoding="utf-8") for page in PAGES.values())
+    )
     for name in (name for name in PAGES if not name.endswith("_solved")):
         for cell in nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells:
             for output in cell.outputs:
@@ -50,7 +54,9 @@ def printed_in_the_book():
 def passes_with_a_run_of(question, numbers):
     """Whether any consecutive numbers, or any one of them repeated, would be called right."""
     size, truth = len(question.parts), np.asarray(question.truth())
-    runs = np.r_[sliding_window_view(numbers, size), np.repeat(numbers, size).reshape(-1, size)]
+    runs = np.r_[
+        sliding_window_view(numbers, size), np.repeat(numbers, size).reshape(-1, size)
+    ]
     room = np.maximum(question.share * abs(truth), question.slack)
     nearest = runs[(abs(runs - truth) / room).max(axis=1).argmin()]
     return judge(question._replace(traps=()), [*nearest], {}).right
@@ -58,7 +64,8 @@ def passes_with_a_run_of(question, numbers):
 
 def copied_from(mine):
     parts = [
-        list(v.values()) if isinstance(v, timing.Params) else v for v in vars(mine.given).values()
+        list(v.values()) if isinstance(v, timing.Params) else v
+        for v in vars(mine.given).values()
     ]
     if hasattr(mine.given, "unknown"):
         parts.append([mine.given.params[name] for name in mine.given.unknown])
@@ -87,7 +94,9 @@ def test_each_known_slip_is_refused_with_its_own_hint(name):
     for question in the_class(name)[1]._questions.values():
         for hint, wrong in question.traps:
             cached = question._replace(traps=((hint, cache(wrong)),))
-            assert judge(cached, [*cached.traps[0][1]()], {}).said == f"not yet: {hint}."
+            assert (
+                judge(cached, [*cached.traps[0][1]()], {}).said == f"not yet: {hint}."
+            )
 
 
 def test_an_answer_may_come_in_any_usual_form(capsys):
@@ -95,12 +104,22 @@ def test_an_answer_may_come_in_any_usual_form(capsys):
     right = mine.answers()["cost"]
     capsys.readouterr()  # the class's notice about seed 0, if this test made it
     with_all = pd.concat([right[::-1], pd.Series({"all": 0.0})])
-    for form in (right, list(right), right.to_numpy(), dict(right), with_all, right.to_frame()):
+    for form in (
+        right,
+        list(right),
+        right.to_numpy(),
+        dict(right),
+        with_all,
+        right.to_frame(),
+    ):
         mine.check("cost", form)
     assert capsys.readouterr().out == "cost: correct.\n" * 6
     for form in (right.mean(), "many"):
         mine.check("cost", form)
-    assert capsys.readouterr().out == "cost: give 4 finite numbers, for q1, q2, q3, q4.\n" * 2
+    assert (
+        capsys.readouterr().out
+        == "cost: give 4 finite numbers, for q1, q2, q3, q4.\n" * 2
+    )
     mine.check("cost", [1, np.nan, 1, 1])
     assert "q2 came out as NaN" in capsys.readouterr().out
 
@@ -113,15 +132,32 @@ def test_an_answer_may_come_in_any_usual_form(capsys):
         ("given.beta * given.R * marginal", "given.beta * marginal", "has R in it"),
         ("V, use = ", "given.patience = 1; V, use = ", "discount next period"),
         ("weights[1] / weights.sum()", "weights[0] / weights.sum()", "chance of using"),
-        ("weights[1] / weights.sum()", "100 * weights[1] / weights.sum()", "or a percentage"),
-        ('mine.check("effort", ', 'mine.check("effort", given.control * ', "not for η s"),
-        ('mine.check("consumption", ', 'mine.check("consumption", given.cash - ', "not savings"),
+        (
+            "weights[1] / weights.sum()",
+            "100 * weights[1] / weights.sum()",
+            "or a percentage",
+        ),
+        (
+            'mine.check("effort", ',
+            'mine.check("effort", given.control * ',
+            "not for η s",
+        ),
+        (
+            'mine.check("consumption", ',
+            'mine.check("consumption", given.cash - ',
+            "not savings",
+        ),
     ],
 )
-def test_a_usual_mistake_in_the_solutions_own_code_gets_its_hint(capsys, right, wrong, hint):
-    code = "\n".join(cell.source for cell in references.code_cells(PAGES["solver_solved"]))
+def test_a_usual_mistake_in_the_solutions_own_code_gets_its_hint(
+    capsys, right, wrong, hint
+):
+    code = "\n".join(
+        cell.source for cell in references.code_cells(PAGES["solver_solved"])
+    )
     assert right in code
-    with np.errstate(all="ignore"), suppress(AssertionError):  # the solution's own last check
+    # The solution's own last check.
+    with np.errstate(all="ignore"), suppress(AssertionError):
         exec(code.replace(right, wrong, 1), {})
     assert hint in capsys.readouterr().out
 
@@ -169,7 +205,8 @@ def test_direct_maximisation_gives_her_consumption(seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "plan"), [("solver", 2), ("hidden", 2), *((name, 3) for name in ASSIGNMENTS)]
+    ("name", "plan"),
+    [("solver", 2), ("hidden", 2), *((name, 3) for name in ASSIGNMENTS)],
 )
 def test_nothing_is_needed_before_the_schedule_teaches_it(name, plan):
     folder = PAGES[f"{name}_solved"].parent.parent
@@ -177,10 +214,22 @@ def test_nothing_is_needed_before_the_schedule_teaches_it(name, plan):
     assert f"({name}.md)" in schedule
     schedule = schedule.partition(f"({name}.md)")[0]
     read = [folder.parent / page for page in re.findall(r"timing/\w+\.md", schedule)]
-    taught = " ".join(p.read_text(encoding="utf-8") for p in [*read, folder / f"{name}.md"])
-    code = "\n".join(cell.source for cell in references.code_cells(PAGES[f"{name}_solved"]))
+    taught = " ".join(
+        p.read_text(encoding="utf-8") for p in [*read, folder / f"{name}.md"]
+    )
+    code = "\n".join(
+        cell.source for cell in references.code_cells(PAGES[f"{name}_solved"])
+    )
     nodes = list(ast.walk(ast.parse(code)))
     used = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
     used |= {n.arg for n in nodes if isinstance(n, ast.keyword)}
-    ours = {*timing.__all__, *dir(timing.Solution), *dir(Estimate), "events", "primitives"}
-    assert {word for word in used & ours if not re.search(rf"\b{word}\b", taught)} == set()
+    ours = {
+        *timing.__all__,
+        *dir(timing.Solution),
+        *dir(Estimate),
+        "events",
+        "primitives",
+    }
+    assert {
+        word for word in used & ours if not re.search(rf"\b{word}\b", taught)
+    } == set()

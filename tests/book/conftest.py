@@ -51,7 +51,13 @@ def site(request):
     """Built as if published, under an address that only tests use. One worker builds at a time."""
     is_whole = any(map(needs_the_whole_book, request.session.items))
     folder = build_book.ROOT / "_build" / ("test" if is_whole else "sample")
-    command = [sys.executable, "-m", "tools.build_book", folder, *([] if is_whole else SAMPLE)]
+    command = [
+        sys.executable,
+        "-m",
+        "tools.build_book",
+        folder,
+        *([] if is_whole else SAMPLE),
+    ]
     env = os.environ | {"FERTMODEL_REPOSITORY": ADDRESS}
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / ".lock"):

@@ -35,8 +35,12 @@ WITH_REFERENCES = [
 
 @pytest.mark.parametrize("name", notebooks.sources())
 def test_a_page_leads_to_its_notebook(site, name):
-    page = site / notebooks.sources()[name].relative_to(build_book.ROOT).with_suffix(".html")
-    download, colab, binder = sorted(re.findall(r'href="([^"]+\.ipynb)"', page.read_text("utf-8")))
+    page = site / notebooks.sources()[name].relative_to(build_book.ROOT).with_suffix(
+        ".html"
+    )
+    download, colab, binder = sorted(
+        re.findall(r'href="([^"]+\.ipynb)"', page.read_text("utf-8"))
+    )
     assert ADDRESS in nbformat.read(page.parent / download, 4).cells[0].source
     assert binder.endswith(f"owner/name/main?urlpath=lab/tree/notebooks/{name}.ipynb")
     assert colab.endswith(f"/github/owner/name/blob/main/notebooks/{name}.ipynb")
@@ -44,16 +48,26 @@ def test_a_page_leads_to_its_notebook(site, name):
 
 def printed(cell):
     streams = "".join(output.get("text", "") for output in cell.outputs)
-    return streams, [output.data["text/plain"] for output in cell.outputs if "data" in output]
+    return streams, [
+        output.data["text/plain"] for output in cell.outputs if "data" in output
+    ]
 
 
 @pytest.mark.parametrize("path", WITH_REFERENCES)
 def test_the_book_shows_the_outputs_that_nbval_expects(site, path):
     name = Path(path).name
-    page = read_myst_markdown_notebook(references.pages()[name].read_text(encoding="utf-8"))
-    built = get_cache(str(site.parent / ".jupyter_cache")).merge_match_into_notebook(page)[1].cells
+    page = read_myst_markdown_notebook(
+        references.pages()[name].read_text(encoding="utf-8")
+    )
+    built = (
+        get_cache(str(site.parent / ".jupyter_cache"))
+        .merge_match_into_notebook(page)[1]
+        .cells
+    )
     stored = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
-    for ours, theirs in zip([c for c in built if c.cell_type == "code"], stored, strict=True):
+    for ours, theirs in zip(
+        [c for c in built if c.cell_type == "code"], stored, strict=True
+    ):
         if "nbval-ignore-output" not in theirs.metadata.get("tags", ()):
             assert printed(ours) == printed(theirs), theirs.source
 
@@ -76,13 +90,18 @@ def test_a_page_works_offline_on_a_phone_and_a_desktop(browser, site, path):
     context = browser.new_context(offline=True, viewport={"width": 390, "height": 800})
     page, problems = context.new_page(), []
     page.on(
-        "request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or problems.append(r.url)
+        "request",
+        lambda r: (
+            r.url.startswith(("file:", "data:", "blob:")) or problems.append(r.url)
+        ),
     )
     page.on("requestfailed", lambda request: problems.append(request.url))
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("console", lambda said: said.type != "error" or problems.append(said.text))
     page.goto((site / f"{path}.html").as_uri())
-    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(
+        0, timeout=30_000
+    )
     assert page.locator("mjx-merror").count() == 0
     assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -90,8 +109,12 @@ def test_a_page_works_offline_on_a_phone_and_a_desktop(browser, site, path):
     source = (build_book.ROOT / f"{path}.md").read_text(encoding="utf-8")
     explorers = page.locator(".fm-explorer").all()
     assert explorers or "\nexplore(" not in source
-    page.evaluate("document.querySelectorAll('.toggle-hidden').forEach(e => e.className = '')")
-    page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+    page.evaluate(
+        "document.querySelectorAll('.toggle-hidden').forEach(e => e.className = '')"
+    )
+    page.evaluate(
+        "document.querySelectorAll('article details').forEach(e => e.open = true)"
+    )
     page.wait_for_function(f"!({CUT_OFF})().length", timeout=10_000)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     for explorer in explorers:
@@ -122,7 +145,9 @@ def test_a_search_for_an_exhibit_leads_to_it(browser, site, query, path):
     page.close()
 
 
-@pytest.mark.parametrize("path", [f"book/reference/readings/{m}" for m in models.PAPERS])
+@pytest.mark.parametrize(
+    "path", [f"book/reference/readings/{m}" for m in models.PAPERS]
+)
 def test_every_exhibit_is_on_its_models_page(site, path):
     page = BeautifulSoup((site / f"{path}.html").read_bytes(), "html.parser")
     for name, title in captions(Path(path).name)["title"].items():
@@ -133,7 +158,9 @@ def test_the_reference_describes_every_public_name(site):
     page = BeautifulSoup((site / "book/reference/api.html").read_bytes(), "html.parser")
     described = {term.get("id") for term in page.find_all("dt")}
     for package in map(import_module, interface.PACKAGES):
-        alike = {"Params", "estimate"} if package.__name__ in interface.MODELS else set()
+        alike = (
+            {"Params", "estimate"} if package.__name__ in interface.MODELS else set()
+        )
         for name in set(package.__all__) - alike:  # those two are shown for one model
             assert f"{package.__name__}.{name}" in described
 
@@ -152,7 +179,10 @@ def test_a_deck_has_its_chapters_results(site, path):
     )
     for part in page.select("#exercises, article > section > div.cell"):
         part.decompose()
-    outputs = [[each.get_text() for each in soup.select(".cell_output")] for soup in (page, deck)]
+    outputs = [
+        [each.get_text() for each in soup.select(".cell_output")]
+        for soup in (page, deck)
+    ]
     assert outputs[0] == outputs[1] != []
     assert page.select_one(f'a[href$="{Path(path).name}_slides.html"]')
 
@@ -162,7 +192,9 @@ def test_a_deck_works_offline_and_nothing_runs_off_a_slide(browser, site):
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("requestfailed", lambda request: problems.append(request.url))
     page.goto((site / "book/timing/model_slides.html").as_uri())
-    page.wait_for_function("Reveal.isReady() && document.querySelector('mjx-container')")
+    page.wait_for_function(
+        "Reveal.isReady() && document.querySelector('mjx-container')"
+    )
     for _ in range(page.evaluate("Reveal.getTotalSlides()")):
         box = page.locator("section.present .body").bounding_box()
         assert box["y"] + box["height"] <= page.viewport_size["height"]
@@ -193,7 +225,8 @@ def move_every_slider(explorer):
 
     if explorer.get_attribute("data-live-explorer"):
         expect(explorer).to_have_attribute("data-ready", "")
-        explorer.get_by_role("button", name="Reset").click()  # the browser now draws it, not Python
+        # The browser now draws it, not Python.
+        explorer.get_by_role("button", name="Reset").click()
     start = figure()
     for slider in explorer.locator("input").all():
         seen = []
@@ -236,7 +269,9 @@ def lab(tmp_path):
                     "JupyterLab did not start"
                 )
                 time.sleep(0.2)
-            about = json.loads(next(tmp_path.glob("_runtime/jpserver-*.json")).read_bytes())
+            about = json.loads(
+                next(tmp_path.glob("_runtime/jpserver-*.json")).read_bytes()
+            )
             yield f"{about['url']}lab/tree/counterfactuals.ipynb?token={token}"
         finally:
             server.terminate()
@@ -266,7 +301,8 @@ def test_a_chapter_opens_as_a_notebook_and_its_slider_solves_the_model(browser, 
     page.on("dialog", lambda dialog: dialog.accept())  # leaving an unsaved notebook
     try:
         readout = run_chapter(page, lab)
-    except BrowserTimeout:  # a new kernel may miss its first connection; a reader would reload
+    # A new kernel may miss its first connection; a reader would reload.
+    except BrowserTimeout:
         readout = run_chapter(page, lab)
     before = readout.inner_text()
     assert "Degrees, all women" in before

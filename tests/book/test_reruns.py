@@ -15,8 +15,11 @@ from fertmodel._files import DATA
 from fertmodel.replication.exhibits import captions
 from tools import notebooks, references
 
-CHAPTERS = {n: p for n, p in notebooks.sources().items() if p.parent.name != "assignments"}
-NUDGED = ("effort_cost", "discount", "altruism", "patience", "beta")  # the first that a model has
+CHAPTERS = {
+    n: p for n, p in notebooks.sources().items() if p.parent.name != "assignments"
+}
+# The first that a model has.
+NUDGED = ("effort_cost", "discount", "altruism", "patience", "beta")
 LOAD = re.compile(r"\b\w+\.Params\.load\([^)]*\)")
 NUMBER = r"([-−+]?[\d.]+)"
 INTERVAL = re.compile(rf"{NUMBER}%? \[{NUMBER}, {NUMBER}\]")
@@ -24,20 +27,32 @@ INTERVAL = re.compile(rf"{NUMBER}%? \[{NUMBER}, {NUMBER}\]")
 
 def nudged(params):
     name = next(name for name in NUDGED if name in params)
-    return params.replace(**{name: params[name] * (0.5 if name == "effort_cost" else 0.99)})
+    return params.replace(
+        **{name: params[name] * (0.5 if name == "effort_cost" else 0.99)}
+    )
 
 
 def with_her_parameters(cells):
     """Change what the cell above the note on parameters loads, or else what is loaded first."""
-    notes = [n for n, cell in enumerate(cells) if "If you change the parameters" in cell.source]
-    loads = [n for n, c in enumerate(cells) if c.cell_type == "code" and LOAD.search(c.source)]
+    notes = [
+        n
+        for n, cell in enumerate(cells)
+        if "If you change the parameters" in cell.source
+    ]
+    loads = [
+        n
+        for n, c in enumerate(cells)
+        if c.cell_type == "code" and LOAD.search(c.source)
+    ]
     for place in [n for n in loads if n < notes[0]][-1:] if notes else loads[:1]:
         cells[place].source = LOAD.sub(r"nudged(\g<0>)", cells[place].source)
     return [cell.source for cell in cells[1:] if cell.cell_type == "code"]
 
 
 def explore_once(function, sliders, **options):
-    function(**{name: next(iter(getattr(s, "values", s))) for name, s in sliders.items()})
+    function(
+        **{name: next(iter(getattr(s, "values", s))) for name, s in sliders.items()}
+    )
 
 
 def run(source, names):
@@ -53,7 +68,11 @@ def run(source, names):
 def stale_intervals(printed, stored):
     """Intervals of the book's own run that now stand around another point."""
     before = {(low, high): point for point, low, high in INTERVAL.findall(stored)}
-    return [each for each in INTERVAL.findall(printed) if before.get(each[1:], each[0]) != each[0]]
+    return [
+        each
+        for each in INTERVAL.findall(printed)
+        if before.get(each[1:], each[0]) != each[0]
+    ]
 
 
 def test_a_new_point_in_an_old_interval_is_noticed():
@@ -69,13 +88,17 @@ def test_a_chapter_and_each_solution_alone_run_on_her_parameters(
     monkeypatch.setattr(display, "explore", explore_once)
     monkeypatch.chdir(tmp_path)
     warnings.simplefilter("ignore", ModelWarning)
-    cells = with_her_parameters(nbformat.reads(notebooks.notebook(CHAPTERS[name], None), 4).cells)
+    cells = with_her_parameters(
+        nbformat.reads(notebooks.notebook(CHAPTERS[name], None), 4).cells
+    )
     set_up, solutions = [], []
     for cell in cells:
         if cell == "# Your attempt":
             solutions.append([])
         else:
-            (solutions[-1] if cell.startswith(notebooks.SOLUTION) else set_up).append(cell)
+            (solutions[-1] if cell.startswith(notebooks.SOLUTION) else set_up).append(
+                cell
+            )
     names = {"nudged": nudged, "__name__": "__main__", "display": print}
     for cell in set_up:
         run(cell, names)
@@ -83,17 +106,22 @@ def test_a_chapter_and_each_solution_alone_run_on_her_parameters(
     for solution in reversed(solutions):
         names.clear()
         names |= {
-            k: copy.copy(v) if type(v) in (list, dict) else v for k, v in after_set_up.items()
+            k: copy.copy(v) if type(v) in (list, dict) else v
+            for k, v in after_set_up.items()
         }
         for cell in solution:
             run(cell, names)
     plt.close("all")
 
     outputs = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
-    texts = [o.get("text") or o.data["text/plain"] for cell in outputs for o in cell.outputs]
+    texts = [
+        o.get("text") or o.data["text/plain"] for cell in outputs for o in cell.outputs
+    ]
     assert stale_intervals(capsys.readouterr().out, "\n".join(texts)) == []
     for frame in after_set_up.values():
-        if isinstance(frame, pd.DataFrame) and {"estimate", "low", "high"} <= set(frame):
+        if isinstance(frame, pd.DataFrame) and {"estimate", "low", "high"} <= set(
+            frame
+        ):
             assert not (frame.eval("estimate < low or estimate > high")).any()
 
 

@@ -16,7 +16,10 @@ from tools.browser.model import PROFILES
 
 LIVE = [
     "book/index",
-    *(f"book/timing/{n}" for n in ("cohorts", "counterfactuals", "model", "moments", "welfare")),
+    *(
+        f"book/timing/{n}"
+        for n in ("cohorts", "counterfactuals", "model", "moments", "welfare")
+    ),
 ]
 TOLERANCE = {"rtol": 1e-9, "atol": 1e-9}
 REACH = {"student_grant": 18, "pupil_grant": 14}  # an age that each must include
@@ -44,7 +47,9 @@ SOLVE = """async ([cases, task]) => {
 def in_browser(browser, site):
     page = browser.new_page()
     page.add_script_tag(path=site / "_static/solver/solver.js")
-    return lambda cases, task: list(map(json.loads, page.evaluate(SOLVE, [cases, task])))
+    return lambda cases, task: list(
+        map(json.loads, page.evaluate(SOLVE, [cases, task]))
+    )
 
 
 def some_policies(rng):
@@ -52,7 +57,11 @@ def some_policies(rng):
     for name in map(str, rng.choice(INSTRUMENTS, rng.integers(1, 4), replace=False)):
         first = rng.choice(range(14, REACH.get(name, 26) + 1, 4))
         last = max(first, REACH.get(name, 14)) + 3 + 4 * rng.integers(4)
-        changes |= {name: rng.uniform(0, 1.5), f"{name}_from_age": first, f"{name}_to_age": last}
+        changes |= {
+            name: rng.uniform(0, 1.5),
+            f"{name}_from_age": first,
+            f"{name}_to_age": last,
+        }
         changes |= {f"{name}_q{q}": rng.random() < 0.7 for q in (2, 3, 4)}
     return {name: float(value) for name, value in changes.items()}
 
@@ -61,7 +70,10 @@ def some_case(seed):
     """Any shipped set, under some policies, with its tastes and its inputs moved."""
     rng = np.random.default_rng(seed)
     params = timing.Params.load(name := str(rng.choice(list(timing.Params.sets))))
-    moved = map(str, rng.choice([*PAPER, "tax_level", "risk_aversion", "interest", "tuition"], 10))
+    moved = map(
+        str,
+        rng.choice([*PAPER, "tax_level", "risk_aversion", "interest", "tuition"], 10),
+    )
     changes = {n: params[n] * rng.uniform(0.8, 1) for n in moved if params[n]}
     return name, changes | some_policies(rng) | {"earnings_tax": rng.uniform(-0.1, 0.2)}
 
@@ -103,10 +115,17 @@ def test_three_hundred_seeded_solves_agree_in_every_number_and_warning(in_browse
 def test_balanced_budgets_and_welfare_agree(in_browser):
     sets = list(timing.Params.sets)[:5]
     cases = [(sets[n % 5], some_policies(np.random.default_rng(n))) for n in range(20)]
-    for (name, changes), theirs in zip(cases, in_browser(cases, "appraise"), strict=True):
+    for (name, changes), theirs in zip(
+        cases, in_browser(cases, "appraise"), strict=True
+    ):
         both = (base := timing.Params.load(name)), base.replace(**changes)
-        ours = [timing.balance_budget(*both).earnings_tax, *timing.consumption_equivalent(*both)]
-        np.testing.assert_allclose([theirs["tax"], *theirs["percent"]], ours, **TOLERANCE)
+        ours = [
+            timing.balance_budget(*both).earnings_tax,
+            *timing.consumption_equivalent(*both),
+        ]
+        np.testing.assert_allclose(
+            [theirs["tax"], *theirs["percent"]], ours, **TOLERANCE
+        )
 
 
 @pytest.mark.parametrize(
@@ -130,7 +149,10 @@ def test_what_the_package_refuses_or_warns_of_gets_its_words(in_browser, changes
 
 
 def test_a_policy_with_no_takers_no_balance_or_other_ages_is_refused(in_browser):
-    params, late = timing.Params.load(), {"student_grant": 1, "student_grant_from_age": 30}
+    params, late = (
+        timing.Params.load(),
+        {"student_grant": 1, "student_grant_from_age": 30},
+    )
     (theirs,) = in_browser([("wantedness", late)], "reach")
     assert (
         theirs["error"]
@@ -139,7 +161,9 @@ def test_a_policy_with_no_takers_no_balance_or_other_ages_is_refused(in_browser)
     (theirs,) = in_browser([("wantedness", {"birth_bonus": 200})], "appraise")
     assert (
         theirs["error"]
-        == natively(lambda: timing.balance_budget(params, params.replace(birth_bonus=200)))[2]
+        == natively(
+            lambda: timing.balance_budget(params, params.replace(birth_bonus=200))
+        )[2]
     )
     (theirs,) = in_browser([("wantedness", {"last_work_age": 58})], "solve")
     assert "needs last_work_age" in theirs["error"]
@@ -149,7 +173,9 @@ def test_a_policy_with_no_takers_no_balance_or_other_ages_is_refused(in_browser)
 def designer(browser, site):
     context = browser.new_context(offline=True, viewport={"width": 390, "height": 800})
     page, problems = context.new_page(), []
-    page.on("pageerror", lambda error: "THEBE" in str(error) or problems.append(str(error)))
+    page.on(
+        "pageerror", lambda error: "THEBE" in str(error) or problems.append(str(error))
+    )
     page.goto((site / "book/timing/designer.html").as_uri())
     yield page
     context.close()
@@ -157,7 +183,9 @@ def designer(browser, site):
 
 
 def downloaded(page):
-    expect(page.locator("#fm-designer")).to_have_attribute("data-state", "solved", timeout=60_000)
+    expect(page.locator("#fm-designer")).to_have_attribute(
+        "data-state", "solved", timeout=60_000
+    )
     with page.expect_download() as download:
         page.get_by_role("button", name="Download data").click()
     return pd.read_csv(download.value.path(), index_col=[0, 1, 2]).sort_index()
@@ -171,7 +199,9 @@ def test_a_scenario_set_by_keyboard_is_what_its_python_and_its_link_give(designe
     designer.locator("[name=birth_bonus_q4]").press("Space")
     designer.locator("[name=estimate]").select_option("taste_account")
     found = downloaded(designer)
-    pd.testing.assert_series_equal(found["change"]["pinned"], opening["change"]["yours"])
+    pd.testing.assert_series_equal(
+        found["change"]["pinned"], opening["change"]["yours"]
+    )
 
     code, names = designer.locator("#fm-designer pre").text_content(), {}
     assert "birth_bonus=2," in code and "birth_bonus_q4=0," in code
@@ -182,7 +212,9 @@ def test_a_scenario_set_by_keyboard_is_what_its_python_and_its_link_give(designe
     ours["cost_per_birth"] = names["cost_per_birth"].where(names["cost_per_birth"] > 0)
     for name in found.loc["yours"].index.unique(0).drop("tax"):
         theirs = found["change"]["yours"][name][ours[name].index]
-        np.testing.assert_allclose(theirs, ours[name], rtol=1e-7, atol=1e-9, err_msg=name)
+        np.testing.assert_allclose(
+            theirs, ours[name], rtol=1e-7, atol=1e-9, err_msg=name
+        )
     assert designer.evaluate("document.documentElement.scrollWidth") <= 390
 
     designer.reload()
@@ -202,11 +234,14 @@ def test_intervals_are_the_packages_over_the_same_draws(designer):
 
     def change(p):
         return (
-            timing.solve(p.replace(student_grant=1)).outcomes() - timing.solve(p).outcomes()
+            timing.solve(p.replace(student_grant=1)).outcomes()
+            - timing.solve(p).outcomes()
         ).loc["attendance"]
 
     at = timing.estimate(timing.Params.load(), starts=0)
-    ours = at.interval(change, draws=timing.draws().head(39)).loc[theirs.index, list(theirs)]
+    ours = at.interval(change, draws=timing.draws().head(39)).loc[
+        theirs.index, list(theirs)
+    ]
     np.testing.assert_allclose(theirs, ours, **TOLERANCE)
 
 
@@ -234,7 +269,9 @@ def test_without_webassembly_the_pages_say_so(browser, site):
 
 
 @pytest.mark.parametrize("path", LIVE)
-def test_a_live_explorer_stores_no_figures_and_draws_what_python_drew(browser, site, path):
+def test_a_live_explorer_stores_no_figures_and_draws_what_python_drew(
+    browser, site, path
+):
     page = browser.new_page()
     page.goto((site / f"{path}.html").as_uri())
     explorer = page.locator("[data-live-explorer][data-ready]")

@@ -11,7 +11,9 @@ import pytest
 from tools import assignments, build_book, notebooks, pages, references
 
 PAGES = references.pages()
-CHAPTERS = [name for name, path in PAGES.items() if path.parent.name in ("timing", "companions")]
+CHAPTERS = [
+    name for name, path in PAGES.items() if path.parent.name in ("timing", "companions")
+]
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -40,7 +42,9 @@ def test_a_chapter_says_what_she_will_learn_and_what_to_read_next(name):
 def test_the_chapter_on_speed_starts_from_the_solver_that_she_built():
     def solver(name):
         cells = references.code_cells(PAGES[name])
-        return "\n\n".join(c.source for c in cells if "small-model" in c.metadata.get("tags", ()))
+        return "\n\n".join(
+            c.source for c in cells if "small-model" in c.metadata.get("tags", ())
+        )
 
     assert "def solve(" in solver("speed")
     assert solver("speed") == solver("build")
@@ -51,7 +55,9 @@ def test_a_notebook_is_its_page_in_plain_markdown(name):
     kept = (notebooks.FOLDER / f"{name}.ipynb").read_text(encoding="utf-8")
     cells = nbformat.reads(kept, 4).cells
     address = re.search('address = "(.*)"', cells[0].source)[1]
-    assert kept == notebooks.notebook(notebooks.sources()[name], address), "make notebooks"
+    assert kept == notebooks.notebook(notebooks.sources()[name], address), (
+        "make notebooks"
+    )
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert not re.search(r"```\{|\{[\w:]+\}`|\$\$ \(", text)
     for link in re.findall(r"\]\(([^)#]+\.(?:md|ipynb))\)", text):
@@ -61,9 +67,15 @@ def test_a_notebook_is_its_page_in_plain_markdown(name):
 @pytest.mark.parametrize("name", notebooks.sources())
 def test_a_notebook_has_all_the_code_of_its_page(name):
     cells = nbformat.read(notebooks.FOLDER / f"{name}.ipynb", 4).cells[1:]
-    code = [c.source for c in cells if c.cell_type == "code" and c.source != "# Your attempt"]
+    code = [
+        c.source
+        for c in cells
+        if c.cell_type == "code" and c.source != "# Your attempt"
+    ]
     ours = [each.removeprefix(f"{notebooks.SOLUTION}\n") for each in code]
-    assert ours == [cell.source for cell in references.code_cells(notebooks.sources()[name])]
+    assert ours == [
+        cell.source for cell in references.code_cells(notebooks.sources()[name])
+    ]
 
 
 def test_student_notebooks_are_the_solutions_with_blanks():
@@ -77,7 +89,13 @@ def test_student_notebooks_are_the_solutions_with_blanks():
 @pytest.mark.parametrize("name", [name for name in PAGES if name.endswith("_solved")])
 def test_the_solutions_pass_their_own_checks(name):
     cells = nbformat.read(references.REFERENCES / f"{name}.ipynb", 4).cells
-    checked = [o.text for c in cells if "mine.check" in c.source for o in c.outputs if "text" in o]
+    checked = [
+        o.text
+        for c in cells
+        if "mine.check" in c.source
+        for o in c.outputs
+        if "text" in o
+    ]
     assert checked
     assert all("correct." in text and "not " not in text for text in checked)
 
@@ -90,8 +108,17 @@ def test_nbval_fails_after_a_small_change_to_the_model(tmp_path):
         shutil.copy(references.ROOT / file, tmp_path)
     inputs = tmp_path / "data/timing/external.csv"
     text = inputs.read_text(encoding="utf-8")
-    inputs.write_text(text.replace("effort_cost,0.001,", "effort_cost,0.00101,"), encoding="utf-8")
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "index.ipynb"]
+    inputs.write_text(
+        text.replace("effort_cost,0.001,", "effort_cost,0.00101,"), encoding="utf-8"
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "--nbval",
+        "--nbval-current-env",
+        "index.ipynb",
+    ]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 1
     assert "Cell outputs differ" in run.stdout
@@ -125,7 +152,8 @@ def test_the_address_is_githubs_and_holds_no_password(monkeypatch, address, expe
 
 
 @pytest.mark.parametrize(
-    "remote", ["git@example.org:owner/name.git", "ssh://git@example.org:2222/owner/name.git"]
+    "remote",
+    ["git@example.org:owner/name.git", "ssh://git@example.org:2222/owner/name.git"],
 )
 def test_an_ssh_remote_gives_an_address_that_needs_no_key(monkeypatch, remote):
     monkeypatch.setenv("FERTMODEL_REPOSITORY", remote)
@@ -134,7 +162,9 @@ def test_an_ssh_remote_gives_an_address_that_needs_no_key(monkeypatch, remote):
 
 @pytest.mark.parametrize("name", notebooks.sources())
 def test_a_notebook_downloaded_alone_links_to_no_file_beside_it(name):
-    cells = nbformat.reads(notebooks.notebook(notebooks.sources()[name], None, alone=True), 4).cells
+    cells = nbformat.reads(
+        notebooks.notebook(notebooks.sources()[name], None, alone=True), 4
+    ).cells
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     assert re.findall(r"\]\((?!https?:)[^)]*\)", text) == []
 

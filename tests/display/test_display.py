@@ -12,7 +12,16 @@ import pytest
 from matplotlib.figure import Figure
 
 from fertmodel import InputError
-from fertmodel.display import Slider, explore, panels, plot, plot_dots, plot_fit, style, table
+from fertmodel.display import (
+    Slider,
+    explore,
+    panels,
+    plot,
+    plot_dots,
+    plot_fit,
+    style,
+    table,
+)
 from fertmodel.display.charts import heatmap
 
 LABEL = '=1+1 <b>50% & $x_1$ "η"</b> \\input{a}'
@@ -30,7 +39,9 @@ def test_a_quartile_keeps_its_colour_in_any_company():
 
 def test_a_band_widens_the_axis_and_must_match_the_data():
     line = pd.Series([1.0, 2.0])
-    (panel,) = panels.with_bands(panels.read_panels(line, None, "", "line", ""), (line - 5, line))
+    (panel,) = panels.with_bands(
+        panels.read_panels(line, None, "", "line", ""), (line - 5, line)
+    )
     panels.draw(ax := Figure().subplots(), panels.worded(panel), 4)
     assert ax.get_ylim()[0] < -4
     with pytest.raises(InputError, match="band must be"):
@@ -84,7 +95,10 @@ def line(slope, shift=0):
 
 
 def test_a_static_explorer_holds_every_position_in_order():
-    sliders = {"slope": Slider([0, 1, 2, 3], start=1, label=LABEL), "shift": Slider([0, 10])}
+    sliders = {
+        "slope": Slider([0, 1, 2, 3], start=1, label=LABEL),
+        "shift": Slider([0, 10]),
+    }
     page = explore(line, sliders, digits=0).html()
     data = json.loads(html.unescape(re.search('data-explorer="(.*?)"', page)[1]))
     ends = [f"end: {end} (baseline 2)" for end in (0, 10, 2, 12, 4, 14)]
@@ -94,7 +108,9 @@ def test_a_static_explorer_holds_every_position_in_order():
 
 
 def test_a_live_explorer_calls_the_function_between_the_listed_values_and_resets():
-    slider, reset, picture = explore(line, {"slope": Slider([0.0, 2.0])}).widget().children
+    slider, reset, picture = (
+        explore(line, {"slope": Slider([0.0, 2.0])}).widget().children
+    )
     start = picture.value
     slider.value = 0.74
     assert "end: 1.480 (baseline 0.000)" in picture.value
@@ -111,7 +127,10 @@ def test_a_live_explorer_calls_the_function_between_the_listed_values_and_resets
         (lambda: Slider([1]), "two or more"),
         (lambda: explore(line, {"slope": [1, 2]}), "dict of sliders"),
         (lambda: explore(line, {"slope": Slider(range(10**9))}), "use fewer values"),
-        (lambda: explore(lambda a: {a: pd.Series([1.0])}, {"a": Slider("xy")}), "same series"),
+        (
+            lambda: explore(lambda a: {a: pd.Series([1.0])}, {"a": Slider("xy")}),
+            "same series",
+        ),
     ],
 )
 def test_mistakes_are_named(call, message):
@@ -142,15 +161,25 @@ def test_panels_fill_each_row_and_share_one_legend(count):
 
 
 def test_a_colour_with_two_meanings_is_explained_in_each_panel():
-    page = plot({t: pd.DataFrame({t: [1, 2], "data": [2, 3]}) for t in "xy"})._repr_html_()
+    page = plot(
+        {t: pd.DataFrame({t: [1, 2], "data": [2, 3]}) for t in "xy"}
+    )._repr_html_()
     legends = re.findall('class="fm-legend".*?</div>', page)
-    assert [re.findall("</svg>(.*?)<", each) for each in legends] == [["x"], ["y"], ["data"]]
+    assert [re.findall("</svg>(.*?)<", each) for each in legends] == [
+        ["x"],
+        ["y"],
+        ["data"],
+    ]
 
 
 def test_dots_and_whiskers_stand_at_their_numbers():
-    frame = pd.DataFrame({"paper": [5.0], "ours": [2.0], "low": [1.0], "high": [4.0]}, [LABEL])
+    frame = pd.DataFrame(
+        {"paper": [5.0], "ours": [2.0], "low": [1.0], "high": [4.0]}, [LABEL]
+    )
     chart = plot_dots(frame, alt=LABEL)
-    drawn = [list(np.ravel(line.get_xdata())) for line in chart.figure().axes[0].lines[1:]]
+    drawn = [
+        list(np.ravel(line.get_xdata())) for line in chart.figure().axes[0].lines[1:]
+    ]
     assert drawn == [[1, 4], [5], [2]]
     assert "<b>" not in chart._repr_html_()
     _, dots = plot_fit(frame.assign(data=3.0)[["data", "ours"]]).figure().axes[0].lines

@@ -26,12 +26,18 @@ def cells(shown):
     return [re.findall("<t[hd].*?>(.*?)</t[hd]>", row) for row in rows]
 
 
-OUTCOMES = pd.DataFrame({"q1": [23.4567, 0.12345]}, ["age_at_first_birth", "births_by_18"])
+OUTCOMES = pd.DataFrame(
+    {"q1": [23.4567, 0.12345]}, ["age_at_first_birth", "births_by_18"]
+)
 
 
 def test_names_become_words_with_sensible_digits_and_files_keep_them(labels):
     shown = table(OUTCOMES)
-    expected = [["", "Quartile 1"], ["Age at first birth", "23.5"], ["Birth by 18", "0.123"]]
+    expected = [
+        ["", "Quartile 1"],
+        ["Age at first birth", "23.5"],
+        ["Birth by 18", "0.123"],
+    ]
     assert cells(shown) == expected
     assert "Birth by 18" in shown.latex()
     assert shown.csv() == "index,q1\nage_at_first_birth,23.4567\nbirths_by_18,0.12345\n"
@@ -61,10 +67,15 @@ def test_an_error_stands_under_its_estimate_in_one_row(labels):
 
 
 def large(rows, columns):
-    names = [f"a rather long label, as meanings often are, number {n}" for n in range(rows)]
+    names = [
+        f"a rather long label, as meanings often are, number {n}" for n in range(rows)
+    ]
     heads = [f"a long heading {n}" for n in range(columns)]
     return table(
-        pd.DataFrame(1000.0 + np.arange(rows * columns).reshape(rows, -1), names, heads), 0
+        pd.DataFrame(
+            1000.0 + np.arange(rows * columns).reshape(rows, -1), names, heads
+        ),
+        0,
     )
 
 
@@ -82,7 +93,9 @@ def compiled(body, folder):
     start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     (folder / "a.tex").write_text(f"{start}\n{body}\\end{{document}}", encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    run = subprocess.run(
+        command, cwd=folder, capture_output=True, text=True, errors="replace"
+    )
     assert run.returncode == 0, run.stdout[-1000:]
     return run.stdout
 
@@ -93,22 +106,37 @@ def test_large_tables_fit_an_articles_page(tmp_path):
 
 
 def test_any_character_compiles_alone_or_under_an_accent(tmp_path):
-    characters = [chr(code) for code in (*range(0x3400), *range(0xFB00, 0x10000), 0x1D6FD, 0x1F600)]
-    accented = [base + mark for base in "aβ%1" for mark in map(chr, range(0x300, 0x370))]
+    characters = [
+        chr(code)
+        for code in (*range(0x3400), *range(0xFB00, 0x10000), 0x1D6FD, 0x1F600)
+    ]
+    accented = [
+        base + mark for base in "aβ%1" for mark in map(chr, range(0x300, 0x370))
+    ]
     compiled("\n\n".join(map(escaped, [*characters, *accented])), tmp_path)
     assert escaped("β̂ᵢ ≠ √") == r"$\hat{\beta}$\textsubscript{i} $\ne$ $\surd$"
 
 
 def test_a_table_keeps_its_caption_and_its_parameters_symbols(labels, tmp_path):
-    shown = table(pd.Series(1.0, ["meet_hs", "risk_aversion"]), caption="50% of ϕ").latex()
-    assert r"\caption{50\% of $\phi$}" in shown and r"$\mu(e)$" in shown and r"$\rho$" in shown
+    shown = table(
+        pd.Series(1.0, ["meet_hs", "risk_aversion"]), caption="50% of ϕ"
+    ).latex()
+    assert (
+        r"\caption{50\% of $\phi$}" in shown
+        and r"$\mu(e)$" in shown
+        and r"$\rho$" in shown
+    )
     assert "& Symbol &" in shown
-    described = [table(models.named(m).Params.load().describe()).latex() for m in models.PAPERS]
+    described = [
+        table(models.named(m).Params.load().describe()).latex() for m in models.PAPERS
+    ]
     assert not any("textbackslash" in text for text in described)
     in_a_float = rf"\begin{{table}}{shown}\end{{table}}"
     compiled("\n\n".join([shown, in_a_float, *described]), tmp_path)
 
 
-@pytest.mark.parametrize("text", [r"\input{secret}", "a_b_c", "x^", "{a", "$", "a_{b}}{", r"\hat"])
+@pytest.mark.parametrize(
+    "text", [r"\input{secret}", "a_b_c", "x^", "{a", "$", "a_{b}}{", r"\hat"]
+)
 def test_a_symbol_that_is_not_plain_mathematics_stays_text(text):
     assert escaped(text) in table(pd.DataFrame({"symbol": [text]})).latex()

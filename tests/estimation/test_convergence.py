@@ -26,7 +26,9 @@ def problem_of(residuals, start, box=WIDE):
 
 
 def test_follows_a_long_curved_valley_to_its_end():
-    found = search(problem_of(lambda x: [1000 * (x[1] - x[0] ** 2), 1 - x[0]], [-1.2, 1]), **QUIET)
+    found = search(
+        problem_of(lambda x: [1000 * (x[1] - x[0] ** 2), 1 - x[0]], [-1.2, 1]), **QUIET
+    )
     assert found.status == "converged"
     assert list(found.params.values()) == pytest.approx([1, 1], abs=1e-5)
 
@@ -35,12 +37,16 @@ def test_follows_a_long_curved_valley_to_its_end():
 def test_scipy_cannot_improve_on_a_converged_fit(seed):
     """Sums of exponentials have weak directions, and noise leaves residuals."""
     rng, t = np.random.default_rng(seed), np.linspace(0, 3, 25)
-    data = np.exp(-np.outer(t, rng.uniform(0.3, 4, 4))).sum(axis=1) + rng.normal(0, 0.02, t.size)
+    data = np.exp(-np.outer(t, rng.uniform(0.3, 4, 4))).sum(axis=1) + rng.normal(
+        0, 0.02, t.size
+    )
 
     def residuals(rates):
         return np.exp(-np.outer(t, rates)).sum(axis=1) - data
 
-    found = search(problem_of(residuals, rng.uniform(0.6, 3, 4), Free(0.5, 3, 1)), **QUIET)
+    found = search(
+        problem_of(residuals, rng.uniform(0.6, 3, 4), Free(0.5, 3, 1)), **QUIET
+    )
     polished = least_squares(residuals, list(found.params.values()), bounds=(0.5, 3))
     assert found.status == "converged"
     assert found.starts["gain"][0] <= 1e-3
@@ -65,7 +71,9 @@ def test_running_out_of_rounds_is_not_converging():
 
 def test_a_start_at_the_foot_of_a_cliff_has_stalled():
     with pytest.warns(ModelWarning, match="stalled.*no step finds it"):
-        found = search(problem_of(lambda x: [3 - x[0] + 99 * (x[0] > 1), 0.1], [0]), **QUIET)
+        found = search(
+            problem_of(lambda x: [3 - x[0] + 99 * (x[0] > 1), 0.1], [0]), **QUIET
+        )
     assert found.status == "stalled"
     assert "stalled" in repr(found)
 
@@ -74,10 +82,20 @@ def simulated(shocks):
     """A probit's shares, with a mean of 0.4 and a spread of 1.5 behind the targets."""
 
     def moments(p):
-        return {f"below {c}": np.mean(p["mean"] + p["sd"] * shocks() < c) for c in (-1, 0, 1, 2)}
+        return {
+            f"below {c}": np.mean(p["mean"] + p["sd"] * shocks() < c)
+            for c in (-1, 0, 1, 2)
+        }
 
-    targets = {"below -1": 0.1753, "below 0": 0.3949, "below 1": 0.6554, "below 2": 0.8569}
-    return Problem(moments, {"mean": 0.0, "sd": 1.0}, {"mean": (-4, 4), "sd": (0.1, 9)}, targets)
+    targets = {
+        "below -1": 0.1753,
+        "below 0": 0.3949,
+        "below 1": 0.6554,
+        "below 2": 0.8569,
+    }
+    return Problem(
+        moments, {"mean": 0.0, "sd": 1.0}, {"mean": (-4, 4), "sd": (0.1, 9)}, targets
+    )
 
 
 @pytest.mark.parametrize("women", [200, 2_000, 20_000])
@@ -109,7 +127,9 @@ def test_a_flat_loss_is_not_converged(method):
 
 
 def test_a_parameter_on_a_plateau_finds_its_edge():
-    share = problem_of(lambda x: [x[0] - 1, 1 / (1 + np.exp(-5 * (x[1] + 9))) - 0.3], [0, 0])
+    share = problem_of(
+        lambda x: [x[0] - 1, 1 / (1 + np.exp(-5 * (x[1] + 9))) - 0.3], [0, 0]
+    )
     assert search(share, **QUIET).loss < 1e-12
 
 
@@ -137,7 +157,11 @@ def test_steps_hidden_beside_a_smooth_moment_are_noticed():
 
 
 def test_a_bound_is_a_minimum_and_is_flagged_everywhere(tmp_path):
-    found = search(problem_of(lambda x: [x[0] - 60, x[1] - 1], [0, 0]), out=tmp_path, **QUIET)
+    found = search(
+        problem_of(lambda x: [x[0] - 60, x[1] - 1], [0, 0]), out=tmp_path, **QUIET
+    )
     assert (found.status, found.on_bounds) == ("converged", ["x0"])
     assert "on a bound: x0" in repr(found)
-    assert '"on_bounds": [\n  "x0"' in (tmp_path / "run.json").read_text(encoding="utf-8")
+    assert '"on_bounds": [\n  "x0"' in (tmp_path / "run.json").read_text(
+        encoding="utf-8"
+    )

@@ -22,7 +22,9 @@ GIVEN = {
 
 
 def test_every_form_gives_the_precision_weighted_mean(tmp_path):
-    (tmp_path / "targets.csv").write_text("name,value,se\nx,1,0.1\ny,2,0.2\n", encoding="utf-8")
+    (tmp_path / "targets.csv").write_text(
+        "name,value,se\nx,1,0.1\ny,2,0.2\n", encoding="utf-8"
+    )
     WEIGHTS.to_csv(tmp_path / "weights.csv", index_label="name")
     for form in [
         {},
@@ -35,16 +37,22 @@ def test_every_form_gives_the_precision_weighted_mean(tmp_path):
         {"loss": str(tmp_path / "weights.csv")},
     ]:
         found = search(Problem(**GIVEN | form), **QUIET).standard_errors().loc["a"]
-        assert [found["estimate"], found["se"]] == pytest.approx([1.2, 125**-0.5], rel=1e-3), form
+        assert [found["estimate"], found["se"]] == pytest.approx(
+            [1.2, 125**-0.5], rel=1e-3
+        ), form
 
 
 def test_files_serve_moments_whose_names_have_capitals(tmp_path):
     (tmp_path / "targets.csv").write_text("name,value\nX,1\nY,2\n", encoding="utf-8")
-    (tmp_path / "matrix.csv").write_text("name;X;Y\nX;1,5;0\nY;0;1,5\n", encoding="utf-8")
+    (tmp_path / "matrix.csv").write_text(
+        "name;X;Y\nX;1,5;0\nY;0;1,5\n", encoding="utf-8"
+    )
     files = {"targets": tmp_path / "targets.csv"} | dict.fromkeys(
         ("loss", "covariance"), tmp_path / "matrix.csv"
     )
-    problem = Problem(**GIVEN | files | {"moments": lambda p: {"X": p["a"], "Y": p["a"]}})
+    problem = Problem(
+        **GIVEN | files | {"moments": lambda p: {"X": p["a"], "Y": p["a"]}}
+    )
     found = search(problem, **QUIET).standard_errors().loc["a"]
     assert [found["estimate"], found["se"]] == pytest.approx([1.5, 0.75**0.5], rel=1e-3)
 
@@ -69,7 +77,10 @@ def test_files_serve_moments_whose_names_have_capitals(tmp_path):
         ({"loss": "inverse-variance"}, "did you mean 'inverse_variance'"),
         ({"loss": np.eye(2)}, "targets' names on both sides"),
         ({"loss": Loss("one")}, "a Loss takes numbers"),
-        ({"loss": WEIGHTS.loc[["x"], ["x"]]}, "weighting matrix has no row for the target y"),
+        (
+            {"loss": WEIGHTS.loc[["x"], ["x"]]},
+            "weighting matrix has no row for the target y",
+        ),
         ({"loss": WEIGHTS - 90}, "positive semi-definite"),
         ({"loss": 0 * WEIGHTS}, "no target any weight"),
         ({"loss": "optimal", "covariance": 0 * WEIGHTS + 1}, "has no inverse"),
@@ -98,8 +109,15 @@ def test_a_further_moment_joins_the_shipped_targets_and_their_errors():
         return {"childless": 1 - solution.outcomes()["all"]["ever_mother"]}
 
     params = timing.Params.load()
-    wanted = childless(timing.solve(params.replace(childless_hs=params.childless_hs + 0.002)))
-    options = {"free": "childless_hs", "further_moments": childless, "starts": 1, **QUIET}
+    wanted = childless(
+        timing.solve(params.replace(childless_hs=params.childless_hs + 0.002))
+    )
+    options = {
+        "free": "childless_hs",
+        "further_moments": childless,
+        "starts": 1,
+        **QUIET,
+    }
     alone = timing.estimate(params, targets=wanted, **options)
     assert alone.params.childless_hs == pytest.approx(params.childless_hs + 0.002)
 
@@ -107,7 +125,9 @@ def test_a_further_moment_joins_the_shipped_targets_and_their_errors():
         params, targets=["paper", wanted], covariance={"childless": 0.01}, **options
     ).misses()
     assert both["se"]["childless"] == 0.01
-    assert both["se"]["attend_q1"] == timing.covariance()["attend_q1"]["attend_q1"] ** 0.5
+    assert (
+        both["se"]["attend_q1"] == timing.covariance()["attend_q1"]["attend_q1"] ** 0.5
+    )
     with pytest.raises(InputError, match="no further moment has a target"):
         timing.estimate(params, **options)
     with pytest.raises(InputError, match="already has a moment attend_q1"):

@@ -42,15 +42,23 @@ def ratio(p):
 def test_optimal_weights_give_generalised_least_squares_and_hansens_j():
     ours = linear(loss="optimal")
     theirs = sm.GLS(ours.fit["data"], X, sigma=SIGMA).fit(cov_type="fixed scale")
-    np.testing.assert_allclose(ours.standard_errors()["estimate"], theirs.params, rtol=1e-4)
+    np.testing.assert_allclose(
+        ours.standard_errors()["estimate"], theirs.params, rtol=1e-4
+    )
     np.testing.assert_allclose(ours.standard_errors()["se"], theirs.bse, rtol=1e-6)
     assert ours.loss == pytest.approx(theirs.ssr)
     for found in (ours, linear(loss="sse")):  # the test does not depend on the weights
-        assert list(found.fit_test()) == pytest.approx([theirs.ssr, 7, chi2.sf(theirs.ssr, 7)])
+        assert list(found.fit_test()) == pytest.approx(
+            [theirs.ssr, 7, chi2.sf(theirs.ssr, 7)]
+        )
     worst = (theirs.resid / SIZES).abs().idxmax()
-    assert ours.misses()["z"].iloc[0] == pytest.approx(-(theirs.resid / SIZES)[worst], rel=1e-3)
+    assert ours.misses()["z"].iloc[0] == pytest.approx(
+        -(theirs.resid / SIZES)[worst], rel=1e-3
+    )
 
-    nested = linear(loss="optimal", c=0.02).nested_test(linear(loss="optimal", free="ab", c=0.02))
+    nested = linear(loss="optimal", c=0.02).nested_test(
+        linear(loss="optimal", free="ab", c=0.02)
+    )
     assert nested["critical"] == pytest.approx(chi2.isf(0.05, 1), rel=0.02)
     assert nested["p_value"] == pytest.approx(chi2.sf(nested["fall"], 1), abs=0.005)
     assert nested["se"] == pytest.approx(2 * nested["fall"] ** 0.5, rel=1e-3)
@@ -62,7 +70,9 @@ def test_the_three_methods_agree_in_a_linear_model_under_any_weights():
     ols = np.linalg.pinv(X)
     error = np.sqrt([1, 2, 0] @ ols @ SIGMA.to_numpy() @ ols.T @ [1, 2, 0])
     for method, slack in {"delta": 1e-3, "profile": 0.01, "bootstrap": 0.15}.items():
-        row = found.interval(lambda p: p["a"] + 2 * p["b"], method=method, workers=1).loc["value"]
+        row = found.interval(
+            lambda p: p["a"] + 2 * p["b"], method=method, workers=1
+        ).loc["value"]
         reach = [row["estimate"] - row["low"], row["high"] - row["estimate"]]
         assert reach == pytest.approx([1.96 * error] * 2, rel=slack)
         assert row["flag"] == ""
@@ -84,7 +94,11 @@ def test_the_profile_of_a_weak_ratio_is_fiellers_interval():
             **QUIET,
         )
 
-    found = weak({"a": 0.1, "b": 0.2}).interval(ratio, method="profile", workers=2).loc["value"]
+    found = (
+        weak({"a": 0.1, "b": 0.2})
+        .interval(ratio, method="profile", workers=2)
+        .loc["value"]
+    )
     z2 = chi2.isf(0.05, 1)
     fieller = sorted(np.roots([0.5**2 - z2 * 0.2**2, -2 * 0.5, 1 - z2 * 0.1**2]))
     assert [found["low"], found["high"]] == pytest.approx(fieller, rel=0.05)
@@ -150,9 +164,16 @@ def test_draws_run_in_parallel_resume_and_serve_again(tmp_path):
     assert expected["flag"].item() == ""
     pd.testing.assert_frame_equal(found.interval(ratio, draws=tmp_path), expected)
     saved = pd.read_csv(tmp_path / "draws.csv").rename(columns=str.upper)
-    saved.to_csv(tmp_path / "excel.csv", sep=";", decimal=",", encoding="utf-16", index=False)
-    pd.testing.assert_frame_equal(found.interval(ratio, draws=tmp_path / "excel.csv"), expected)
-    assert found.interval(ratio, draws=whole[:9])["flag"].item() == "too few draws for this level"
+    saved.to_csv(
+        tmp_path / "excel.csv", sep=";", decimal=",", encoding="utf-16", index=False
+    )
+    pd.testing.assert_frame_equal(
+        found.interval(ratio, draws=tmp_path / "excel.csv"), expected
+    )
+    assert (
+        found.interval(ratio, draws=whole[:9])["flag"].item()
+        == "too few draws for this level"
+    )
     with pytest.raises(InputError, match="other targets"):
         found.bootstrap(5, out=tmp_path, seed=1)
     with pytest.raises(InputError, match="estimate that differs in"):
@@ -163,19 +184,30 @@ def test_draws_that_do_not_converge_are_counted():
     def stepped(p):
         return pd.Series(np.round(p["a"], 3), NAMES)
 
-    problem = Problem(stepped, {"a": 1.0}, {"a": (-9, 9)}, stepped({"a": 1.0}), covariance=SIGMA)
+    problem = Problem(
+        stepped, {"a": 1.0}, {"a": (-9, 9)}, stepped({"a": 1.0}), covariance=SIGMA
+    )
     with pytest.warns(ModelWarning, match="3 of 3 draws did not converge"):
         search(problem, starts=0).bootstrap(3, workers=1)
 
 
 def test_an_interval_says_when_it_cannot_be_trusted():
     found = linear()
-    summed = replace(found._problem, moments=lambda p: X["a"] * (p["a"] + p["c"]) + X["b"] * p["b"])
-    rows = search(summed, **QUIET).interval(lambda p: {"a": p["a"], "sum": p["a"] + p["c"]})
+    summed = replace(
+        found._problem, moments=lambda p: X["a"] * (p["a"] + p["c"]) + X["b"] * p["b"]
+    )
+    rows = search(summed, **QUIET).interval(
+        lambda p: {"a": p["a"], "sum": p["a"] + p["c"]}
+    )
     assert list(rows["flag"]) == ["not identified", ""]
     assert list(np.isinf(rows["high"])) == [True, False]
-    assert search(found._problem, starts=0).interval(ratio)["flag"].item() == "not at a minimum"
+    assert (
+        search(found._problem, starts=0).interval(ratio)["flag"].item()
+        == "not at a minimum"
+    )
     held = replace(found._problem, free=found._problem.free | {"a": Free(1.5, 9, 2)})
     assert search(held, **QUIET).interval(ratio)["flag"].item() == "depends on a bound"
-    table = found.interval(lambda p: pd.DataFrame({"x": [p["a"], np.nan], "y": [1.0, p["b"]]}))
+    table = found.interval(
+        lambda p: pd.DataFrame({"x": [p["a"], np.nan], "y": [1.0, p["b"]]})
+    )
     assert list(table["flag"]) == ["", "", "no value", ""]

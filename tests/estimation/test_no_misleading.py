@@ -39,9 +39,15 @@ def test_optimal_weights_and_draws_do_not_depend_on_the_units(seed):
     found = search(linear(units), tolerance=1e-9, **QUIET)
     weighted = SLOPES.T @ np.linalg.inv(COVARIANCE)
     errors = np.sqrt(np.linalg.inv(weighted @ SLOPES).diagonal())
-    right = np.column_stack([np.linalg.solve(weighted @ SLOPES, weighted @ DATA), errors])
-    np.testing.assert_allclose(found.standard_errors()[["estimate", "se"]], right, rtol=1e-4)
-    np.testing.assert_allclose(found.bootstrap(40, workers=1)[["x", "y"]].std(), errors, rtol=0.4)
+    right = np.column_stack(
+        [np.linalg.solve(weighted @ SLOPES, weighted @ DATA), errors]
+    )
+    np.testing.assert_allclose(
+        found.standard_errors()[["estimate", "se"]], right, rtol=1e-4
+    )
+    np.testing.assert_allclose(
+        found.bootstrap(40, workers=1)[["x", "y"]].std(), errors, rtol=0.4
+    )
 
 
 def test_large_entries_do_not_hide_an_impossible_covariance():
@@ -65,7 +71,9 @@ def test_a_profile_that_finds_a_better_fit_says_so():
 @pytest.mark.parametrize("method", ["delta", "profile"])
 def test_a_result_with_no_slope_is_flagged_and_a_constant_is_not(method):
     found = search(linear(data=SLOPES @ [0, 1]), tolerance=1e-9, **QUIET)
-    rows = found.interval(lambda p: [p["x"] ** 2, 7.0, p["y"]], method=method, workers=1)
+    rows = found.interval(
+        lambda p: [p["x"] ** 2, 7.0, p["y"]], method=method, workers=1
+    )
     assert [flag[:8] for flag in rows["flag"]] == ["no slope", "", ""]
 
 
@@ -78,7 +86,9 @@ def test_draws_that_cannot_move_a_parameter_say_so_and_it_is_named_beforehand():
 
 
 def test_another_estimates_draws_are_refused_however_they_come(tmp_path):
-    first, near, far = (search(linear(data=DATA + gap), **QUIET) for gap in (0, 0.01, 1))
+    first, near, far = (
+        search(linear(data=DATA + gap), **QUIET) for gap in (0, 0.01, 1)
+    )
     table = first.bootstrap(40, out=tmp_path / "a", workers=1)
     copied = shutil.copy(tmp_path / "a/draws.csv", tmp_path / "copy.csv")
     bare = pd.DataFrame(table.to_dict())

@@ -25,9 +25,15 @@ def curve_problem(fails=lambda p: False):
     def moments(p):
         if fails(p):
             raise ValueError("no solution here")
-        return pd.Series(p["size"] * np.exp(-p["rate"] * t) + p["level"], [f"m{i}" for i in t])
+        return pd.Series(
+            p["size"] * np.exp(-p["rate"] * t) + p["level"], [f"m{i}" for i in t]
+        )
 
-    free = {"size": Free(0.01, 50, 1), "rate": Free(0.01, 5, 1), "level": Free(-2, 2, 0, unit=0.5)}
+    free = {
+        "size": Free(0.01, 50, 1),
+        "rate": Free(0.01, 5, 1),
+        "level": Free(-2, 2, 0, unit=0.5),
+    }
     start = {"size": 9.0, "rate": 0.1, "level": -1.0}
     truth = {"size": 2.0, "rate": 0.7, "level": 0.3}
     targets = pd.Series(2 * np.exp(-0.7 * t) + 0.3, [f"m{i}" for i in t])
@@ -66,7 +72,10 @@ def test_failed_evaluations_do_not_end_the_search():
 
 def test_processes_give_the_same_answer_as_one():
     problem, _ = curve_problem()
-    same(search(problem, starts=3, **QUIET), search(problem, starts=3, workers=2, progress=False))
+    same(
+        search(problem, starts=3, **QUIET),
+        search(problem, starts=3, workers=2, progress=False),
+    )
 
 
 @pytest.mark.slow
@@ -77,7 +86,9 @@ def test_a_dask_cluster_gives_the_same_answer():
     with LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
-        there = search(problem, starts=3, scheduler=cluster.scheduler_address, progress=False)
+        there = search(
+            problem, starts=3, scheduler=cluster.scheduler_address, progress=False
+        )
     same(search(problem, starts=3, **QUIET), there)
 
 
@@ -112,12 +123,21 @@ def test_a_lost_scheduler_gives_one_line_and_the_run_resumes(tmp_path):
         [sys.executable, "-c", CLUSTER], stdout=subprocess.PIPE, text=True
     ) as own:
         try:
-            there = [*command[:2], "--scheduler", own.stdout.readline().strip(), *command[2:]]
+            there = [
+                *command[:2],
+                "--scheduler",
+                own.stdout.readline().strip(),
+                *command[2:],
+            ]
             script = [sys.executable, "-c", LOSES_ITS_SCHEDULER, str(own.pid), *there]
-            run = subprocess.run(script, capture_output=True, text=True, timeout=120, check=False)
+            run = subprocess.run(
+                script, capture_output=True, text=True, timeout=120, check=False
+            )
         finally:
             own.kill()
-    said = [line for line in run.stderr.splitlines() if line.strip() and "%|" not in line]
+    said = [
+        line for line in run.stderr.splitlines() if line.strip() and "%|" not in line
+    ]
     assert run.returncode == 2
     assert len(said) == 1, run.stderr
     assert "lost the Dask scheduler" in said[0]
@@ -148,7 +168,9 @@ def test_a_result_that_never_arrives_does_not_keep_python_from_ending():
 def test_a_model_that_other_processes_lack_is_estimated_here(monkeypatch):
     monkeypatch.setattr(np, "patched_level", 0.1, raising=False)
     plain, truth = curve_problem()
-    patched = replace(plain, moments=lambda p: plain.moments(p) + getattr(np, "patched_level", 0))
+    patched = replace(
+        plain, moments=lambda p: plain.moments(p) + getattr(np, "patched_level", 0)
+    )
     found = search(patched, starts=2, workers=2, progress=False)
     assert found.params == pytest.approx(truth | {"level": 0.2}, abs=1e-5)
 
@@ -178,7 +200,16 @@ def test_the_command_resumes_after_a_kill(tmp_path):
     def command(out):
         free = ["--free", "meet_*", "school_taste", "--starts", "3", "--workers", "2"]
         free += ["--params", "extended", "--rounds", "2"]
-        return [sys.executable, "-m", "fertmodel", "estimate", "timing", "--out", out, *free]
+        return [
+            sys.executable,
+            "-m",
+            "fertmodel",
+            "estimate",
+            "timing",
+            "--out",
+            out,
+            *free,
+        ]
 
     checkpoint = tmp_path / "killed" / "checkpoint.json"
     with subprocess.Popen(command(checkpoint.parent), stderr=subprocess.DEVNULL) as run:
@@ -189,8 +220,12 @@ def test_the_command_resumes_after_a_kill(tmp_path):
         run.kill()
     assert not (tmp_path / "killed" / "params.csv").exists()
     for name in ("killed", "whole"):
-        subprocess.run(command(tmp_path / name), check=True, capture_output=True, timeout=300)
-    killed, whole = ((tmp_path / name / "params.csv").read_bytes() for name in ("killed", "whole"))
+        subprocess.run(
+            command(tmp_path / name), check=True, capture_output=True, timeout=300
+        )
+    killed, whole = (
+        (tmp_path / name / "params.csv").read_bytes() for name in ("killed", "whole")
+    )
     assert killed == whole
 
 

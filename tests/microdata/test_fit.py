@@ -18,12 +18,23 @@ NAME = 'Étude "A", 50% <b>'
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fit")
     panel = trials.panel_with_leavers(timing.Params.load(), 3000, seed=1)
-    panel.query("age < 42").rename(columns={"id": "pid"}).to_csv(folder / "a.csv", index=False)
+    panel.query("age < 42").rename(columns={"id": "pid"}).to_csv(
+        folder / "a.csv", index=False
+    )
     return folder
 
 
 def fit(folder, *more, out="out"):
-    words = ["fit", folder / "a.csv", "--out", folder / out, "--name", NAME, "--column", "id=pid"]
+    words = [
+        "fit",
+        folder / "a.csv",
+        "--out",
+        folder / out,
+        "--name",
+        NAME,
+        "--column",
+        "id=pid",
+    ]
     words += ["--free", "meet_hs", "work_hs_30"]
     return main([*map(str, words), "--starts", "1", "--workers", "1", *more])
 
@@ -37,7 +48,9 @@ def test_one_command_writes_everything_under_her_name_and_resumes(folder, capsys
     search = (out / "search/checkpoint.json").read_bytes()
     assert fit(folder, *words, "3") == 0
     assert (out / "search/checkpoint.json").read_bytes() == search
-    assert len(json.loads((out / "bootstrap/checkpoint.json").read_bytes())["starts"]) == 3
+    assert (
+        len(json.loads((out / "bootstrap/checkpoint.json").read_bytes())["starts"]) == 3
+    )
 
     errors = pd.read_csv(out / "estimates.csv", index_col="name")
     truth = pd.Series(timing.Params.load())[errors.index]
@@ -51,7 +64,9 @@ def test_one_command_writes_everything_under_her_name_and_resumes(folder, capsys
     again = timing.estimate(
         timing.Params.load(out / "params.csv"), free=errors.index, starts=0, **files
     )
-    assert list(again.standard_errors()["se"]) == pytest.approx(list(errors["se"]), rel=1e-3)
+    assert list(again.standard_errors()["se"]) == pytest.approx(
+        list(errors["se"]), rel=1e-3
+    )
     assert again.interval(lambda p: p.meet_hs, draws=out / "draws.csv")["se"].item() > 0
 
     before = (out / "targets.csv").read_bytes()
@@ -63,7 +78,9 @@ def test_one_command_writes_everything_under_her_name_and_resumes(folder, capsys
 @pytest.mark.slow
 def test_it_takes_her_steps_and_targets_for_them(folder):
     name = "divorce_rate"
-    (folder / "more.csv").write_text("name,value,se\ndivorce,0.3,0.01\n", encoding="utf-8")
+    (folder / "more.csv").write_text(
+        "name,value,se\ndivorce,0.3,0.01\n", encoding="utf-8"
+    )
     words = ["--steps", "divorce", "--free", name, "--also", str(folder / "more.csv")]
     assert fit(folder, *words, "--draws", "0", "--rounds", "1", out="steps") == 0
     assert name in pd.read_csv(folder / "steps/estimates.csv", index_col="name").index

@@ -14,12 +14,16 @@ def planted(seed=0, women=400, step=1):
     """A synthetic panel in which motherhood takes 30% off earnings that grow with age and year."""
     rng, ages = np.random.default_rng(seed), np.arange(20, 44, step)
     first, born = rng.integers(24, 34, women), rng.integers(1960, 1970, women)
-    rows = pd.DataFrame({"id": np.repeat(np.arange(women), ages.size), "age": np.tile(ages, women)})
+    rows = pd.DataFrame(
+        {"id": np.repeat(np.arange(women), ages.size), "age": np.tile(ages, women)}
+    )
     rows["year"] = born[rows["id"]] + rows["age"]
     rows["children"] = (rows["age"] >= first[rows["id"]]).astype(int)
     rows["weight"] = rng.uniform(0.5, 2, women)[rows["id"]]
     own = rng.normal(0, 10, women)[rows["id"]] + rng.normal(0, 5, len(rows))
-    return rows.assign(earnings=100 - 30 * rows["children"] + own, first=first[rows["id"]])
+    return rows.assign(
+        earnings=100 - 30 * rows["children"] + own, first=first[rows["id"]]
+    )
 
 
 def test_estimates_and_errors_are_those_of_a_clustered_regression():
@@ -27,16 +31,26 @@ def test_estimates_and_errors_are_those_of_a_clustered_regression():
     found = child_penalties(rows, percent=False)["earnings"].drop(-1)
     rows = rows.assign(time=rows["age"] - rows["first"]).query("-5 <= time <= 10")
     model = smf.wls(
-        "earnings ~ C(time, Treatment(-1)) + C(age) + C(year)", rows, weights=rows["weight"]
+        "earnings ~ C(time, Treatment(-1)) + C(age) + C(year)",
+        rows,
+        weights=rows["weight"],
     )
-    fit = model.fit(cov_type="cluster", cov_kwds={"groups": rows["id"], "use_correction": False})
-    np.testing.assert_allclose(found["estimate"], fit.params.filter(like="time"), atol=1e-7)
-    np.testing.assert_allclose(found["se"], fit.bse.filter(like="time") * (400 / 399) ** 0.5, 1e-6)
+    fit = model.fit(
+        cov_type="cluster", cov_kwds={"groups": rows["id"], "use_correction": False}
+    )
+    np.testing.assert_allclose(
+        found["estimate"], fit.params.filter(like="time"), atol=1e-7
+    )
+    np.testing.assert_allclose(
+        found["se"], fit.bse.filter(like="time") * (400 / 399) ** 0.5, 1e-6
+    )
 
 
 @pytest.mark.slow
 def test_the_bands_in_percent_cover_the_planted_penalty():
-    bands = pd.concat(child_penalties(planted(s, 150))["earnings"].loc[[0, 8]] for s in range(100))
+    bands = pd.concat(
+        child_penalties(planted(s, 150))["earnings"].loc[[0, 8]] for s in range(100)
+    )
     assert 0.9 <= ((bands["low"] < -30) & (bands["high"] > -30)).mean() <= 0.99
 
 
@@ -49,7 +63,9 @@ def test_every_way_to_date_a_birth_and_a_file_give_the_same(tmp_path):
         {"birth": rest["age"] == rest["first"]},
         {"mother": np.where(rest["age"] >= rest["first"], "Yes", "No")},
     ):
-        np.testing.assert_allclose(child_penalties(rest.assign(**column)), usual, atol=1e-8)
+        np.testing.assert_allclose(
+            child_penalties(rest.assign(**column)), usual, atol=1e-8
+        )
     hers = rows.rename(columns={"earnings": "Lohn", "id": "pid"})
     hers.to_csv(tmp_path / "a.csv", sep=";", decimal=",", index=False)
     read = child_penalties(tmp_path / "a.csv", "Lohn", columns={"id": "pid"})
@@ -65,7 +81,9 @@ def test_a_survey_every_other_year_is_read_in_steps_of_two():
 def test_women_who_enter_as_mothers_are_left_out():
     rows = planted()
     late = rows.assign(id=rows["id"] + 1000, earnings=0.0).query("children > 0")
-    np.testing.assert_allclose(child_penalties(pd.concat([rows, late])), child_penalties(rows))
+    np.testing.assert_allclose(
+        child_penalties(pd.concat([rows, late])), child_penalties(rows)
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +100,9 @@ def test_any_life_cycle_models_panel_will_do(name, settings, outcome, sign):
     found = child_penalties(panel, outcome)[outcome]
     assert (sign * found.loc[0, ["low", "high"]] > 0).all()
     if name == "transfers":
-        np.testing.assert_allclose(found["estimate"], transfers.child_penalties(panel)["earnings"])
+        np.testing.assert_allclose(
+            found["estimate"], transfers.child_penalties(panel)["earnings"]
+        )
 
 
 @pytest.mark.parametrize(
@@ -94,7 +114,12 @@ def test_any_life_cycle_models_panel_will_do(name, settings, outcome, sign):
         (lambda rows: rows.assign(earnings="much"), "earnings must be a number"),
         (lambda rows: pd.concat([rows, rows.head(1)]), "this age twice"),
         (lambda rows: rows.query("age == 30"), "needs a panel"),
-        (lambda rows: rows.assign(earnings=rows["earnings"].mask(rows["id"] == 3, -9)), "a code"),
+        (
+            lambda rows: rows.assign(
+                earnings=rows["earnings"].mask(rows["id"] == 3, -9)
+            ),
+            "a code",
+        ),
     ],
 )
 def test_bad_input_is_named(change, words):

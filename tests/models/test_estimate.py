@@ -12,8 +12,20 @@ QUICK = {"starts": 1, "progress": False, "asset_points": 12}
 
 
 def test_recovers_the_parameters_behind_the_models_own_moments():
-    names = ["meet_hs", "meet_college", "control_q3_step_14", "control_q2_step_22", "risk_decline"]
-    names += ["child_utility", "work_college_30", "work_shift_58", "invest_hs", "shock_graduation"]
+    names = [
+        "meet_hs",
+        "meet_college",
+        "control_q3_step_14",
+        "control_q2_step_22",
+        "risk_decline",
+    ]
+    names += [
+        "child_utility",
+        "work_college_30",
+        "work_shift_58",
+        "invest_hs",
+        "shock_graduation",
+    ]
     rng = np.random.default_rng(0)
     truth = P.replace(**{name: P[name] * rng.uniform(0.7, 1.3) for name in names})
     targets = timing.solve(truth, asset_points=12).moments()
@@ -25,7 +37,9 @@ def test_recovers_the_parameters_behind_the_models_own_moments():
 def test_a_users_file_gives_the_targets_and_their_weights(tmp_path):
     text = "Moment;Value;SE\nmarried_hs_22;0,60;0,001\nmarried_hs_26;0,95;0,5\n"
     (path := tmp_path / "mine.csv").write_text(text, encoding="utf-16")
-    found = timing.estimate(P, free="meet_hs", targets=path, loss="inverse_variance", **QUICK)
+    found = timing.estimate(
+        P, free="meet_hs", targets=path, loss="inverse_variance", **QUICK
+    )
     assert list(found.fit.index) == ["married_hs_22", "married_hs_26"]
     assert found.fit["model"]["married_hs_22"] == pytest.approx(0.60, abs=1e-4)
     assert 0 < found.standard_errors()["se"]["meet_hs"] < 0.002

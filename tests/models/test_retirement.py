@@ -29,8 +29,11 @@ def gaps(solution, stored, choice):
         for kind, ours in (("policy", "consumption"), ("value", "value")):
             middle, between = stored[f"{kind}_t{t:02}_{choice}"][1:].T
             if kind == "policy":
-                apart = np.diff(middle) > 1e-6  # a jump is stored as two almost equal points
-                middle, between = ((x[1:] + x[:-1])[apart] / 2 for x in (middle, between))
+                # A jump is stored as two almost equal points.
+                apart = np.diff(middle) > 1e-6
+                middle, between = (
+                    (x[1:] + x[:-1])[apart] / 2 for x in (middle, between)
+                )
             mine = solution.policy(t, middle)[f"{ours}_{choice}"].to_numpy()
             found[kind] += list(np.abs(mine - between) / np.maximum(1, np.abs(between)))
     return np.array(found["policy"]), np.array(found["value"])
@@ -38,7 +41,9 @@ def gaps(solution, stored, choice):
 
 @BEYOND
 @pytest.mark.parametrize("choice", ["work", "retire"])
-@pytest.mark.parametrize("name, file", [("published", "with_shocks"), ("no_shocks", "no_shocks")])
+@pytest.mark.parametrize(
+    "name, file", [("published", "with_shocks"), ("no_shocks", "no_shocks")]
+)
 def test_agrees_with_the_outside_solutions(outside, name, file, choice):
     stored = np.load(outside(f"checks/dcegm/retirement_{file}.npz"))
     policy, value = gaps(retirement.solve(retirement.Params.load(name)), stored, choice)
@@ -57,18 +62,24 @@ def test_agrees_with_deaton(outside):
 @pytest.mark.parametrize("period", [2, 4, 9, 10, 18])
 def test_upper_envelope_cases(outside, period):
     def read(name):
-        rows = np.genfromtxt(outside(f"checks/dcegm/envelope/{name}{period}.csv"), delimiter=",")
+        rows = np.genfromtxt(
+            outside(f"checks/dcegm/envelope/{name}{period}.csv"), delimiter=","
+        )
         return rows[:, np.isfinite(rows[0])]
 
     (cash, consumption), (_, value) = read("pol"), read("val")
     assert (np.diff(cash[1:]) < 0).any(), "this case should fold back"
     future = np.full(cash.size - 1, 0.95 * value[0] - 0.35)
-    points = retirement.Points(*(x[1:].copy() for x in (cash, consumption, value)), future)
+    points = retirement.Points(
+        *(x[1:].copy() for x in (cash, consumption, value)), future
+    )
     for name, field, tolerance in (("expec_pol", 0, 1e-6), ("expec_val", 1, 1e-5)):
         at, theirs = read(name)[:, 1:]
         apart = np.diff(at) > 1e-6
         # Where she saves nothing, theirs is a chord of u, so compare values at its points only.
-        at, theirs = (((x[1:] + x[:-1]) / 2 if field == 0 else x[1:])[apart] for x in (at, theirs))
+        at, theirs = (
+            ((x[1:] + x[:-1]) / 2 if field == 0 else x[1:])[apart] for x in (at, theirs)
+        )
         ours = retirement.Choice(*np.empty((2, at.size)))
         retirement.consume(points, at, 1.95, empty_envelope(at.size), ours)
         np.testing.assert_allclose(ours[field], theirs, atol=tolerance)

@@ -10,7 +10,10 @@ from fertmodel.replication import exhibit
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import captions, printed
 from fertmodel.replication.family_policy.budget import age_yield
-from fertmodel.replication.family_policy.dynamics import _transition, retirees_per_worker
+from fertmodel.replication.family_policy.dynamics import (
+    _transition,
+    retirees_per_worker,
+)
 from fertmodel.replication.family_policy.policies import welfare_at_tax
 from fertmodel.replication.family_policy.shared import (
     effects,
@@ -30,7 +33,9 @@ def statuses(name):
 
 
 def test_every_table_and_figure_has_an_exhibit():
-    expected = [f"Table 1.{k}" for k in range(1, 6)] + [f"Figure 1.{k}" for k in range(1, 19)]
+    expected = [f"Table 1.{k}" for k in range(1, 6)] + [
+        f"Figure 1.{k}" for k in range(1, 19)
+    ]
     assert set(expected) <= set(rules("family_policy"))
 
 
@@ -47,13 +52,20 @@ def test_the_verdicts_that_the_chapter_relies_on():
     fit, bonus = statuses("Table 1.2"), statuses("Bonus")
     assert fit["reconstructed: gini_60"] == "differs"
     assert fit["smooth_tax: fertility"] == "targeted"
-    assert bonus["smooth_tax: consumption_tax"] == bonus["smooth_tax: welfare"] == "differs"
-    assert statuses("Figure 1.8")["bonus_for_replacement"] == "targeted"  # it guided a reading
+    assert (
+        bonus["smooth_tax: consumption_tax"]
+        == bonus["smooth_tax: welfare"]
+        == "differs"
+    )
+    # It guided a reading.
+    assert statuses("Figure 1.8")["bonus_for_replacement"] == "targeted"
     assert statuses("Figure 1.18")["welfare"] == "differs"
 
 
 def test_the_papers_two_tables_of_slopes_are_inverses():
-    product = printed("family_policy", "Table 1.4") @ printed("family_policy", "Table 1.5")
+    product = printed("family_policy", "Table 1.4") @ printed(
+        "family_policy", "Table 1.5"
+    )
     assert product.to_numpy().diagonal() == pytest.approx(1, abs=0.05)
 
 
@@ -61,12 +73,18 @@ def fitted_at(row):
     """A stored row's parameters, which must hit the four targets."""
     params = BASE.replace(**{n: float(v) for n, v in row.dropna().items() if n in BASE})
     data = family_policy.paper_moments()["data"][LEVELS]
-    np.testing.assert_allclose(family_policy.solve(params).moments()[LEVELS], data, rtol=1e-4)
+    np.testing.assert_allclose(
+        family_policy.solve(params).moments()[LEVELS], data, rtol=1e-4
+    )
     return params
 
 
 def test_the_shipped_conventions_are_current():
-    row = stored("family_policy", "conventions").query("drop_bequests == fast_growth == 1").iloc[0]
+    row = (
+        stored("family_policy", "conventions")
+        .query("drop_bequests == fast_growth == 1")
+        .iloc[0]
+    )
     ours = effects(fitted_at(row), bonus=30_000)
     assert row["tax"] == pytest.approx(ours["consumption_tax"], abs=1e-4)
     assert row["welfare"] == pytest.approx(ours["welfare"], abs=1e-4)
@@ -106,19 +124,27 @@ def test_the_shipped_optimal_bonus_is_current():
     ours = exhibit("family_policy", "Figure 1.11").ledger.set_index("item")["ours"]
     names = ["new_parents", "older_households", "all_living"]
     assert dict(row[names]) == pytest.approx(dict(ours[names]), abs=1e-3)
-    assert row["long_run"] == pytest.approx(effects(BASE, bonus=30_000)["welfare"], abs=1e-4)
+    assert row["long_run"] == pytest.approx(
+        effects(BASE, bonus=30_000)["welfare"], abs=1e-4
+    )
 
 
 def test_the_default_tax_has_no_kink_and_fits_the_gap_in_fertility():
     for term in ("level", "progressivity"):
         schedule = [BASE[f"tax_{term}_{n}"] for n in range(6)]
         np.testing.assert_allclose(np.diff(schedule, 2), 0, atol=1e-12)
-        assert schedule == [Params.load("reconstructed")[f"tax_{term}_{n}"] for n in range(6)]
-    assert solved("smooth_tax").moments()["fertility_gap"] == pytest.approx(0.12, abs=0.001)
+        assert schedule == [
+            Params.load("reconstructed")[f"tax_{term}_{n}"] for n in range(6)
+        ]
+    assert solved("smooth_tax").moments()["fertility_gap"] == pytest.approx(
+        0.12, abs=0.001
+    )
 
 
 def test_table_1_5_rejects_the_kink():
-    slopes = exhibit("family_policy", "Tax schedule").frame.filter(like="elasticity", axis=0)
+    slopes = exhibit("family_policy", "Tax schedule").frame.filter(
+        like="elasticity", axis=0
+    )
     gaps = slopes.sub(slopes["paper"], axis=0).abs()
     assert (gaps["no kink"] < gaps["with kinks"] / 3).all()
 
@@ -134,7 +160,9 @@ def test_the_ages_have_settled_while_the_papers_tax_is_still_up():
 def test_ageing_a_population_by_hand_gives_the_transitions_retirees():
     path = _transition(BASE).path
     alive = solved("smooth_tax").steady.decade.economy.alive
-    by_hand = retirees_per_worker(path["fertility"][0], path["fertility"][1:8].mean(), alive)
+    by_hand = retirees_per_worker(
+        path["fertility"][0], path["fertility"][1:8].mean(), alive
+    )
     np.testing.assert_allclose(by_hand[:8], path["old_age_dependency"][:8], atol=0.003)
 
 
@@ -144,7 +172,9 @@ def test_the_papers_tax_cut_puts_its_welfare_between_our_two_measures():
     assert found["paper"] < found["consumption, the paper's tax"]
     ours = effects(BASE, bonus=30_000)
     imposed = welfare_at_tax(BASE.replace(bonus=30_000), ours["consumption_tax"])
-    assert imposed == pytest.approx((ours["welfare"], ours["welfare_all_utility"]), abs=1e-5)
+    assert imposed == pytest.approx(
+        (ours["welfare"], ours["welfare_all_utility"]), abs=1e-5
+    )
 
 
 def test_smaller_shocks_give_both_ginis():
@@ -165,9 +195,13 @@ def test_all_five_switches_lower_the_tax_only_without_a_new_calibration():
     assert found["tax_unfitted"].iloc[-1] == pytest.approx(tax, abs=1e-4)
 
 
-@pytest.mark.parametrize("params", [BASE, with_closed_budget(BASE), BASE.replace(fast_growth=1)])
+@pytest.mark.parametrize(
+    "params", [BASE, with_closed_budget(BASE), BASE.replace(fast_growth=1)]
+)
 @pytest.mark.parametrize("free_schools", [False, True])
-def test_the_yield_is_the_surplus_of_the_same_households_in_a_younger_economy(params, free_schools):
+def test_the_yield_is_the_surplus_of_the_same_households_in_a_younger_economy(
+    params, free_schools
+):
     solution = family_policy.solve(params)
     decade, means = solution.steady.decade, solution.steady.cohort.accounts
     schooling = np.full(2, 0.0 if free_schools else params.public_education)

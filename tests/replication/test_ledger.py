@@ -11,7 +11,9 @@ from tools.readme import README, written
 
 
 def compared(paper, ours, quantity="effect", **more):
-    return judged([Row("x", paper, ours)], [Rule("*", "compared", quantity, **more)]).iloc[0]
+    return judged(
+        [Row("x", paper, ours)], [Rule("*", "compared", quantity, **more)]
+    ).iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -50,7 +52,9 @@ def test_agreement_that_is_not_independent_is_not_reproduced():
     assert compared(1.0, 1.0, guided="It chose the unit").status == "targeted"
     assert compared(1.0, 2.0, guided="It chose the unit").status == "differs"
     assert compared(0.0, 0.0).status == "targeted"
-    signs = judged([Row("x", ours=ours) for ours in (5, 0, -5)], [Rule("x", "positive")])
+    signs = judged(
+        [Row("x", ours=ours) for ours in (5, 0, -5)], [Rule("x", "positive")]
+    )
     assert list(signs["status"]) == ["shown", *["differs"] * 2]
 
 
@@ -63,7 +67,11 @@ def test_a_cause_without_a_test_is_unknown():
 
 
 def test_the_first_rule_counts_and_numbers_and_rules_must_meet():
-    among = [Rule("a | b*", "targeted"), Rule("c", "unavailable"), Rule("*", "compared", "effect")]
+    among = [
+        Rule("a | b*", "targeted"),
+        Rule("c", "unavailable"),
+        Rule("*", "compared", "effect"),
+    ]
     found = judged([Row("b1", 2, 2), Row("d", 2, 2.2)], among)
     assert list(found["status"]) == ["targeted", "reproduced", "unavailable"]
     with pytest.raises(LookupError, match="no rule for 'd'"):
@@ -83,4 +91,7 @@ def test_every_exhibit_that_is_built_has_a_caption(model):
     run._exhibits(model)
     captions = run.captions(model)
     assert {name for owner, name in BUILDERS if owner == model} == set(captions.index)
-    assert captions["title"].str.len().all() and not captions["note"].str.contains("{").any()
+    assert (
+        captions["title"].str.len().all()
+        and not captions["note"].str.contains("{").any()
+    )

@@ -21,7 +21,11 @@ def test_every_table_and_figure_has_a_row(rows):
     wanted = {f"Table {n}" for n in tables} | {f"Figure {n}" for n in range(1, 10)}
     assert set(rows.index.get_level_values("exhibit")) >= wanted | {"Experiment"}
     assert rows.index.is_unique
-    assert rows.query("status in ['reproduced', 'differs', 'targeted']")["ours"].notna().all()
+    assert (
+        rows.query("status in ['reproduced', 'differs', 'targeted']")["ours"]
+        .notna()
+        .all()
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +54,8 @@ def test_known_agreements_and_gaps_are_reported_as_such(rows, exhibit, item, sta
 def test_ten_pooled_years_give_the_papers_birth_rate_and_wives(name, year):
     p, paper = marriage.Params.load(name), marriage.paper_moments(year)["paper"]
     before, after = (
-        (marriage.solve(q).moments() - paper).abs() for q in (p, p.replace(pooled_years=10))
+        (marriage.solve(q).moments() - paper).abs()
+        for q in (p, p.replace(pooled_years=10))
     )
     assert after["birth_rate"] < 0.005 < before["birth_rate"]
     assert after["married"] < before["married"] / 2
@@ -67,12 +72,17 @@ def test_a_fertile_womans_chance_of_marriage_rises_with_the_cost_of_divorce(name
 @pytest.mark.parametrize("rounding", [-0.005, 0.005])
 def test_rounding_does_not_explain_the_market_for_one_child(rounding):
     p = marriage.Params.load("published")
-    queue = marriage.solve(p.replace(stepchild_utility=p.stepchild_utility + rounding)).markets()
+    queue = marriage.solve(
+        p.replace(stepchild_utility=p.stepchild_utility + rounding)
+    ).markets()
     assert queue["queue"][1] > 2 * printed("marriage", "Table 6b")["queue"]["1"]
 
 
 def test_the_default_reading_is_the_models_own():
-    reading, p = variants.Reading(), marriage.Params.load("published").replace(single_man_shift=0)
+    reading, p = (
+        variants.Reading(),
+        marriage.Params.load("published").replace(single_man_shift=0),
+    )
     ours, models = reading.economy(reading.params(1973)), economy(p)
     assert np.tril(ours.couple) == pytest.approx(np.tril(models.couple))
     assert [*ours.woman, ours.man] == pytest.approx([*models.woman, models.man])
@@ -90,7 +100,9 @@ def test_the_stored_readings_are_current_and_none_gives_1995():
     assert best["tried"].sum() == len(list(variants.families()))
     assert best["5(a), 1973"].idxmin() == str(variants.NEAREST)
     gaps = variants.gaps(variants.NEAREST)
-    assert list(best.loc[str(variants.NEAREST), gaps.index]) == pytest.approx(list(gaps), abs=1e-4)
+    assert list(best.loc[str(variants.NEAREST), gaps.index]) == pytest.approx(
+        list(gaps), abs=1e-4
+    )
     assert best["5(a), 1995"].min() > 0.04 and best["rise"].min() > 0.1
 
 
@@ -102,12 +114,19 @@ def test_the_papers_own_rules_point_to_the_sixth_year_and_to_few_pooled_years():
 
 
 def test_a_stored_fit_has_the_loss_and_headlines_that_it_states():
-    end = stored("marriage", "equal_fits").query("held == 'effort_curve' and at == 0.5").iloc[0]
+    end = (
+        stored("marriage", "equal_fits")
+        .query("held == 'effort_curve' and at == 0.5")
+        .iloc[0]
+    )
     p = marriage.Params.load("amended")
     p = p.replace(**end[end.index.intersection(list(p))])
     options = {"workers": 1, "progress": False}
     later = marriage.estimate(
-        p, free=["stepchild_utility", "single_bonus", "divorce_cost"], targets="1995", **options
+        p,
+        free=["stepchild_utility", "single_bonus", "divorce_cost"],
+        targets="1995",
+        **options,
     )
     loss = marriage.estimate(p, starts=0, fixed="effort_cost").loss + later.loss
     found = rises(*(marriage.solve(q).moments() for q in (p, later.params)))
@@ -119,7 +138,9 @@ def test_the_ledger_keeps_the_rules(keeps_the_rules, rows):
 
 
 def test_the_papers_own_rates_of_1995_close_most_of_the_gap_in_first_births():
-    paper, ours, refitted = exhibit("marriage", "Gaps in the claims").frame["value"].iloc[:3]
+    paper, ours, refitted = (
+        exhibit("marriage", "Gaps in the claims").frame["value"].iloc[:3]
+    )
     assert abs(refitted - paper) < abs(ours - paper) / 2
 
 
@@ -131,6 +152,8 @@ def test_figure_5s_range_leaves_out_the_share_at_the_papers_own_estimate():
 
 
 def test_table_6_brackets_the_papers_unmarried_share_and_ours_is_below():
-    found = exhibit("marriage", "Gaps in the claims").frame["value"]["unmarried share in 1973"]
+    found = exhibit("marriage", "Gaps in the claims").frame["value"][
+        "unmarried share in 1973"
+    ]
     paper, all_ages, young, *ours = found
     assert max(ours) < young < paper < all_ages

@@ -20,7 +20,9 @@ def rows():
 
 
 def test_every_table_and_figure_has_a_row(rows):
-    wanted = {f"Table 2.{n}" for n in range(1, 8)} | {f"Figure 2.{n}" for n in range(1, 15)}
+    wanted = {f"Table 2.{n}" for n in range(1, 8)} | {
+        f"Figure 2.{n}" for n in range(1, 15)
+    }
     assert set(rows.index.get_level_values("exhibit")) == wanted | {
         "Targets",
         "One year of delay",
@@ -70,7 +72,9 @@ def test_known_agreements_and_gaps_are_reported_as_such(rows, exhibit, item, sta
 
 def test_illustrations_claim_no_more_than_a_direction(rows):
     assert rows.loc[("Figure 2.14", "ranks gained"), "ours"] > 0
-    assert "reproduced" not in set(rows.loc[[f"Figure 2.{n}" for n in range(10, 15)], "status"])
+    assert "reproduced" not in set(
+        rows.loc[[f"Figure 2.{n}" for n in range(10, 15)], "status"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,19 +82,28 @@ def test_illustrations_claim_no_more_than_a_direction(rows):
 )
 def test_one_year_of_delay_hides_the_mechanism(one, four):
     paper = fit.added_by_planning(TABLE["rank_slope"])
-    short, full = (inference.mechanism(mobility.Params.load(n)).iloc[0] for n in (one, four))
+    short, full = (
+        inference.mechanism(mobility.Params.load(n)).iloc[0] for n in (one, four)
+    )
     assert abs(full - paper) < abs(short - paper) / 3
 
 
 def test_the_texts_recipe_gives_the_printed_boost_for_one_year():
-    low, high = (fit.boost_by_recipe(fit.solved("preferred"), band) for band in (40, 10))
+    low, high = (
+        fit.boost_by_recipe(fit.solved("preferred"), band) for band in (40, 10)
+    )
     assert 0.75 * PRINTED.late_boost < low < high < 1.5 * PRINTED.late_boost
 
 
 def test_other_readings_of_the_printed_tastes_do_not_fit_the_births():
     def gaps(**changes):
         found = mobility.solve(PRINTED.replace(**changes)).moments()
-        return (found - mobility.paper_moments()["data"]).filter(regex="unint|early").dropna().abs()
+        return (
+            (found - mobility.paper_moments()["data"])
+            .filter(regex="unint|early")
+            .dropna()
+            .abs()
+        )
 
     variance = gaps(taste_sd=PRINTED.taste_sd**0.5)
     yearly = gaps(taste_mean=4 * PRINTED.taste_mean, taste_sd=4 * PRINTED.taste_sd)
@@ -111,13 +124,22 @@ def test_cheaper_planning_for_the_poor_helps_the_middle_most():
     # Where tastes are wide enough for the poor to plan, the slope falls, as in the paper.
     wide = illustrations.state(refit(ON_THE_SURVEY)[1])
     assert wide["after"].profiles()["early"].loc[:25].mean() < 0.75
-    assert wide["after"].moments()["rank_slope"] < wide["before"].moments()["rank_slope"]
+    assert (
+        wide["after"].moments()["rank_slope"] < wide["before"].moments()["rank_slope"]
+    )
 
 
 def test_matching_the_black_rates_does_not_give_the_papers_fall_in_the_gap():
     rates, (end, nation) = birth_shares("unintended", "black"), refit(ON_THE_SURVEY)
-    usual, closer = (illustrations.races(p)["Black"].moments() for p in (PREFERRED, nation))
-    assert (closer - rates).abs().max() < 0.02 < 0.1 < (rates - usual)["unintended_high_school"]
+    usual, closer = (
+        illustrations.races(p)["Black"].moments() for p in (PREFERRED, nation)
+    )
+    assert (
+        (closer - rates).abs().max()
+        < 0.02
+        < 0.1
+        < (rates - usual)["unintended_high_school"]
+    )
     eager = usual["early_high_school"] - usual["unintended_high_school"]
     assert 1 - eager < rates["unintended_high_school"]
     closed = "share of the long-run gap closed"
@@ -129,14 +151,22 @@ def test_stored_refits_are_those_of_todays_model(variant):
     end, params = refit(variant)
     found = inference.headlines(params)
     assert dict(found) == pytest.approx(dict(end[found.index]), rel=1e-3)
-    assert mobility.estimate(params, starts=0).loss == pytest.approx(end["loss"], rel=1e-5)
+    assert mobility.estimate(params, starts=0).loss == pytest.approx(
+        end["loss"], rel=1e-5
+    )
 
 
 def test_the_range_over_equally_good_fits_is_as_the_chapter_says():
     found = exhibit("mobility", "Equally good fits").frame
     assert found["ours"].between(found["least"], found["most"]).all()
-    added, closed = found.loc[["slope, added by planning", "share of the long-run gap closed"]].iloc
-    assert TABLE["rank_slope"]["family planning"] / 6 < added["least"] < 0.75 * added["ours"]
+    added, closed = found.loc[
+        ["slope, added by planning", "share of the long-run gap closed"]
+    ].iloc
+    assert (
+        TABLE["rank_slope"]["family planning"] / 6
+        < added["least"]
+        < 0.75 * added["ours"]
+    )
     assert closed["most"] < closed["paper"] / 2
 
 
@@ -165,7 +195,8 @@ def test_the_printed_gains_from_waiting_cannot_give_the_printed_ranks():
 
 
 def test_the_ranks_of_a_delay_match_a_simulated_lognormal():
-    incomes = np.sort(np.random.default_rng(0).normal(0, 0.782, 200_000))  # a Gini of 0.42
+    # A Gini of 0.42.
+    incomes = np.sort(np.random.default_rng(0).normal(0, 0.782, 200_000))
     gained = 100 * (
         np.searchsorted(incomes, incomes + 4 * np.log(1.05)).mean() / incomes.size - 0.5
     )

@@ -29,27 +29,47 @@ TARGETS = {"corrected": "corrected", "nlsy97": "nlsy97"}
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("out")
     save = Chart.save
-    with pytest.MonkeyPatch.context() as patch:  # drawing every figure twice would take a minute
-        patch.setattr(Chart, "save", lambda chart, path: "figure_7" in path and save(chart, path))
+    # Drawing every figure twice would take a minute.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            Chart, "save", lambda chart, path: "figure_7" in path and save(chart, path)
+        )
         replicate("timing", out=folder, progress=False)
     return folder
 
 
 def test_the_ledger_covers_every_exhibit_and_moment(out):
     rows = pd.read_csv(out / "ledger.csv")
-    assert list(rows) == ["model", "exhibit", "item", "paper", "ours", "status", "note", "ratio"]
+    assert list(rows) == [
+        "model",
+        "exhibit",
+        "item",
+        "paper",
+        "ours",
+        "status",
+        "note",
+        "ratio",
+    ]
     assert set(rows["status"]) <= set(STATUSES)
     assert rows["note"].notna().all()
     assert not rows.duplicated(["exhibit", "item"]).any()
     numbered = set(rows["exhibit"].str.extract(r"^(\w+ A?\d+)")[0])
     tables = [*range(1, 14), *(f"A{i}" for i in range(1, 7))]
-    assert numbered >= {f"Table {n}" for n in tables} | {f"Figure {n}" for n in range(1, 8)}
+    assert numbered >= {f"Table {n}" for n in tables} | {
+        f"Figure {n}" for n in range(1, 8)
+    }
     assert set(rows["item"]) >= set(timing.paper_moments().index)
 
 
 def test_each_exhibit_is_written_with_the_record_of_the_run(out):
     names = {path.name for path in (out / "timing").iterdir()}
-    assert names >= {"table_11.csv", "table_11.tex", "figure_7.png", "figure_7.pdf", "figure_7.csv"}
+    assert names >= {
+        "table_11.csv",
+        "table_11.tex",
+        "figure_7.png",
+        "figure_7.pdf",
+        "figure_7.csv",
+    }
     record = json.loads((out / "timing" / "run.json").read_bytes())
     assert record["parameters"]["wantedness"] == dict(timing.Params.load())
     assert record["versions"]["numpy"] == np.__version__
@@ -58,7 +78,9 @@ def test_each_exhibit_is_written_with_the_record_of_the_run(out):
 @pytest.mark.slow
 def test_every_figure_can_be_written(tmp_path):
     replicate("timing", out=tmp_path, progress=False)
-    pictures, prints = ({p.stem for p in tmp_path.rglob(f"*.{end}")} for end in ("png", "pdf"))
+    pictures, prints = (
+        {p.stem for p in tmp_path.rglob(f"*.{end}")} for end in ("png", "pdf")
+    )
     assert pictures == prints >= {f"figure_{n}" for n in (1, 2, 3, "4a", "4b", 5, 6, 7)}
 
 
@@ -84,8 +106,12 @@ def test_the_command_prints_the_headline(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr(run, "_exhibits", lambda model: {"Table 7": lambda: seven})
     assert main(["replicate", "timing", "--out", str(tmp_path)]) == 0
     params = timing.Params.load()
-    fall = -timing.compare(params, timing.top_control(params))["percent_change"]["births_by_18"]
-    assert f"would fall by {fall:.0f}% in our default" in " ".join(capsys.readouterr().out.split())
+    fall = -timing.compare(params, timing.top_control(params))["percent_change"][
+        "births_by_18"
+    ]
+    assert f"would fall by {fall:.0f}% in our default" in " ".join(
+        capsys.readouterr().out.split()
+    )
 
 
 def test_table_7_has_the_papers_inputs_and_not_our_assumptions():
@@ -120,12 +146,18 @@ def test_the_papers_tables_imply_its_loss():
 )
 def test_a_shipped_estimate_has_the_loss_that_it_records(name, most):
     record = json.loads((DATA / "timing" / f"{name}.json").read_bytes())
-    loss = timing.estimate(timing.Params.load(name), targets=TARGETS.get(name), starts=0).loss
+    loss = timing.estimate(
+        timing.Params.load(name), targets=TARGETS.get(name), starts=0
+    ).loss
     assert loss == pytest.approx(record["loss"], rel=1e-6)
     assert loss <= most
     assert record["status"] == "converged"
     cohort = timing.Params.load("reconstructed" + "_nlsy97" * (name == "nlsy97"))
-    inputs = {n: v for n, v in cohort.items() if n.startswith(("earn_", "husband_", "pension_"))}
+    inputs = {
+        n: v
+        for n, v in cohort.items()
+        if n.startswith(("earn_", "husband_", "pension_"))
+    }
     assert inputs.items() <= timing.Params.load(name).items()
     assert record["command"].split()[-1] in STEPS
 
@@ -140,7 +172,11 @@ def test_extended_is_a_minimum_that_most_starts_find_and_scipy_cannot_polish():
     losses, problem = searches("extended")["loss"], at("extended")._problem
     assert (losses <= 1.03 * losses.min()).mean() >= 0.5
 
-    surface, start, (low, high) = Surface(problem), problem.point(problem.params), problem.bounds
+    surface, start, (low, high) = (
+        Surface(problem),
+        problem.point(problem.params),
+        problem.bounds,
+    )
     polished = least_squares(
         lambda move: surface.residuals(start + move),
         np.zeros(start.size),
@@ -157,7 +193,9 @@ def test_the_shipped_draws_surround_the_estimate_and_serve_a_new_experiment(name
     assert (draws["status"] == "converged").all()
 
     def cheaper(p):
-        return timing.compare(p, p.replace(effort_cost=p.effort_cost / 2))["percent_change"]
+        return timing.compare(p, p.replace(effort_cost=p.effort_cost / 2))[
+            "percent_change"
+        ]
 
     found = at(name).interval(cheaper, draws=draws.head(50)).loc["births_by_18"]
     assert found["low"] < found["estimate"] < found["high"] < 0
@@ -180,7 +218,8 @@ TESTED_ELSEWHERE = {"coverage", "profile_intervals", "policies", "recovery", "ns
 TESTED_ELSEWHERE |= set(extensions.STEPS)
 
 
-@pytest.mark.filterwarnings("ignore:.*at the top of the asset grid")  # some searches end there
+# Some searches end there.
+@pytest.mark.filterwarnings("ignore:.*at the top of the asset grid")
 @pytest.mark.parametrize("step", sorted(set(STEPS) - TESTED_ELSEWHERE))
 def test_stored_searches_are_what_todays_model_gives(step):
     row = searches(step).iloc[-1]
@@ -194,7 +233,9 @@ def test_shapley_parts_add_up_and_ignore_a_block_that_does_not_change():
     blocks = {"fees": "tuition", "control": "control_*", "work": "work_*"}
     parts = timing.shapley(before, after, blocks, asset_points=12, asset_top=2_000)
     whole = timing.compare(before, after, asset_points=12, asset_top=2_000)
-    np.testing.assert_allclose(parts.sum(), whole["changed"] - whole["baseline"], atol=1e-12)
+    np.testing.assert_allclose(
+        parts.sum(), whole["changed"] - whole["baseline"], atol=1e-12
+    )
     assert (parts.loc["work"] == 0).all()
     assert parts["births_by_18"]["control"] < 0 < parts["attendance"]["fees"]
     with pytest.raises(InputError, match="tuition is in two blocks"):

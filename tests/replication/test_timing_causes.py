@@ -48,8 +48,11 @@ def test_table_10_is_the_loss_of_the_appendix_tables_but_for_marriage():
 
 
 def test_the_lowest_quartile_makes_no_effort_at_18_in_the_paper():
-    hazard = (PAPER["mother_q1_18"] - PAPER["mother_q1_14"]) / (1 - PAPER["mother_q1_14"])
-    assert hazard == pytest.approx(moments(P)["mother_q1_14"], abs=0.01)  # that without effort
+    hazard = (PAPER["mother_q1_18"] - PAPER["mother_q1_14"]) / (
+        1 - PAPER["mother_q1_14"]
+    )
+    # That without effort.
+    assert hazard == pytest.approx(moments(P)["mother_q1_14"], abs=0.01)
     idle = P.replace(control_q1_14=1e-6, control_q2_step_14=1 + P.control_q2_step_14)
     names = ["mother_q1_18", "mother_q1_22", "contraception_dropout_18"]
     assert (moments(P) - PAPER)[names].abs().min() > 0.05
@@ -57,7 +60,9 @@ def test_the_lowest_quartile_makes_no_effort_at_18_in_the_paper():
 
 
 def test_table_11_counted_as_periods_agrees_with_a_separate_calculation():
-    found = changes_in_periods(P).unstack("experiment")[["control", "opportunity", "both"]]
+    found = changes_in_periods(P).unstack("experiment")[
+        ["control", "opportunity", "both"]
+    ]
     expected = [[-54.7, -5.9, -68.2], [-36.8, -5.0, -49.7]]
     np.testing.assert_allclose(found, expected, atol=0.06)
     assert changes(P)["control", "births_by_18"] == pytest.approx(-74.2, abs=0.06)
@@ -66,7 +71,10 @@ def test_table_11_counted_as_periods_agrees_with_a_separate_calculation():
 def test_the_papers_own_table_a2_gives_table_11_only_as_periods():
     frame = exhibit("timing", "Table 11 counts").frame
     gaps = frame.drop(columns="paper").sub(frame["paper"], axis=0).abs()
-    unsolved, solved = gaps.loc["both, from Table A2"], gaps.drop("both, from Table A2").mean()
+    unsolved, solved = (
+        gaps.loc["both, from Table A2"],
+        gaps.drop("both, from Table A2").mean(),
+    )
     assert unsolved["periods"].max() < 1.2
     assert unsolved.drop(columns="periods").min(axis=None) > 4
     assert solved["women"] > 2 * solved["periods"]
@@ -83,7 +91,10 @@ def test_figure_7s_control_panel_counts_consumption_alone():
 
 def test_charging_effort_at_its_printed_cost_gives_figure_7s_proportions_and_a_larger_gain():
     def value_and_effort(params):
-        solution, girls = timing.solve(params), {"age": 14, "education": "hs", "family": "single"}
+        solution, girls = (
+            timing.solve(params),
+            {"age": 14, "education": "hs", "family": "single"},
+        )
         parts = solution.values(**girls), solution.policy(**girls)
         value, policy = (part.query("assets == 0") for part in parts)
         return np.array([value["value"], policy["effort"]])
@@ -121,7 +132,9 @@ def test_no_order_of_the_printed_penalties_and_scales_gives_graduation_or_a_bett
 def test_a_lower_cost_in_the_later_cohort_gives_table_13s_total_and_not_its_parts():
     later = timing.reconstruct(cohort="nlsy97")
     for params in (P, later):
-        first = timing.solve(params).policy(age=14, education="hs", family="single", quartile=1)
+        first = timing.solve(params).policy(
+            age=14, education="hs", family="single", quartile=1
+        )
         assert first["effort"].iloc[0] == 0
     parts = 100 * timing.shapley(P, later.replace(effort_factor_14=50))["births_by_18"]
     paper = printed("timing", "Table 13")["births_by_18"]

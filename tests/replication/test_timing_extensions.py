@@ -16,11 +16,15 @@ from tools import parity, references
 LATER = timing.Params.load().with_steps(steps_in("later_births")).load("later_births")
 
 
-@pytest.mark.parametrize("file", sorted(EXAMPLES.glob("[a-z]*.py")), ids=lambda file: file.stem)
+@pytest.mark.parametrize(
+    "file", sorted(EXAMPLES.glob("[a-z]*.py")), ids=lambda file: file.stem
+)
 def test_the_book_shows_each_example_as_it_is_shipped(file):
     page = references.pages()["later" if file.stem == "later_births" else "changing"]
     shown = page.read_text(encoding="utf-8")
-    _, _, code = file.read_text(encoding="utf-8").partition("from fertmodel.models import timing\n")
+    _, _, code = file.read_text(encoding="utf-8").partition(
+        "from fertmodel.models import timing\n"
+    )
     for block in re.split(r"\n{2,}", code.partition("STEPS =")[0]):
         assert block.strip() in shown
 
@@ -29,7 +33,10 @@ def test_the_estimate_has_the_loss_that_it_records_and_every_start_found_it():
     record = json.loads((DATA / "timing" / "later_births.json").read_bytes())
     loss = timing.estimate(LATER, targets=TARGETS, starts=0).loss
     assert loss == pytest.approx(record["loss"], rel=1e-6)
-    assert all(end["status"] == "converged" and end["loss"] < loss + 1 for end in record["ends"])
+    assert all(
+        end["status"] == "converged" and end["loss"] < loss + 1
+        for end in record["ends"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,7 +65,9 @@ def test_completed_fertility_is_that_of_a_separate_count_and_the_model_is_near_i
 def test_first_births_are_mostly_delayed_and_children_mostly_forgone():
     def made_up(p):
         before, after = (
-            timing.solve(each, asset_top=1500).profiles(by="quartile")["birth"].mean(axis=1)
+            timing.solve(each, asset_top=1500)
+            .profiles(by="quartile")["birth"]
+            .mean(axis=1)
             for each in (p, timing.top_control(p))
         )
         path = (after - before).cumsum()
@@ -73,7 +82,10 @@ def test_the_ranking_of_policies_survives_later_births():
     for model in frame:
         gains = frame[model].unstack("policy").filter(like="gain", axis=0)
         assert set(gains.idxmax(axis=1)) == {"clinics"}
-        assert gains["grant"].is_monotonic_increasing and gains["bonus"].is_monotonic_decreasing
+        assert (
+            gains["grant"].is_monotonic_increasing
+            and gains["bonus"].is_monotonic_decreasing
+        )
 
 
 def test_refitting_leaves_the_effect_of_divorce_on_college():

@@ -16,7 +16,9 @@ CHANNELS = ["control", "opportunity", "taste"]
 
 def test_the_default_fits_the_shares_at_little_cost_to_the_older_targets():
     names = list(UNINTENDED)
-    gaps = timing.solve(P).further_moments()[names] - timing.targets("wantedness")[names]
+    gaps = (
+        timing.solve(P).further_moments()[names] - timing.targets("wantedness")[names]
+    )
     errors = np.sqrt(np.diag(timing.covariance("wantedness").loc[names, names]))
     assert (gaps.abs() <= 2 * errors).sum() >= 11
     before = timing.estimate(timing.Params.load("preferred"), starts=0).loss
@@ -35,7 +37,9 @@ def test_in_preferred_every_teenage_birth_is_unintended():
 
 
 def test_the_bound_on_numbers_that_can_be_done_by_hand():
-    births = {f"mother_q{q}_14": share for q, share in enumerate([0.4, 0.2, 0.1, 0.1], 1)}
+    births = {
+        f"mother_q{q}_14": share for q, share in enumerate([0.4, 0.2, 0.1, 0.1], 1)
+    }
     halves = {f"unintended_q{q}_14": 0.5 for q in (1, 2, 3, 4)}
     found = without_a_model(pd.DataFrame([births | halves])).iloc[0]
     assert list(found) == pytest.approx([100 * (0.6 / 0.8 - 1), 50])
@@ -55,7 +59,8 @@ def test_the_bound_agrees_with_a_separate_count():
 def test_what_the_book_says_of_the_three_accounts():
     frame = exhibit("timing", "Three accounts").frame
     falls = -frame.filter(like="births by 18", axis=0).set_axis(CHANNELS)
-    assert list(falls[CHANNELS].idxmax()) == CHANNELS  # each is named for its largest channel
+    # Each is named for its largest channel.
+    assert list(falls[CHANNELS].idxmax()) == CHANNELS
     assert falls.loc["control"].between(20, 50).all()
     assert falls["opportunity"]["opportunity"] > 4 * falls["taste"]["opportunity"]
     assert falls["opportunity"]["taste"] < 0
@@ -84,8 +89,12 @@ def test_the_codings_that_count_more_births_as_unintended_give_control_more():
 
 def test_no_account_breaks_through_the_bound_and_preferred_does():
     ceiling = exhibit("timing", "Bound").frame["estimate"].iloc[0]
-    accounts = exhibit("timing", "Three accounts").frame.loc["Equal control: births by 18, %"]
-    without = exhibit("timing", "Table 11").frame["preferred"]["control", "births_by_18"]
+    accounts = exhibit("timing", "Three accounts").frame.loc[
+        "Equal control: births by 18, %"
+    ]
+    without = exhibit("timing", "Table 11").frame["preferred"][
+        "control", "births_by_18"
+    ]
     assert without < ceiling < accounts.min()
 
 

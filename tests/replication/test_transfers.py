@@ -34,7 +34,11 @@ def test_fitted_moments_are_never_called_reproduced():
 
 def test_the_headline_holds_only_with_the_shifts_in_pay():
     status = verdicts("Short and long run")["status"]
-    assert status["long / short, reestimated"] == status["long run, %, published"] == "reproduced"
+    assert (
+        status["long / short, reestimated"]
+        == status["long run, %, published"]
+        == "reproduced"
+    )
     assert verdicts("Printed pay")["status"]["long run, %, printed_pay"] == "differs"
     assert status["children, baseline, reestimated"] == "differs"
 
@@ -55,7 +59,9 @@ def test_the_printed_inputs_agree_with_each_other_except_for_the_curvature():
 
 
 def test_swapping_the_curvature_terms_gives_table_2():
-    terms = exhibit("transfers", "Table 2").frame.loc[["temporary_curve", "permanent_curve_step"]]
+    terms = exhibit("transfers", "Table 2").frame.loc[
+        ["temporary_curve", "permanent_curve_step"]
+    ]
     assert list(terms["ours"].round(3))[::-1] == list(terms["paper"])
 
 
@@ -64,10 +70,14 @@ def test_table_4_implies_our_level_of_fertility():
     levels = exhibit("transfers", "Short and long run").frame
     paper, ours = (levels[name].iloc[:2] for name in ("paper", "reestimated"))
     assert list(implied) == pytest.approx([ours.iloc[0]] * 2, abs=0.01)
-    assert list(paper * implied["paper"] / paper.iloc[0]) == pytest.approx(list(ours), abs=0.01)
+    assert list(paper * implied["paper"] / paper.iloc[0]) == pytest.approx(
+        list(ours), abs=0.01
+    )
 
 
-@pytest.mark.parametrize(("name", "weight"), [("published", 0.25), ("reestimated", 0.45)])
+@pytest.mark.parametrize(
+    ("name", "weight"), [("published", 0.25), ("reestimated", 0.45)]
+)
 def test_no_pooling_weight_gives_both_effects_of_a_single_contract(name, weight):
     """Both effects grow as the weight falls. Here births are too many, and still too late."""
     p = transfers.Params.load(name)
@@ -93,7 +103,9 @@ def params_of(end):
 
 
 def test_exchanging_the_leisure_terms_gives_the_short_run_but_not_the_long():
-    end = stored("transfers", "readings").set_index("family").loc["two values exchanged"]
+    end = (
+        stored("transfers", "readings").set_index("family").loc["two values exchanged"]
+    )
     p, paper = params_of(end), transfers.paper_moments()["paper"]
     assert (p.leisure_curve, p.leisure_weight) == (0.832, 0.151)
     found, moments = headlines(p), transfers.solve(p, shock_points=5).moments()
@@ -114,7 +126,9 @@ def test_a_stored_fit_has_the_loss_and_headlines_that_it_states():
 def test_the_range_takes_the_fits_that_are_as_near_the_data_as_the_papers():
     table_4, ends = transfers.paper_moments(), stored("transfers", "equal_fits")
     papers_loss = len(table_4) * distance(table_4["paper"], table_4["data"]) ** 2
-    assert list(equally_good(ends, SLACK).index) == list(ends.index[ends["loss"] <= papers_loss])
+    assert list(equally_good(ends, SLACK).index) == list(
+        ends.index[ends["loss"] <= papers_loss]
+    )
 
 
 def test_the_ledger_keeps_the_rules(keeps_the_rules):
@@ -124,5 +138,7 @@ def test_the_ledger_keeps_the_rules(keeps_the_rules):
 def test_the_papers_subsidy_follows_from_its_table_4_and_none_of_our_fits_reaches_it():
     found = exhibit("transfers", "Gap in the subsidy").frame
     paper = found["paper"]["solved"]
-    assert found["paper"]["if part-time mothers gain half"] == pytest.approx(paper, rel=0.05)
+    assert found["paper"]["if part-time mothers gain half"] == pytest.approx(
+        paper, rel=0.05
+    )
     assert found["ours"]["most over all our fits"] < paper

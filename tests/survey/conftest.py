@@ -24,8 +24,13 @@ def _nlsy79(people=240, seed=0):
     """Every variable of the tagset. Workers earn 900 age - 10 age² + 1000 q + 500 experience."""
     rng = np.random.default_rng(seed)
     age, score = rng.integers(14, 23, people), rng.permutation(people) * 400
-    sex, grade = np.where(np.arange(people) % 6, 2, 1), rng.choice([10, 12, 14, 16], people)
-    quartile = 1 + np.searchsorted(np.quantile(score[sex == 2], [0.25, 0.5, 0.75]), score)
+    sex, grade = (
+        np.where(np.arange(people) % 6, 2, 1),
+        rng.choice([10, 12, 14, 16], people),
+    )
+    quartile = 1 + np.searchsorted(
+        np.quantile(score[sex == 2], [0.25, 0.5, 0.75]), score
+    )
     birth, wedding = rng.integers(15, 45, people), rng.integers(17, 50, people)
     mother, wife = birth < 38, wedding < 42
     starts, leaves = (
@@ -49,16 +54,28 @@ def _nlsy79(people=240, seed=0):
         "subsample": 5,
     }
     for year in range(1978, 2023):
-        old, works, dollar = age + year - 1979, year >= starts, PRICES[year] / PRICES[2016]
+        old, works, dollar = (
+            age + year - 1979,
+            year >= starts,
+            PRICES[year] / PRICES[2016],
+        )
         pay = 900 * old - 10 * old**2 + 1000 * quartile + 500 * (year - starts + 1)
         about_this_year = {
             "weeks": 52 * works,
             "hours": 2000 * works,
             "earnings": pay * works * dollar,
-            "husband_earnings": np.where(wife & (old + 1 >= wedding), 1500 * old * dollar, -4),
+            "husband_earnings": np.where(
+                wife & (old + 1 >= wedding), 1500 * old * dollar, -4
+            ),
         }
-        answers |= {(v, year): np.where(year < leaves, x, -5) for v, x in about_this_year.items()}
-        now = {"grade": np.minimum(grade, old - 6), "marital_status": 1 + (wife & (old >= wedding))}
+        answers |= {
+            (v, year): np.where(year < leaves, x, -5)
+            for v, x in about_this_year.items()
+        }
+        now = {
+            "grade": np.minimum(grade, old - 6),
+            "marital_status": 1 + (wife & (old >= wedding)),
+        }
         answers |= {(v, year): np.where(year <= leaves, x, -5) for v, x in now.items()}
     return _download("NLSY79", answers)
 
@@ -78,9 +95,15 @@ def save(tmp_path):
     """Write a table as CSV, or text or bytes as they are, and return the path."""
 
     def write(content, name="download.csv"):
-        content = content.to_csv(index=False) if isinstance(content, pd.DataFrame) else content
+        content = (
+            content.to_csv(index=False)
+            if isinstance(content, pd.DataFrame)
+            else content
+        )
         (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        (tmp_path / name).write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
         return tmp_path / name
 
     return write

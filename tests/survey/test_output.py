@@ -21,13 +21,22 @@ SMALL = "id,birth_year,quartile\n1,1960,1\n2,1961,4\n"
 def run(nlsy79, tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     nlsy79(360).to_csv(folder / "mine.csv", index=False)
-    command = ["survey", str(folder / "mine.csv"), "--out", str(folder / "out"), "--draws", "50"]
+    command = [
+        "survey",
+        str(folder / "mine.csv"),
+        "--out",
+        str(folder / "out"),
+        "--draws",
+        "50",
+    ]
     assert main([*command, "--employment", "corrected"]) == 0
     return folder / "out"
 
 
 def contents(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    files = (
+        path for path in folder.rglob("*") if path.is_file() and path.name != ".lock"
+    )
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
@@ -40,7 +49,9 @@ def test_the_model_reads_the_regression_and_the_estimator_the_targets(run):
     values, errors = read_targets(run / "targets.csv", timing.paper_moments().index)
     covariance = read_covariance(run / "covariance.csv")
     assert list(covariance) == list(values.index)
-    assert covariance.to_numpy().diagonal() == pytest.approx(errors.to_numpy().diagonal(), 1e-3)
+    assert covariance.to_numpy().diagonal() == pytest.approx(
+        errors.to_numpy().diagonal(), 1e-3
+    )
     corrected = pd.read_csv(run / "tables" / "table_a4_corrected.csv", index_col="name")
     assert values["work_hs_22"] == pytest.approx(corrected["ours"]["work_hs_22"], 1e-4)
     sources = pd.read_csv(run / "targets.csv", index_col="name")["source"]
@@ -49,12 +60,19 @@ def test_the_model_reads_the_regression_and_the_estimator_the_targets(run):
 
 def test_its_own_files_give_the_same_aggregates(run):
     again = survey.build(run / "women.csv", run / "woman_years.csv", draws=2).aggregates
-    pd.testing.assert_frame_equal(again.cells, survey.load(run).cells, check_dtype=False)
+    pd.testing.assert_frame_equal(
+        again.cells, survey.load(run).cells, check_dtype=False
+    )
 
 
 def test_a_failed_run_keeps_the_earlier_one(run, save, tmp_path, monkeypatch, capsys):
     out, replace = shutil.copytree(run, tmp_path / "out"), os.replace
-    assert main(["survey", str(save("id,birth_year\n1,1960\n1,1960\n")), "--out", str(out)]) == 2
+    assert (
+        main(
+            ["survey", str(save("id,birth_year\n1,1960\n1,1960\n")), "--out", str(out)]
+        )
+        == 2
+    )
     assert capsys.readouterr().err.count("\n") == 1
     with claimed_folder(out), pytest.raises(InputError, match="another run"):
         survey.build(save(SMALL), out=out)
@@ -78,7 +96,10 @@ def test_a_new_run_replaces_only_what_the_last_one_wrote(run, save, tmp_path):
     assert contents(out)["tables/notes.txt"] == b"mine"
     with pytest.raises(InputError, match="both an input and an output"):
         survey.build(out / "women.csv", out=out)
-    for name, cause in (("a/women.csv", "not from a survey"), ("b/run.json", "another command")):
+    for name, cause in (
+        ("a/women.csv", "not from a survey"),
+        ("b/run.json", "another command"),
+    ):
         theirs = save("{}", name)
         with pytest.raises(InputError, match=cause):
             survey.build(save(SMALL), out=theirs.parent)

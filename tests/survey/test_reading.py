@@ -80,15 +80,21 @@ def by_question(table):
 
 FORMS = {
     "questions.csv": lambda t: csv(by_question(t)),
-    "from_r.csv": lambda t: csv(by_question(t).rename(columns=lambda c: c.replace("-", "."))),
+    "from_r.csv": lambda t: csv(
+        by_question(t).rename(columns=lambda c: c.replace("-", "."))
+    ),
     "dotted.csv": lambda t: csv(t.rename(columns=lambda c: f"{c[:6]}.{c[6:]}".lower())),
     "stata.dct": dct,
     "stata.dct.zip": lambda t: zipped({"a.dct": dct(t)}),
     "a.csv.gz": lambda t: gzip.compress(csv(t).encode()),
     "a.csv.bz2": lambda t: bz2.compress(csv(t).encode()),
     "a.dct.xz": lambda t: lzma.compress(dct(t).encode()),
-    "dat.zip": lambda t: zipped({"a.dat": dat(t), "a.NLSY79": "\r\n".join(t), "a.cdb": "codes"}),
-    "all.zip": lambda t: zipped({"d/a.csv": csv(t), "d/a.dat": "1", "__MACOSX/d/._a.csv": "\0"}),
+    "dat.zip": lambda t: zipped(
+        {"a.dat": dat(t), "a.NLSY79": "\r\n".join(t), "a.cdb": "codes"}
+    ),
+    "all.zip": lambda t: zipped(
+        {"d/a.csv": csv(t), "d/a.dat": "1", "__MACOSX/d/._a.csv": "\0"}
+    ),
     "excel.csv": lambda t: ("sep=;\r\n" + csv(t, sep=";")).encode("utf-8-sig"),
     "notepad.txt": lambda t: csv(t, sep="\t").replace("-", "\u2212").encode("utf-16"),
     "titled.csv": lambda t: ("Données,,\n\n" + csv(t) + ",,\n\n").encode("cp1252"),
@@ -120,7 +126,9 @@ def test_a_file_that_has_lost_its_missing_codes(missing, lowest, without, table,
     found = read([save(text)])
     assert 0 < clean.women["mother"].mean() < 1
     assert clean.women.query("ever_married == 0")["mother"].any()
-    found.years = found.years.fillna({"husband_earnings": clean.years["husband_earnings"] * 0})
+    found.years = found.years.fillna(
+        {"husband_earnings": clean.years["husband_earnings"] * 0}
+    )
     assert_same(found, clean)
     if lowest == -999 or FIRST_BIRTH_YEAR not in without:
         assert any("missing codes were removed" in note for note in found.report.notes)
@@ -130,7 +138,9 @@ def test_an_empty_cell_among_codes_or_an_absent_woman_is_unknown(save):
     everyone = save(f"R0000100,{SEX}\n1,2\n2,2\n3,2\n4,2\n", "all.csv")
     for last, expected in (("-4", [1, np.nan, np.nan, 0]), ("NA", [1, np.nan, 0, 0])):
         births = save(f"R0000100,{FIRST_BIRTH_YEAR}\n1,1985\n3,NA\n4,{last}\n")
-        np.testing.assert_array_equal(read([everyone, births]).women["mother"], expected)
+        np.testing.assert_array_equal(
+            read([everyone, births]).women["mother"], expected
+        )
 
 
 def test_a_wholly_empty_column_makes_nobody_childless(save):
@@ -139,7 +149,12 @@ def test_a_wholly_empty_column_makes_nobody_childless(save):
 
 
 def test_nlsy97_without_its_missing_codes(download, save):
-    answers = {"id": [1, 2, 3], "sex": 2, "birth_year": 1982, "first_birth_year": [2001, -4, -4]}
+    answers = {
+        "id": [1, 2, 3],
+        "sex": 2,
+        "birth_year": 1982,
+        "first_birth_year": [2001, -4, -4],
+    }
     table = download("NLSY97", answers)
     assert read([save(table.mask(table < 0))]).women["mother"].tolist() == [1, 0, 0]
 
@@ -148,13 +163,17 @@ def test_a_wild_amount_in_a_tidy_file_is_kept_and_reported(save):
     women = save("id,birth_year\n1,1960\n", "women.csv")
     found = read([women, save("id,year,earnings\n1,1990,30000\n1,1991,7000000\n")])
     assert found.years["earnings"].tolist() == [30_000, 7_000_000]
-    assert any("over $600,000, kept as given: 1." in note for note in found.report.notes)
+    assert any(
+        "over $600,000, kept as given: 1." in note for note in found.report.notes
+    )
 
 
 OTHER_FILES = {
     "Variables.xlsx": lambda t: workbook(variable_list(t)),
     "variables.csv": lambda t: csv(variable_list(t)[::-1][-5:]),
-    "renamed.csv": lambda t: csv(variable_list(t)[["Meaning", "Variable"]], header=False),
+    "renamed.csv": lambda t: csv(
+        variable_list(t)[["Meaning", "Variable"]], header=False
+    ),
     "empty.csv": lambda t: "",
     "binary.dat": lambda t: b"\x01\x00\x02\x03",
     "scripts.zip": lambda t: zipped({"a.do": "use a"}),
@@ -164,12 +183,16 @@ OTHER_FILES = {
 
 
 @pytest.mark.parametrize("name", OTHER_FILES)
-def test_a_file_that_gives_nothing_is_reported_and_blocks_no_folder(name, table, clean, save):
+def test_a_file_that_gives_nothing_is_reported_and_blocks_no_folder(
+    name, table, clean, save
+):
     folder = save(table, "folder/data.csv").parent
     save(OTHER_FILES[name](table), f"folder/{name}")
     found = read([folder])
     assert_same(found, clean)
-    assert any(name in n for n in found.report.notes if "Passed over" in n or "nothing" in n)
+    assert any(
+        name in n for n in found.report.notes if "Passed over" in n or "nothing" in n
+    )
 
 
 def test_columns_that_are_not_read_are_named(table, save):
@@ -226,7 +249,9 @@ BAD = {
     "truncated: it stops at id 10": lambda t: [t, t[:10]],
     "truncated: its dictionary": lambda t: [dct(t)[:500]],
     "truncated or damaged; download": lambda t: [zipped({"a.csv": csv(t)})[:-200]],
-    "truncated or damaged; download it": lambda t: [gzip.compress(csv(t).encode())[:-50]],
+    "truncated or damaged; download it": lambda t: [
+        gzip.compress(csv(t).encode())[:-50]
+    ],
     "no women among the 24": lambda t: [t.assign(**{SEX: 1})],
     "no rows, so no women": lambda t: [t[:0]],
     f"add {SEX}": lambda t: [t.drop(columns=SEX)],
@@ -263,7 +288,9 @@ def test_a_bad_file_is_refused_and_leaves_nothing(cause, table, save, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.csv": content})])
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, lambda content: zipped({"a.csv": content})]
+)
 def test_a_file_that_unpacks_past_the_limit_is_refused(pack, save, monkeypatch):
     monkeypatch.setattr(sources, "MAX_BYTES", 2 * 10**6)
     with pytest.raises(InputError, match="limit of 2 MB"):

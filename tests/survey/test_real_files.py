@@ -20,7 +20,10 @@ NLSY79 = (
 )
 NLSY97 = ("y97_school.dct.zip", "NLSY97.zip", "nlsy97-raw.zip")
 # Not in the verified list. Several independent public scripts agree on each.
-FROM_SCRIPTS = {"NLSY79": {"R9908000", "T8115400"}, "NLSY97": {"R1236101", "U5753300", "U5753500"}}
+FROM_SCRIPTS = {
+    "NLSY79": {"R9908000", "T8115400"},
+    "NLSY97": {"R1236101", "U5753300", "U5753500"},
+}
 EDUCATION = {"HSD": "dropout", "HSG": "hs", "COL": "college"}
 
 
@@ -34,19 +37,33 @@ def test_nlsy79_downloads_give_the_women_of_the_tidy_file(outside):
     assert len(women) == 5_939
     assert list(women.index) == list(expected.index)
     assert (women["education"] == expected["educ"].map(EDUCATION)).all()
-    same = {"quartile": "q", "attended": "college_18_22", "last_interview": "last_interview"}
+    same = {
+        "quartile": "q",
+        "attended": "college_18_22",
+        "last_interview": "last_interview",
+    }
     assert all((women[ours] == expected[theirs]).all() for ours, theirs in same.items())
     assert sample.report.missing["births by calendar year"] == ["R9900002"]
 
-    reported = tidy(outside, "nlsy79_woman_years.csv.gz", ["id", "year"])["earn_reported"].dropna()
-    ours = sample.years.query("observed == 1 and earnings > 0").set_index(["id", "year"])
+    reported = tidy(outside, "nlsy79_woman_years.csv.gz", ["id", "year"])[
+        "earn_reported"
+    ].dropna()
+    ours = sample.years.query("observed == 1 and earnings > 0").set_index(
+        ["id", "year"]
+    )
     ours, reported = ours["earnings"].align(reported, join="inner")
     assert len(ours) > 10_000
     assert ours.to_numpy() == pytest.approx(reported.to_numpy(), rel=1e-3)
 
 
-def test_real_downloads_give_the_same_women_without_their_missing_codes(outside, tmp_path):
-    names = ("NLSY79_supplement1.csv.gz", "gen1-life-course.csv.gz", "Gen2BirthDateFromGen1.csv.gz")
+def test_real_downloads_give_the_same_women_without_their_missing_codes(
+    outside, tmp_path
+):
+    names = (
+        "NLSY79_supplement1.csv.gz",
+        "gen1-life-course.csv.gz",
+        "Gen2BirthDateFromGen1.csv.gz",
+    )
     paths = [outside(f"data/nlsy/downloads/{name}") for name in names]
     for path in paths:
         table = pd.read_csv(path, skipinitialspace=True)
@@ -59,17 +76,24 @@ def test_real_downloads_give_the_same_women_without_their_missing_codes(outside,
 
 def test_nlsy97_downloads_agree_with_the_tidy_files(outside):
     sample = read([outside(f"data/nlsy/downloads/{name}") for name in NLSY97])
-    ours, expected = sample.women.align(tidy(outside, "nlsy97_women.csv", "id"), "inner", axis=0)
-    assert len(ours) >= 3_460  # of 3,462; releases disagree on whether two have a valid grade
+    ours, expected = sample.women.align(
+        tidy(outside, "nlsy97_women.csv", "id"), "inner", axis=0
+    )
+    # Of 3,462; releases disagree on whether two have a valid grade.
+    assert len(ours) >= 3_460
     assert (ours["quartile"] == expected["q"]).all()
     assert (ours["education"] == expected["educ"].map(EDUCATION)).all()
     years = tidy(outside, "nlsy97_woman_years.csv.gz", ["id", "year"])["employed"]
-    ours, years = sample.years.set_index(["id", "year"])["employed"].align(years, join="inner")
+    ours, years = sample.years.set_index(["id", "year"])["employed"].align(
+        years, join="inner"
+    )
     assert (ours.fillna(0) == years).mean() > 0.98
 
 
 def test_the_tagsets_have_only_verified_numbers(outside):
-    verified = pd.read_csv(outside("data/nlsy/reference_numbers.csv")).groupby("cohort")["ref"]
+    verified = pd.read_csv(outside("data/nlsy/reference_numbers.csv")).groupby(
+        "cohort"
+    )["ref"]
     for cohort, numbers in verified:
         assert set(survey.tagset(cohort).split()) - set(numbers) == FROM_SCRIPTS[cohort]
 

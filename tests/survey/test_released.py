@@ -9,7 +9,8 @@ import pytest
 from fertmodel import survey
 from fertmodel._files import DATA
 
-STORED = Path(__file__).parent / "version_1"  # a run of the first release, on 25 made-up women
+# A run of the first release, on 25 made-up women.
+STORED = Path(__file__).parent / "version_1"
 # The start of the SHA-256 of each file's text, as it was first released.
 DIGESTS = {
     "earnings": "f139defe1ed8f26e",
@@ -28,13 +29,23 @@ def test_the_inputs_of_older_estimates_do_not_change(name):
     assert hashlib.sha256(text.encode()).hexdigest().startswith(DIGESTS[name])
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("tables/*.csv")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("tables/*.csv")), ids=lambda path: path.stem
+)
 def test_a_folder_of_the_first_release_gives_each_table_that_it_gave_then(path):
     kind, _, name = path.stem.partition("_")
     stored = survey.load(STORED)
-    found = stored.table(name.replace("_", " ")) if kind == "table" else stored.regression(name)
-    expected = pd.read_csv(path, index_col=found.index.names)[found.columns].astype(found.dtypes)
-    pd.testing.assert_frame_equal(found.loc[expected.index], expected, rtol=1e-3, atol=1e-4)
+    found = (
+        stored.table(name.replace("_", " "))
+        if kind == "table"
+        else stored.regression(name)
+    )
+    expected = pd.read_csv(path, index_col=found.index.names)[found.columns].astype(
+        found.dtypes
+    )
+    pd.testing.assert_frame_equal(
+        found.loc[expected.index], expected, rtol=1e-3, atol=1e-4
+    )
 
 
 def test_it_also_gives_a_later_table_but_without_errors():

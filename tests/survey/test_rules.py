@@ -12,7 +12,8 @@ from fertmodel.survey.tables import TABLES
 from fertmodel.survey.variables import catalogue, references
 
 NAN = np.nan
-CPI_2016_OVER = {1993: 240.007 / 144.458, 1995: 240.007 / 152.383}  # BLS annual averages
+# BLS annual averages.
+CPI_2016_OVER = {1993: 240.007 / 144.458, 1995: 240.007 / 152.383}
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +36,12 @@ def test_women(download, save):
         "months_married": [0, 0, 5, -998, 6, -997, 0],
     }
     sample = read([save(download("NLSY79", answers))])
-    assert [step[1:] for step in sample.report.steps] == [(0, 7), (1, 6), (1, 5), (1, 4)]
+    assert [step[1:] for step in sample.report.steps] == [
+        (0, 7),
+        (1, 6),
+        (1, 5),
+        (1, 4),
+    ]
     expected = {
         "birth_year": [1961, 1961, 1965, 1957],
         "score": [10.5, 20, 70, 99.999],
@@ -47,7 +53,9 @@ def test_women(download, save):
         "married_at_conception": [0, NAN, 1, 0],
     }
     expected = pd.DataFrame(expected, pd.Index([3, 4, 5, 6], name="id"))
-    pd.testing.assert_frame_equal(sample.women[list(expected)], expected, check_dtype=False)
+    pd.testing.assert_frame_equal(
+        sample.women[list(expected)], expected, check_dtype=False
+    )
     assert sample.report.missing["survey weights"] == ["R0216100"]
     assert "R1145001" not in sample.report.missing["education and college attendance"]
 
@@ -58,11 +66,18 @@ def test_earnings_are_deflated_dated_checked_and_interpolated(download, save):
     answers["earnings", 1993] = [10_000, 0, 20_000, 20_000]
     answers["hours", 1993] = [2000, 2000, 0, 20 * 52]
     years = read([save(download("NLSY79", answers))]).years.set_index(["id", "year"])
-    pay, early, late = years["earnings"], 10_000 * CPI_2016_OVER[1993], 20_000 * CPI_2016_OVER[1995]
-    assert pay[1].loc[1993:1995].tolist() == pytest.approx([early, (early + late) / 2, late], 1e-4)
+    pay, early, late = (
+        years["earnings"],
+        10_000 * CPI_2016_OVER[1993],
+        20_000 * CPI_2016_OVER[1995],
+    )
+    assert pay[1].loc[1993:1995].tolist() == pytest.approx(
+        [early, (early + late) / 2, late], 1e-4
+    )
     assert years["observed"][1].loc[1993:1995].tolist() == [1, 0, 1]
     assert pay[1].loc[1996:1998].isna().all()  # the files lack the round for 1997
-    assert pay[2, 1993] == pytest.approx((2 * pay[2, 1992] + late) / 3, 1e-4)  # a spurious zero
+    # A spurious zero.
+    assert pay[2, 1993] == pytest.approx((2 * pay[2, 1992] + late) / 3, 1e-4)
     assert pay[3, 1993] == 0
     assert years["employed"].xs(1993, level="year").tolist() == [1, 1, 0, 0]
     assert years["experience"].isna().all()
@@ -70,7 +85,13 @@ def test_earnings_are_deflated_dated_checked_and_interpolated(download, save):
 
 
 def test_a_wild_top_code_is_unknown_and_reported(download, save):
-    answers = {"id": [1, 2, 3], "sex": 2, "age_1979": 20, "weeks": 52, "marital_status": 2}
+    answers = {
+        "id": [1, 2, 3],
+        "sex": 2,
+        "age_1979": 20,
+        "weeks": 52,
+        "marital_status": 2,
+    }
     answers |= {("earnings", year): 40_000 for year in (1990, 1992)}
     answers["husband_earnings", 2015] = [700_000, 400_000, -4]
     table = download("NLSY79", answers).assign(R3897100=[4_115_087, 300_000, 40_000])
@@ -133,17 +154,33 @@ def test_conventions(save):
 def test_the_papers_panel(download, save):
     """Five women aged 30 in 1990, who are employed whenever they answer."""
     last_rounds = np.array([2018, 2018, 1990, 1990, 2018])
-    answers = {"id": [1, 2, 3, 4, 5], "sex": 2, "age_1979": 19, "grade_ever": 12, "score": 1}
-    answers |= {"subsample": [5, 5, 5, 12, 18], "first_birth_year": [1985, -4, -4, 1985, -4]}
+    answers = {
+        "id": [1, 2, 3, 4, 5],
+        "sex": 2,
+        "age_1979": 19,
+        "grade_ever": 12,
+        "score": 1,
+    }
+    answers |= {
+        "subsample": [5, 5, 5, 12, 18],
+        "first_birth_year": [1985, -4, -4, 1985, -4],
+    }
     for year in range(1978, 1994):
-        missed = (year >= last_rounds) | (np.arange(5) == 1) & (year in (1985, 1990, 1991))
+        missed = (year >= last_rounds) | (np.arange(5) == 1) & (
+            year in (1985, 1990, 1991)
+        )
         answers |= {("weeks", year): np.where(missed, -5, 52)}
         answers |= {("earnings", year): np.where(missed, -5, 30_000)}
     table = download("NLSY79", answers)
     facts = survey.build(save(table), draws=2).aggregates
     # The second woman's lone gap is filled in, and her double one is not. The third left, the
     # fourth was dropped with her subsample, and the fifth is a soldier who was kept.
-    assert facts.mean("employed_in_panel")[[25, 29, 30, 32]].tolist() == [1, 1, 2 / 4, 3 / 4]
+    assert facts.mean("employed_in_panel")[[25, 29, 30, 32]].tolist() == [
+        1,
+        1,
+        2 / 4,
+        3 / 4,
+    ]
     assert facts.mean("experience_reported")[29] == 12
     assert facts.mean("mother_in_panel")[29] == 2 / 5
     assert facts.moments()["work_hs_30"] == (2 + 2 + 3 + 3) / 16
@@ -159,14 +196,23 @@ def test_the_last_rounds(download, save):
     answers |= {("weeks", year): 52 for year in (2015, 2017)}
     answers |= {("earnings", year): 30_000 for year in (2015, 2017, 2019, 2021)}
     sample = read([save(download("NLSY79", answers))])
-    np.testing.assert_array_equal(sample.years["employed"], [1, 1, 1, NAN, NAN, NAN, NAN])
-    assert sample.years["earnings"].iloc[-1] == pytest.approx(30_000 * 240.007 / 270.970)
+    np.testing.assert_array_equal(
+        sample.years["employed"], [1, 1, 1, NAN, NAN, NAN, NAN]
+    )
+    assert sample.years["earnings"].iloc[-1] == pytest.approx(
+        30_000 * 240.007 / 270.970
+    )
     assert sample.women["last_interview"].item() == 2022
-    assert "Earnings without weeks worked give no employment: 2019, 2021." in sample.report.notes
+    assert (
+        "Earnings without weeks worked give no employment: 2019, 2021."
+        in sample.report.notes
+    )
 
 
 def test_the_correlations_are_those_of_the_women(built):
-    women = built.women.assign(birth=built.women["first_birth_age"].fillna(99)).query("birth >= 18")
+    women = built.women.assign(birth=built.women["first_birth_age"].fillna(99)).query(
+        "birth >= 18"
+    )
     pairs = women["quartile"], women["birth"] <= 21
     (var_q, cov), (_, var_birth) = np.cov(pairs, aweights=women["weight"])
     found = built.aggregates.table("10").loc["18-21", "all"]
@@ -179,9 +225,13 @@ def test_the_regression_recovers_the_true_equation(built):
     fit = built.aggregates.regression()["coefficient"]
     assert fit[["age", "age_squared"]].tolist() == pytest.approx([900, -10], abs=0.1)
     assert fit.filter(like="slope").tolist() == pytest.approx([500] * 12, abs=0.1)
-    assert fit.filter(like="level").tolist() == pytest.approx([1000, 2000, 3000, 4000] * 3, abs=2)
+    assert fit.filter(like="level").tolist() == pytest.approx(
+        [1000, 2000, 3000, 4000] * 3, abs=2
+    )
     his = built.aggregates.regression("husbands")["coefficient"]
-    assert his[["age_hs", "married_first_hs"]].tolist() == pytest.approx([1500, 0], abs=1)
+    assert his[["age_hs", "married_first_hs"]].tolist() == pytest.approx(
+        [1500, 0], abs=1
+    )
 
 
 def test_errors_are_clustered_by_woman(built):
@@ -197,7 +247,10 @@ def test_errors_are_clustered_by_woman(built):
 
     size, clusters = len(rows), rows["id"].nunique()
     rows = rows.query("education == 'hs' and married_before_birth == 0")
-    x, y = shape(rows["age"]) / shape(np.arange(22, 59, 4)).mean(), rows["husband_earnings"]
+    x, y = (
+        shape(rows["age"]) / shape(np.arange(22, 59, 4)).mean(),
+        rows["husband_earnings"],
+    )
     wx = rows["weight"] * x
     level = wx @ y / (wx @ x)
     meat = ((wx * (y - level * x)).groupby(rows["id"]).sum() ** 2).sum()
@@ -208,7 +261,10 @@ def test_errors_are_clustered_by_woman(built):
 
 def test_weights_and_bootstrap_errors(built):
     women = built.women.query("quartile == 1")
-    weight, mother = women["weight"] / women["weight"].sum(), women["first_birth_age"] <= 26
+    weight, mother = (
+        women["weight"] / women["weight"].sum(),
+        women["first_birth_age"] <= 26,
+    )
     share = weight @ mother
     value, se = built.targets.loc["mother_q1_22", ["value", "se"]]
     assert value == pytest.approx(share)
@@ -239,14 +295,24 @@ def test_any_part_of_a_download_gives_shares_or_nothing(seed, nlsy79, save, tmp_
         :, ~variable.isin(lost) & (rng.random(len(variable)) > seed % 2 / 9)
     ]
     rest = rest.mask(rng.random(rest.shape) < 0.1, rng.integers(-5, 0, rest.shape))
-    found = survey.build(save(table.iloc[:, :2].join(rest)), draws=20, out=tmp_path / "out")
+    found = survey.build(
+        save(table.iloc[:, :2].join(rest)), draws=20, out=tmp_path / "out"
+    )
     assert len(found.women) > 0
     assert (found.targets["se"] > 0).all()
     for name in set(TABLES) - {"1", "5", "6", "10", "12"}:
-        assert survey.load(tmp_path / "out").table(name)["ours"].dropna().between(0, 1).all()
+        assert (
+            survey.load(tmp_path / "out")
+            .table(name)["ours"]
+            .dropna()
+            .between(0, 1)
+            .all()
+        )
 
 
-def test_the_life_table_does_not_take_a_woman_who_left_as_childless_for_life(nlsy79, save):
+def test_the_life_table_does_not_take_a_woman_who_left_as_childless_for_life(
+    nlsy79, save
+):
     sample = read([save(nlsy79(1_200))])
     women, everyone = sample.women, pd.Series(1.0, sample.women.index)
 

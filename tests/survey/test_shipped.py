@@ -28,7 +28,8 @@ SLOPES = [827, 749, 837, 804, 1058, 1113, 1212, 1419, 1580, 1617, 1910, 2138]
 
 
 @pytest.mark.parametrize(
-    ("name", "cells", "points"), [("1", 12, 0.7), ("2", 20, 0.7), ("3", 9, 0.7), ("A2", 28, 1.6)]
+    ("name", "cells", "points"),
+    [("1", 12, 0.7), ("2", 20, 0.7), ("3", 9, 0.7), ("A2", 28, 1.6)],
 )
 def test_tables_are_near_the_papers(name, cells, points):
     found = survey.load().table(name)[:cells]
@@ -42,8 +43,12 @@ def stored(name):
 
 def test_the_regression_on_imputed_earnings():
     fit = 1000 * stored("earnings")
-    assert fit[["earn_age", "earn_age_squared"]].tolist() == pytest.approx([2031.5, -26.89], 2e-4)
-    assert fit.filter(regex="level|slope").tolist() == pytest.approx(LEVELS + SLOPES, abs=0.6)
+    assert fit[["earn_age", "earn_age_squared"]].tolist() == pytest.approx(
+        [2031.5, -26.89], 2e-4
+    )
+    assert fit.filter(regex="level|slope").tolist() == pytest.approx(
+        LEVELS + SLOPES, abs=0.6
+    )
 
 
 def test_reported_earnings_agree_with_a_separate_implementation():
@@ -53,7 +58,9 @@ def test_reported_earnings_agree_with_a_separate_implementation():
     experience = shipped.mean("experience", by="quartile", at=[25])
     assert experience.tolist() == pytest.approx([1.88, 3.27, 3.86, 4.00], abs=0.005)
     employed = [
-        shipped.mean("employed_with_leavers", by="education", at=range(age, age + 4))["hs"]
+        shipped.mean("employed_with_leavers", by="education", at=range(age, age + 4))[
+            "hs"
+        ]
         for age in (18, 22)
     ]
     assert employed == pytest.approx([0.368, 0.491], abs=0.0005)
@@ -61,11 +68,14 @@ def test_reported_earnings_agree_with_a_separate_implementation():
 
 
 @pytest.mark.parametrize(
-    ("name", "cohort"), [("earnings_reported", "nlsy79"), ("earnings_reported_nlsy97", "nlsy97")]
+    ("name", "cohort"),
+    [("earnings_reported", "nlsy79"), ("earnings_reported_nlsy97", "nlsy97")],
 )
 def test_the_stored_regressions_are_those_of_the_aggregates(name, cohort):
     found = stored(name)
-    assert found.to_dict() == pytest.approx(survey.load(cohort).earnings().to_dict(), rel=1e-5)
+    assert found.to_dict() == pytest.approx(
+        survey.load(cohort).earnings().to_dict(), rel=1e-5
+    )
     assert list(found.index) == list(stored(name.replace("_reported", "")).index)
     assert found["earn_age"] == stored("earnings_reported")["earn_age"]
 

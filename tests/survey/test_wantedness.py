@@ -20,28 +20,49 @@ def linked(answers, *births):
 
 
 def test_a_slot_is_a_pregnancy_so_a_lost_one_is_passed_over():
-    answers = {"NUMKID82_1982": 1, "FFER-17_1982": 1, "Q9-81_1_1982": 4, "Q9-81_2_1982": 1}
+    answers = {
+        "NUMKID82_1982": 1,
+        "FFER-17_1982": 1,
+        "Q9-81_1_1982": 4,
+        "Q9-81_2_1982": 1,
+    }
     assert linked(answers, MARCH_1981) == (1982, 2)
-    later = {"NUMKID84_1984": 0, "NUMKID85_1985": 1, "Q9-71E_1_1985": 2, "Q9-81_2_1985": 1}
+    later = {
+        "NUMKID84_1984": 0,
+        "NUMKID85_1985": 1,
+        "Q9-71E_1_1985": 2,
+        "Q9-81_2_1985": 1,
+    }
     assert linked(later, MARCH_1985) == (1985, 2)
 
 
 def test_a_woman_who_is_pregnant_at_an_interview_answers_there():
-    answers = {"NUMKID84_1984": 0, "FFER-12_Y_1984": 85, "FFER-12_M_1984": 2, "Q9-81_1_1984": 3}
+    answers = {
+        "NUMKID84_1984": 0,
+        "FFER-12_Y_1984": 85,
+        "FFER-12_M_1984": 2,
+        "Q9-81_1_1984": 3,
+    }
     assert linked(answers | {"NUMKID85_1985": 1}, MARCH_1985) == (1984, 1)
 
 
 def test_answers_that_do_not_add_up_give_no_link():
     too_few = {"NUMKID84_1984": 0, "NUMKID86_1986": 2, "Q9-81_1_1986": 3}
     assert linked(too_few, MARCH_1985, MARCH_1985 + 12) is None
-    assert linked(too_few, MARCH_1985, MARCH_1985) == (1986, 1)  # twins are one pregnancy
+    # Twins are one pregnancy.
+    assert linked(too_few, MARCH_1985, MARCH_1985) == (1986, 1)
     assert linked({"NUMKID82_1982": 0, "NUMKID88_1988": 0}, 12 * 1991) is None
 
 
 def test_a_woman_who_was_trying_skips_the_question_and_wanted_the_birth():
     assert shares.unintended(Pregnancy(trying=True)) == 0
     assert np.isnan(shares.unintended(Pregnancy()))
-    assert [shares.unintended(Pregnancy(wanted=code)) for code in (1, 2, 3, 4)] == [0, 0, 1, 1]
+    assert [shares.unintended(Pregnancy(wanted=code)) for code in (1, 2, 3, 4)] == [
+        0,
+        0,
+        1,
+        1,
+    ]
 
 
 def test_a_share_counts_each_woman_as_often_as_she_is_drawn_and_skips_no_answer():

@@ -9,5 +9,6 @@ if __name__ == "__main__":
     os.environ.update(NUMBA_OPT="0", FERTMODEL_QUIET="1")  # see wasm.py
     from tools.browser import bundle
 
-    with patch("fertmodel.numerics.cache.enable"):  # a cached kernel has lost its LLVM code
+    # A cached kernel has lost its LLVM code.
+    with patch("fertmodel.numerics.cache.enable"):
         bundle.write(Path(sys.argv[1]))

@@ -38,14 +38,25 @@ MESSAGES = {
 
 def write(folder: Path) -> None:
     """A page cannot fetch a file from a folder, so all data is inside the scripts."""
-    sets = {name: list(timing.Params.load(name).values()) for name in timing.Params.sets}
+    sets = {
+        name: list(timing.Params.load(name).values()) for name in timing.Params.sets
+    }
     data = {"tape": packing.packed(model.record()), "rules": _rules(), "sets": sets}
-    draws = {name: timing.draws(name).drop(columns=["status", "loss"]) for name in WITH_DRAWS}
-    ties = {name: each.assign(shock_graduation=each["shock_entry"]) for name, each in draws.items()}
+    draws = {
+        name: timing.draws(name).drop(columns=["status", "loss"]) for name in WITH_DRAWS
+    }
+    ties = {
+        name: each.assign(shock_graduation=each["shock_entry"])
+        for name, each in draws.items()
+    }
     files = {
-        "solver.js": _joined("player", "roots", "solver") + _constant("fertmodelData", data),
-        "draws.js": _constant("fertmodelDraws", {n: d.to_dict("list") for n, d in ties.items()}),
-        "designer.js": _joined("scenarios", "figures", "controls", "designer") + _opening(),
+        "solver.js": _joined("player", "roots", "solver")
+        + _constant("fertmodelData", data),
+        "draws.js": _constant(
+            "fertmodelDraws", {n: d.to_dict("list") for n, d in ties.items()}
+        ),
+        "designer.js": _joined("scenarios", "figures", "controls", "designer")
+        + _opening(),
         "explorers.js": _joined("explorers"),
         "designer.css": (SCRIPTS / "designer.css").read_text(encoding="utf-8"),
     }
@@ -54,7 +65,9 @@ def write(folder: Path) -> None:
 
 
 def _joined(*names: str) -> str:
-    return "\n".join((SCRIPTS / f"{name}.js").read_text(encoding="utf-8") for name in names)
+    return "\n".join(
+        (SCRIPTS / f"{name}.js").read_text(encoding="utf-8") for name in names
+    )
 
 
 def _constant(name: str, content: Any) -> str:
@@ -69,10 +82,18 @@ def _opening() -> str:
     before = timing.solve(usual)
     after = timing.solve(usual.replace(**clinics, clinic_cost=1))
     delayed = (before.outcomes() - after.outcomes())["all"]["births_by_22"]
-    price = in_2016_dollars("medicaid_cost_per_birth") * delayed / after.budget()["all"]["clinics"]
+    price = (
+        in_2016_dollars("medicaid_cost_per_birth")
+        * delayed
+        / after.budget()["all"]["clinics"]
+    )
     changes = clinics | {"clinic_cost": round(price, 3)}
     page = {
-        "opening": {"estimate": next(iter(usual.sets)), "pay": "balance", "changes": changes},
+        "opening": {
+            "estimate": next(iter(usual.sets)),
+            "pay": "balance",
+            "changes": changes,
+        },
         "sets": usual.sets,
         "withDraws": WITH_DRAWS,
         "usual": {name: usual[name] for name in POLICY},

@@ -7,7 +7,11 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 
 
 def installed() -> str | None:

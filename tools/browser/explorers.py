@@ -39,10 +39,16 @@ class Term:
 for sign, name in _ARITHMETIC.items():
 
     def forward(self: Term, other: Any, sign: str = sign) -> Any:
-        return Term(sign, self, other) if isinstance(other, Term | Real) else NotImplemented
+        return (
+            Term(sign, self, other)
+            if isinstance(other, Term | Real)
+            else NotImplemented
+        )
 
     setattr(Term, f"__{name}__", forward)
-    setattr(Term, f"__r{name}__", lambda self, other, sign=sign: Term(sign, other, self))
+    setattr(
+        Term, f"__r{name}__", lambda self, other, sign=sign: Term(sign, other, self)
+    )
 
 
 def _point(params: timing.Params) -> Term:
@@ -51,7 +57,9 @@ def _point(params: timing.Params) -> Term:
         raise TypeError("the browser's solver has no steps or parameters of a user's")
     name = common.nearest_set(params)
     shipped = params.load(name)
-    changes = [(n, v) for n, v in params.items() if isinstance(v, Term) or v != shipped[n]]
+    changes = [
+        (n, v) for n, v in params.items() if isinstance(v, Term) or v != shipped[n]
+    ]
     return Term("params", name, *(each for pair in changes for each in pair))
 
 
@@ -66,7 +74,9 @@ class _Solution:
 
     def outcomes(self) -> pd.DataFrame:
         like = _USUAL["outcomes"]
-        return pd.DataFrame([self._read("outcomes", n, 5) for n in like.index], *like.axes)
+        return pd.DataFrame(
+            [self._read("outcomes", n, 5) for n in like.index], *like.axes
+        )
 
     def moments(self) -> pd.Series:
         names = _USUAL["moments"].index
@@ -76,9 +86,13 @@ class _Solution:
         assert by == "quartile"
         ages = pd.Index(AGES, name="age")
         shape = (len(ABILITIES), AGES.size)
-        cells = {n: np.array(self._read("profiles", n, operator.mul(*shape))) for n in PROFILES}
+        cells = {
+            n: np.array(self._read("profiles", n, operator.mul(*shape)))
+            for n in PROFILES
+        }
         return {
-            n: pd.DataFrame(each.reshape(shape).T, ages, ABILITIES) for n, each in cells.items()
+            n: pd.DataFrame(each.reshape(shape).T, ages, ABILITIES)
+            for n, each in cells.items()
         }
 
 
@@ -87,7 +101,9 @@ _USUAL: dict[str, Any] = {}
 
 def _equivalent(baseline: timing.Params, changed: timing.Params) -> pd.Series:
     found = Term("equivalent", _point(baseline), _point(changed))
-    terms = [Term("read", found, "welfare", "percent", q) for q in range(len(ABILITIES))]
+    terms = [
+        Term("read", found, "welfare", "percent", q) for q in range(len(ABILITIES))
+    ]
     return pd.Series(terms, pd.Index(ABILITIES, name="quartile"), name="percent")
 
 
@@ -107,7 +123,9 @@ def _on_terms() -> Iterator[None]:
 
     with ExitStack() as patches:
         patches.enter_context(patch.object(common, "checked", checked))
-        patches.enter_context(patch.multiple(timing.Params, _check_together=unused, only_with={}))
+        patches.enter_context(
+            patch.multiple(timing.Params, _check_together=unused, only_with={})
+        )
         patches.enter_context(
             patch.multiple(timing, solve=_Solution, consumption_equivalent=_equivalent)
         )
@@ -140,8 +158,12 @@ class _Program:
 def _live(explorer: Any) -> dict[str, Any]:
     sliders = vars(explorer)["_sliders"]
     program = _Program()
-    function, arrange, digits = (vars(explorer)[f"_{n}"] for n in ("function", "arrange", "digits"))
-    if not all(isinstance(v, Real) for slider in sliders.values() for v in slider.values):
+    function, arrange, digits = (
+        vars(explorer)[f"_{n}"] for n in ("function", "arrange", "digits")
+    )
+    if not all(
+        isinstance(v, Real) for slider in sliders.values() for v in slider.values
+    ):
         raise TypeError("a slider is not a number")
     with _on_terms():
         result = function(**{name: Term("slider", n) for n, name in enumerate(sliders)})
@@ -164,7 +186,9 @@ def _live(explorer: Any) -> dict[str, Any]:
         "sliders": [_range(slider) for slider in sliders.values()],
         "program": program.lines,
         "lines": lines,
-        "numbers": [[name, argument(value), base[name]] for name, value in view.numbers.items()],
+        "numbers": [
+            [name, argument(value), base[name]] for name, value in view.numbers.items()
+        ],
         "digits": operator.index(digits),
     }
 
@@ -175,7 +199,8 @@ def _range(slider: Any) -> dict[str, float]:
     high = slider.values[-1]
     step = 10 ** np.floor(np.log10((high - low) / 20))
     step = max(step, 1) if all(isinstance(v, Integral) for v in slider.values) else step
-    while abs(math.remainder(slider.opens - low, step)) > 1e-12:  # or the browser would round it
+    # The opening value must lie on a step, or the browser would round it.
+    while abs(math.remainder(slider.opens - low, step)) > 1e-12:
         step /= 10
     return {"min": low, "max": high, "step": float(step), "value": slider.opens}
 

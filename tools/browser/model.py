@@ -43,12 +43,18 @@ def record() -> Recording:
     tape = Tape()
     usual = timing.Params.load()
     space_for(usual)  # which is kept, and so is not built while we trace
-    starts = {"params": list(usual.values()), "top": usual_top(usual), "gift": np.zeros(4)}
+    starts = {
+        "params": list(usual.values()),
+        "top": usual_top(usual),
+        "gift": np.zeros(4),
+    }
     inputs = {name: tape.new(value, kept=True) for name, value in starts.items()}
     values: dict[str, Any] = dict(usual)
     for place, name in enumerate(usual):
         kind = _Amount if name in INSTRUMENTS else Traced
-        values[name] = usual[name] if name in FIXED else kind(tape, inputs["params"].block, place)
+        values[name] = (
+            usual[name] if name in FIXED else kind(tape, inputs["params"].block, place)
+        )
     params = object.__new__(timing.Params)
     vars(params)["_values"] = values
 
@@ -56,7 +62,10 @@ def record() -> Recording:
     first = 0
     with Tracer(tape).on():
         for name, results in _stages(params, inputs["top"], inputs["gift"]):
-            kept = {key: tape.new(np.zeros(each.shape), kept=True) for key, each in results.items()}
+            kept = {
+                key: tape.new(np.zeros(each.shape), kept=True)
+                for key, each in results.items()
+            }
             for key, each in results.items():
                 kept[key][...] = each
             stages[name] = Stage(first, len(tape.steps), kept)
@@ -64,7 +73,9 @@ def record() -> Recording:
     return Recording(tape, inputs, stages)
 
 
-def _stages(p: timing.Params, top: Any, gift: Any) -> Iterator[tuple[str, dict[str, Any]]]:
+def _stages(
+    p: timing.Params, top: Any, gift: Any
+) -> Iterator[tuple[str, dict[str, Any]]]:
     s = space_for(p).states
     yield "checks", {"top": usual_top(p), "uncharged": primitives.uncharged_tuition(p)}
     yield "reach", {name: primitives.reached(p, s, name).sum() for name in INSTRUMENTS}
@@ -79,5 +90,8 @@ def _stages(p: timing.Params, top: Any, gift: Any) -> Iterator[tuple[str, dict[s
     yield "outcomes", outcomes.headline(solved, women)
     yield "moments", {"moments": moments.exact_moments(p, solved, women)}
     totals = outcomes.life_cycle_totals(p, solved, women)
-    sums = {name: forward.by_age(s, s.quartile, totals[name]) for name in ("share", *PROFILES)}
+    sums = {
+        name: forward.by_age(s, s.quartile, totals[name])
+        for name in ("share", *PROFILES)
+    }
     yield "profiles", {name: sums[name] / sums["share"] for name in PROFILES}

@@ -19,9 +19,13 @@ def packed(recording: Recording) -> dict[str, Any]:
     """Addresses count in numbers of eight bytes."""
     steps = recording.tape.steps
     ends = [*recording.inputs.values()]
-    ends += [each for stage in recording.stages.values() for each in stage.results.values()]
+    ends += [
+        each for stage in recording.stages.values() for each in stage.results.values()
+    ]
     address, kept, size = _addresses(steps, ends)
-    kernels = list(dict.fromkeys((s.kernel, s.signature) for s in steps if isinstance(s, Call)))
+    kernels = list(
+        dict.fromkeys((s.kernel, s.signature) for s in steps if isinstance(s, Call))
+    )
     tables: dict[tuple[int, ...], int] = {}
 
     def start(array: Traced) -> int:
@@ -32,11 +36,17 @@ def packed(recording: Recording) -> dict[str, Any]:
             return ["guard", start(step.value), step.truth, step.function]
         if isinstance(step, Call):
             _fill_slots(step, address)
-            return ["call", kernels.index((step.kernel, step.signature)), start(step.slots)]
+            return [
+                "call",
+                kernels.index((step.kernel, step.signature)),
+                start(step.slots),
+            ]
         rows = _as_rows(step.arrays)
         found: list[Any] = [step.name, rows[0].shape[1]]
         for array, places in zip(step.arrays, rows, strict=True):
-            table = tables.setdefault(tuple(np.diff(places[:, 0]).tolist()), len(tables))
+            table = tables.setdefault(
+                tuple(np.diff(places[:, 0]).tolist()), len(tables)
+            )
             stride = int(np.diff(places[0, :2]).sum())
             found += [start(array), table, stride]
         return found
@@ -48,7 +58,10 @@ def packed(recording: Recording) -> dict[str, Any]:
         "steps": list(map(written, steps)),
         "tables": list(tables),
         "inputs": located(recording.inputs),
-        "stages": {n: [s.first, s.stop, located(s.results)] for n, s in recording.stages.items()},
+        "stages": {
+            n: [s.first, s.stop, located(s.results)]
+            for n, s in recording.stages.items()
+        },
         "constants": np.frombuffer(b"".join(map(_bytes, kept)), "<i4").tolist(),
         "reserved": RESERVED,
         "bytes": 8 * size,
@@ -67,24 +80,34 @@ def _room(block: Block) -> int:
 def _blocks_of(step: Operation | Call | Guard) -> Iterator[Block]:
     if isinstance(step, Call):
         yield from (
-            each.block for each in (step.slots, *step.arguments) if isinstance(each, Traced)
+            each.block
+            for each in (step.slots, *step.arguments)
+            if isinstance(each, Traced)
         )
     else:
         yield from (
-            each.block for each in ([step.value] if isinstance(step, Guard) else step.arrays)
+            each.block
+            for each in ([step.value] if isinstance(step, Guard) else step.arrays)
         )
 
 
-def _addresses(steps: list[Any], ends: list[Traced]) -> tuple[dict[Block, int], list[Block], int]:
+def _addresses(
+    steps: list[Any], ends: list[Traced]
+) -> tuple[dict[Block, int], list[Block], int]:
     """Kept blocks come first. Any other takes over the memory of one that is finished with."""
     last_use = {block: n for n, step in enumerate(steps) for block in _blocks_of(step)}
-    kept = [block for block in dict.fromkeys([*(e.block for e in ends), *last_use]) if block.kept]
+    kept = [
+        block
+        for block in dict.fromkeys([*(e.block for e in ends), *last_use])
+        if block.kept
+    ]
     address = {}
     size = RESERVED // 8
     for block in kept:
         address[block] = size
         size = size + _room(block)
-    free: dict[int, list[int]] = defaultdict(list)  # by the power of two that the room is
+    # By the power of two that the room is.
+    free: dict[int, list[int]] = defaultdict(list)
     for n, step in enumerate(steps):
         rooms = {b: 1 << _room(b).bit_length() for b in _blocks_of(step) if not b.kept}
         for block, room in rooms.items():
@@ -114,6 +137,11 @@ def _fill_slots(call: Call, address: dict[Block, int]) -> None:
     numbers = call.slots.block.values
     for place, argument in enumerate(call.arguments):
         if isinstance(argument, Traced):
-            byte = 8 * address[argument.block] + argument.first * argument.block.values.itemsize
+            byte = (
+                8 * address[argument.block]
+                + argument.first * argument.block.values.itemsize
+            )
             argument = byte if argument.ndim else 0
-        (numbers if isinstance(argument, float) else numbers.view(np.int64))[place] = argument
+        (numbers if isinstance(argument, float) else numbers.view(np.int64))[place] = (
+            argument
+        )

@@ -15,7 +15,11 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.lib.stride_tricks import as_strided
 
-_ON_TRUTHS = {"invert": np.logical_not, "bitwise_and": np.logical_and, "bitwise_or": np.logical_or}
+_ON_TRUTHS = {
+    "invert": np.logical_not,
+    "bitwise_and": np.logical_and,
+    "bitwise_or": np.logical_or,
+}
 
 
 @dataclass(eq=False)
@@ -74,10 +78,14 @@ class Tape:
             spread = [each.like(np.broadcast_to(each.at, out.shape)) for each in inputs]
             self.steps.append(Operation(name, [out, *spread]))
 
-    def compute(self, name: str, function: Callable[..., Any], *inputs: Any) -> "Traced":
+    def compute(
+        self, name: str, function: Callable[..., Any], *inputs: Any
+    ) -> "Traced":
         arrays = list(map(self.lift, inputs))
         with np.errstate(all="ignore"):
-            out = self.new(np.asarray(function(*(each.value for each in arrays)), float))
+            out = self.new(
+                np.asarray(function(*(each.value for each in arrays)), float)
+            )
         self.record(name, out, *arrays)
         return out
 
@@ -85,7 +93,9 @@ class Tape:
         into.block.values[into.at] = source.value
         self.record("copy", into, source)
 
-    def add_up(self, source: "Traced", groups: np.ndarray, shape: tuple[int, ...]) -> "Traced":
+    def add_up(
+        self, source: "Traced", groups: np.ndarray, shape: tuple[int, ...]
+    ) -> "Traced":
         """The sums of an array's entries, where `groups` has each one's place in the result."""
         out = self.compute("copy", np.positive, self.lift(0).like(np.zeros(shape, int)))
         groups = np.broadcast_to(groups, source.shape)
@@ -141,7 +151,9 @@ class Traced(NDArrayOperatorsMixin):
         return int(self.at.flat[0]) if self.size else 0
 
     def __array__(self, *_: Any, **__: Any) -> None:
-        raise TypeError("NumPy was given a traced array; teach tools/browser/tracing.py that call")
+        raise TypeError(
+            "NumPy was given a traced array; teach tools/browser/tracing.py that call"
+        )
 
     def __bool__(self) -> bool:
         truth = bool(self.value)
@@ -167,12 +179,17 @@ class Traced(NDArrayOperatorsMixin):
         source = self.tape.lift(value)
         self.tape.copy(source.copy() if source.block is self.block else source, into)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, out: Any = None) -> "Traced":
+    def __array_ufunc__(
+        self, ufunc: Any, method: str, *inputs: Any, out: Any = None
+    ) -> "Traced":
         assert method == "__call__"
         if ufunc is np.matmul:  # with a vector on the right
             return (self.tape.lift(inputs[0]) * inputs[1]).sum(axis=-1)
-        found = self.tape.compute(ufunc.__name__, _ON_TRUTHS.get(ufunc.__name__, ufunc), *inputs)
-        if out is None or not out[0].ndim:  # `+=` leaves a Python number's old value alone
+        found = self.tape.compute(
+            ufunc.__name__, _ON_TRUTHS.get(ufunc.__name__, ufunc), *inputs
+        )
+        # `+=` leaves a Python number's old value alone.
+        if out is None or not out[0].ndim:
             return found
         out[0][...] = found
         return out[0]

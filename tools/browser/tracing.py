@@ -103,7 +103,9 @@ class NumPy:
         return (first * second).sum(axis=1)
 
     def _bincount(self, groups: np.ndarray, weights: Traced, least: int = 0) -> Traced:
-        return self.tape.add_up(weights, groups.astype(int), (max(groups.max() + 1, least),))
+        return self.tape.add_up(
+            weights, groups.astype(int), (max(groups.max() + 1, least),)
+        )
 
     def _cumsum(self, parts: Any, axis: int) -> Traced:
         out = self._array(parts)
@@ -144,7 +146,9 @@ class Tracer:
         for name, module in list(sys.modules.items()):
             if name.startswith(_TRACED):
                 kernels = {
-                    n: partial(self._call, f) for n, f in vars(module).items() if is_jitted(f)
+                    n: partial(self._call, f)
+                    for n, f in vars(module).items()
+                    if is_jitted(f)
                 }
                 self.patches.enter_context(patch.dict(vars(module), shared | kernels))
 
@@ -163,16 +167,23 @@ class Tracer:
             if not argument.ndim:
                 flat.append(argument)
                 return float(argument.value)
-            view = argument.as_view()  # numba passes two owners, the size, and then these
-            flat.extend([0, 0, view.size, view.itemsize, argument, *view.shape, *view.strides])
+            # Numba passes two owners, the size, and then these.
+            view = argument.as_view()
+            flat.extend(
+                [0, 0, view.size, view.itemsize, argument, *view.shape, *view.strides]
+            )
             return view
 
         arguments = [real(each) for each in given]
         self.patches.close()
-        assert kernel(*arguments) is None, "a traced kernel must write its results in an array"
+        assert kernel(*arguments) is None, (
+            "a traced kernel must write its results in an array"
+        )
         self._start()
         slots = self.tape.new(np.zeros(len(flat)), kept=True)
         for place, argument in enumerate(flat):
             if isinstance(argument, Traced) and not argument.ndim:
                 slots[place] = argument
-        self.tape.steps.append(Call(kernel, tuple(map(numba.typeof, arguments)), slots, flat))
+        self.tape.steps.append(
+            Call(kernel, tuple(map(numba.typeof, arguments)), slots, flat)
+        )

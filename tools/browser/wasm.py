@@ -36,7 +36,8 @@ def compiled(kernels: Sequence[tuple[Any, tuple[Any, ...]]]) -> bytes:
         part = parsed(text + _entry(entry, name, kinds[2:]))
         for each in (*part.functions, *part.global_variables):
             if not each.is_declaration and each.name != entry:
-                each.linkage = "internal"  # so that numba's wrappers for Python are dropped
+                # So that numba's wrappers for Python are dropped.
+                each.linkage = "internal"
         _optimise(part, machine)
         whole.link_in(part)
     whole.verify()
@@ -53,7 +54,10 @@ def _entry(entry: str, name: str, kinds: list[str]) -> str:
         lines.append(f"%at{n} = getelementptr i64, ptr %slots, i32 {n}")
         lines.append(f"%a{n} = load {kind}, ptr %at{n}")
     passed = "".join(f", {kind} %a{n}" for n, kind in enumerate(kinds))
-    lines += ["%error = alloca i64", f'%status = call i32 @"{name}"(ptr %room, ptr %error{passed})']
+    lines += [
+        "%error = alloca i64",
+        f'%status = call i32 @"{name}"(ptr %room, ptr %error{passed})',
+    ]
     return "\n".join(["", *lines, "ret i32 %status", "}", ""])
 
 

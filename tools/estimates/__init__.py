@@ -14,7 +14,9 @@ def ship(name: str, estimate: Estimate, step: str = "", **details: Any) -> None:
     """Store an estimate as the set `name`: what differs from `published`, and how it was made."""
     kind = type(estimate.params)
     published = kind.load("published")
-    changed = {n: value for n, value in estimate.params.items() if value != published[n]}
+    changed = {
+        n: value for n, value in estimate.params.items() if value != published[n]
+    }
     write_atomically(DATA / kind.model / f"{name}.csv", sheet_text(changed))
     record(kind.model, name, step or name, estimate.record | details)
     shipped.cache_clear()
@@ -24,5 +26,6 @@ def record(model: str, name: str, step: str, details: Mapping[str, Any]) -> None
     """Write beside `data/MODEL/NAME.csv` the command that made it, and with what software."""
     command = f"python -m tools.estimates {model} {step}"
     write_json(
-        DATA / model / f"{name}.json", {"command": command, **details, "versions": versions()}
+        DATA / model / f"{name}.json",
+        {"command": command, **details, "versions": versions()},
     )

@@ -12,7 +12,9 @@ def main(arguments: list[str]) -> None:
             sys.exit(f"no model {model!r}; choose from {', '.join(models.PAPERS)}")
         steps = import_module(f"tools.estimates.{model}").STEPS
         if wrong := set(arguments[1:]) - set(steps):
-            sys.exit(f"{model} has no step {min(wrong)!r}; choose from {', '.join(steps)}")
+            sys.exit(
+                f"{model} has no step {min(wrong)!r}; choose from {', '.join(steps)}"
+            )
         for name in arguments[1:] or steps:
             print(f"{model}: {name}", flush=True)
             steps[name]()

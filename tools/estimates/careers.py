@@ -13,7 +13,13 @@ from fertmodel.estimation import Estimate, Loss, Problem, search
 from fertmodel.models import careers
 from fertmodel.models.careers.experiments import income, response_to_doubling
 from fertmodel.models.careers.params import TASTES, UNPRINTED
-from fertmodel.models.careers.recipe import ANCHORS, BOX, PREFERRED_BOX, UNITS, UNRESTRICTED_BOX
+from fertmodel.models.careers.recipe import (
+    ANCHORS,
+    BOX,
+    PREFERRED_BOX,
+    UNITS,
+    UNRESTRICTED_BOX,
+)
 from fertmodel.models.common.params import shipped, values_in
 from fertmodel.replication.careers.inference import headlines
 from fertmodel.replication.certainty import stored
@@ -31,7 +37,9 @@ _PRINTED = values_in(careers.Params, DATA / "careers" / "published.csv")
 
 
 def _as_printed(*patterns: str) -> dict[str, float]:
-    return {n: _PRINTED[n] for n in TASTES if any(fnmatchcase(n, each) for each in patterns)}
+    return {
+        n: _PRINTED[n] for n in TASTES if any(fnmatchcase(n, each) for each in patterns)
+    }
 
 
 # What `anchored` assumes, at other values.
@@ -42,7 +50,10 @@ ASSUMED: dict[str, dict[str, float]] = {
         "inactive_second_child": 30,
         "part_time_second_child": 30,
     },
-    "children do not affect marriage": {"wedding_if_children": 0, "parting_if_children": 0},
+    "children do not affect marriage": {
+        "wedding_if_children": 0,
+        "parting_if_children": 0,
+    },
     "husbands earn a quarter more": {"husband_pay": 80},
     "part-time work is worth 20 euros a day": {"part_time_utility": 20},
 }
@@ -50,7 +61,9 @@ ASSUMED: dict[str, dict[str, float]] = {
 BLOCKS: dict[str, dict[str, float]] = {
     "none": {},
     "time at home": _as_printed("unemployed_utility", "inactive_utility"),
-    "mothers' part-time work": _as_printed("part_time_mother_*", "part_time_second_child"),
+    "mothers' part-time work": _as_printed(
+        "part_time_mother_*", "part_time_second_child"
+    ),
     "mothers' time at home": _as_printed("[iu]*_mother", "[iu]*_second_child"),
     "the youngest's age": _as_printed("*_infant", "*school"),
     "mothers' occupations": _as_printed("mother_in_*"),
@@ -72,7 +85,9 @@ def published() -> None:
 
 def reestimated() -> None:
     """Free Table B11 too. No counterfactual is a target."""
-    neutral = {name: free.start for name, free in BOX.items()} | {"shock_work": SMOOTH_SHOCK}
+    neutral = {name: free.start for name, free in BOX.items()} | {
+        "shock_work": SMOOTH_SHOCK
+    }
     start = careers.Params.load("published").replace(**neutral)
     smooth = careers.estimate(start, fixed="shock_work", rounds=3, workers=1)
     fit = careers.estimate(smooth.params, rounds=3, workers=1)
@@ -82,8 +97,12 @@ def reestimated() -> None:
 def with_headlines(values: dict[str, float]) -> pd.Series:
     """The moments, the career cost, and the responses to a doubled child benefit."""
     base = careers.solve(careers.Params(values))
-    cost = 100 * (income(careers.solve(base.params.replace(fecundity=0))) / income(base) - 1)
-    return pd.concat([base.moments(), pd.Series({"career_cost": cost}), response_to_doubling(base)])
+    cost = 100 * (
+        income(careers.solve(base.params.replace(fecundity=0))) / income(base) - 1
+    )
+    return pd.concat(
+        [base.moments(), pd.Series({"career_cost": cost}), response_to_doubling(base)]
+    )
 
 
 def aim(start: careers.Params, units: dict[str, float], rounds: int) -> Estimate:
@@ -92,7 +111,9 @@ def aim(start: careers.Params, units: dict[str, float], rounds: int) -> Estimate
     responses = printed("careers", "Figure 7")["paper"]
     targets = pd.concat([careers.paper_moments()["data"], cost, responses])
     free = {name: box for name, box in BOX.items() if name != "shock_work"}
-    problem = Problem(with_headlines, start, free, targets, Loss(constant=UNITS | units))
+    problem = Problem(
+        with_headlines, start, free, targets, Loss(constant=UNITS | units)
+    )
     return search(problem, rounds=rounds, tolerance=0.005, workers=1)
 
 
@@ -111,9 +132,13 @@ def _whole(**changes: float) -> careers.Params:
 
 def starts() -> None:
     """The whole model with restricted tastes, from neutral values and from starts around them."""
-    neutral = dict.fromkeys(TASTES, 0.0) | {name: f.start for name, f in PREFERRED_BOX.items()}
+    neutral = dict.fromkeys(TASTES, 0.0) | {
+        name: f.start for name, f in PREFERRED_BOX.items()
+    }
     start = _whole(**neutral | {"unemployed_infant": neutral["inactive_infant"]})
-    found = careers.estimate(start, fixed="husband_*_job", starts=4, rounds=5, progress=False)
+    found = careers.estimate(
+        start, fixed="husband_*_job", starts=4, rounds=5, progress=False
+    )
     KEPT.store("starts", KEPT.rows(found, "preferred"))
 
 
@@ -143,7 +168,10 @@ def unrestricted() -> None:
     origins = {"restricted": _best_start(), "simpler": careers.Params.load("targeted")}
     fits = [_unrestricted_from(origin) for origin in origins.values()]
     ship("unrestricted", min(fits, key=lambda fit: fit.loss), starts=len(fits))
-    ends = [KEPT.rows(fit, "unrestricted", origin=o) for o, fit in zip(origins, fits, strict=True)]
+    ends = [
+        KEPT.rows(fit, "unrestricted", origin=o)
+        for o, fit in zip(origins, fits, strict=True)
+    ]
     KEPT.store("unrestricted", [end for (end,) in ends])
 
 
@@ -158,19 +186,33 @@ def anchored() -> None:
 def _refit(variant: str) -> Row:
     held = (ASSUMED | BLOCKS)[variant]
     start = careers.Params.load("anchored")
-    if "part_time_utility" in held:  # the search begins where mothers like that work as before
+    # The search begins where mothers like that work as before.
+    if "part_time_utility" in held:
         rise = held["part_time_utility"] - start.part_time_utility
-        start = start.replace(**{n: start[n] - rise for n in _as_printed("part_time_mother_*")})
-    if "inactive_second_child" in held and variant in ASSUMED:  # and want one about as much
+        start = start.replace(
+            **{n: start[n] - rise for n in _as_printed("part_time_mother_*")}
+        )
+    # It also begins where they want a second child about as much.
+    if "inactive_second_child" in held and variant in ASSUMED:
         fall = {
-            name: start[name] - 18 for name in _as_printed("part_time_mother_*", "second_child")
+            name: start[name] - 18
+            for name in _as_printed("part_time_mother_*", "second_child")
         }
         start = start.replace(**fall, part_time_learning=0.5, offer_inactive=0.03)
-    options: dict[str, Any] = {"rounds": 2, "tolerance": 0.01, "workers": 1, "progress": False}
+    options: dict[str, Any] = {
+        "rounds": 2,
+        "tolerance": 0.01,
+        "workers": 1,
+        "progress": False,
+    }
     if variant in BLOCKS:  # these move far, so they search on a coarse grid
         options["capital_points"] = 11
-    fit = careers.estimate(start.replace(**held), fixed=list(held), like="anchored", **options)
-    return KEPT.row(fit.params, "anchored", variant=variant, loss=fit.loss, status=fit.status)
+    fit = careers.estimate(
+        start.replace(**held), fixed=list(held), like="anchored", **options
+    )
+    return KEPT.row(
+        fit.params, "anchored", variant=variant, loss=fit.loss, status=fit.status
+    )
 
 
 def _refits(step: str, variants: Iterable[str]) -> None:

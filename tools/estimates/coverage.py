@@ -30,17 +30,26 @@ FREE = (
 
 
 def results(params: timing.Params) -> pd.Series:
-    return pd.concat([pd.Series({name: params[name] for name in FREE}), control_effects(params)])
+    return pd.concat(
+        [pd.Series({name: params[name] for name in FREE}), control_effects(params)]
+    )
 
 
 def sample(seed: int) -> pd.DataFrame:
     """One sample's estimates and delta intervals, and how far one bootstrap draw moves them."""
     truth = timing.Params.load("extended")
     covariance = timing.covariance("paper")
-    noise = square_root(covariance.to_numpy()) @ np.random.default_rng(seed).standard_normal(111)
+    noise = square_root(covariance.to_numpy()) @ np.random.default_rng(
+        seed
+    ).standard_normal(111)
     targets = timing.solve(truth).moments() + pd.Series(noise, covariance.index)
     found = timing.estimate(
-        truth, free=FREE, targets=targets, covariance=covariance, starts=1, progress=False
+        truth,
+        free=FREE,
+        targets=targets,
+        covariance=covariance,
+        starts=1,
+        progress=False,
     )
     draw = found.bootstrap(1, seed=SAMPLES + seed).iloc[0].drop("loss")
     rows = found.interval(results).assign(converged=found.status == "converged")
@@ -54,7 +63,9 @@ def run() -> pd.DataFrame:
     rows = []
     for name, true in results(timing.Params.load("extended")).items():
         found = samples.loc[name]
-        low, high = (found["estimate"] + found["moved"].quantile(q) for q in (0.025, 0.975))
+        low, high = (
+            found["estimate"] + found["moved"].quantile(q) for q in (0.025, 0.975)
+        )
         rows.append(
             {
                 "result": name,

@@ -8,7 +8,11 @@ from fertmodel._sheets import sheet_text
 from fertmodel.models import timing
 from fertmodel.models.timing.examples import divorce as with_divorce
 from fertmodel.models.timing.examples.later_births import STEPS as LATER_BIRTHS
-from fertmodel.replication.timing.extensions import TARGETS, divorce_effects, later_effects
+from fertmodel.replication.timing.extensions import (
+    TARGETS,
+    divorce_effects,
+    later_effects,
+)
 from tools.estimates import record
 from tools.estimates.searches import Searches
 
@@ -30,7 +34,10 @@ def later_refits() -> None:
     shipped = default.with_steps(LATER_BIRTHS).load("later_births")
     cases: dict[str, tuple[float, dict[str, Any]]] = {
         "held at the default's shock": (default.shock_birth, {"fixed": "later_shock"}),
-        "one shock for all births": (shipped.shock_birth, {"tied": {"later_shock": "shock_birth"}}),
+        "one shock for all births": (
+            shipped.shock_birth,
+            {"tied": {"later_shock": "shock_birth"}},
+        ),
     }
     ends = []
     for name, (shock, options) in cases.items():
@@ -44,7 +51,9 @@ def later_refits() -> None:
 def divorce_refit() -> None:
     """Assume the example's chance of divorce, and estimate all of the default's parameters."""
     start = timing.Params.load().with_steps(with_divorce.STEPS)
-    found = timing.estimate(start, fixed=list(with_divorce.divorce.parameters), **_ONE_START)
+    found = timing.estimate(
+        start, fixed=list(with_divorce.divorce.parameters), **_ONE_START
+    )
     end = {"status": found.status, "loss": found.loss, **divorce_effects(found.params)}
     Searches("timing", divorce_effects).store("divorce_refit", [end])
 

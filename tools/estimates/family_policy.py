@@ -50,7 +50,9 @@ def printed_budget() -> None:
     ship(KINKED, refit(with_printed_budget(Params.load("published"))))
 
 
-def straight_tax(params: Params, level_step: float, progressivity_step: float) -> Params:
+def straight_tax(
+    params: Params, level_step: float, progressivity_step: float
+) -> Params:
     """Keep the income tax of a couple with two children, and make both its terms linear in n."""
     steps = {"level": level_step, "progressivity": progressivity_step}
     return params.replace(
@@ -69,7 +71,9 @@ def fit_straight_tax(params: Params, level_step: float | None = None) -> Estimat
     """
     if level_step is None:
         sizes = range(1, MOST_CHILDREN + 1)
-        level_step = round(np.polyfit(sizes, [params[f"tax_level_{n}"] for n in sizes], 1)[0], 3)
+        level_step = round(
+            np.polyfit(sizes, [params[f"tax_level_{n}"] for n in sizes], 1)[0], 3
+        )
 
     def fit(step: float) -> Estimate:
         return refit(straight_tax(params, level_step, step))
@@ -100,7 +104,9 @@ def extended() -> None:
     """Five more parameters, fitted to five more moments."""
     start = Params.load("reestimated")
     free = [*BOX, *_SHAPES]
-    found = family_policy.estimate(start, free=free, targets="extended", rounds=4, **_QUIET)
+    found = family_policy.estimate(
+        start, free=free, targets="extended", rounds=4, **_QUIET
+    )
     ship("extended", found)
 
 
@@ -144,7 +150,9 @@ def convention(**switches: float) -> dict[str, float]:
 def conventions() -> None:
     """The bonus under every combination of the accounting switches."""
     every = itertools.product((0, 1), repeat=len(CONVENTIONS))
-    rows = [convention(**dict(zip(CONVENTIONS, values, strict=True))) for values in every]
+    rows = [
+        convention(**dict(zip(CONVENTIONS, values, strict=True))) for values in every
+    ]
     _store("conventions", pd.DataFrame(rows), bonus=BONUS)
 
 
@@ -227,7 +235,9 @@ def optimal_bonus() -> None:
         "closed": with_closed_budget(usual),
         "all switches": with_conventions(usual, **_ALL_SWITCHES),
     }
-    found = {name: family_policy.welfare_by_bonus(p, BONUSES) for name, p in readings.items()}
+    found = {
+        name: family_policy.welfare_by_bonus(p, BONUSES) for name, p in readings.items()
+    }
     _store("optimal_bonus", pd.concat(found, names=["reading"]).reset_index())
 
 

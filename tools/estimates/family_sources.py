@@ -24,20 +24,28 @@ from tools.estimates import record
 YEAR = 2010
 ALASKA_FIPS = 2
 CALIFORNIA_SOI = 5
-_EARNED = ["e00200", "e00900", "e02100", "pencon_p", "pencon_s"]  # wages, business, farm, deferred
-_UNEARNED = ["e00300", "e00400", "e00600", "e01500", "e02300", "e02400"]  # capital, pensions, UI
+# Wages, business and farm income, and deferred pay.
+_EARNED = ["e00200", "e00900", "e02100", "pencon_p", "pencon_s"]
+# Capital income, pensions and unemployment insurance.
+_UNEARNED = ["e00300", "e00400", "e00600", "e01500", "e02300", "e02400"]
 
 
 def find(folder: Path, name: str) -> Path:
-    return next(folder.rglob(name), None) or sys.exit(f"{folder} has no {name}\n\n{__doc__}")
+    return next(folder.rglob(name), None) or sys.exit(
+        f"{folder} has no {name}\n\n{__doc__}"
+    )
 
 
 def survival(folder: Path) -> dict[str, float]:
     """Years lived in the next decade of age over those lived in this one, for both sexes."""
     paths = (find(folder, f"PerLifeTables_{sex}_Hist_TR2020.csv") for sex in "FM")
-    rows = pd.concat(pd.read_csv(path, skiprows=4) for path in paths).query(f"Year == {YEAR}")
+    rows = pd.concat(pd.read_csv(path, skiprows=4) for path in paths).query(
+        f"Year == {YEAR}"
+    )
     lived = rows.groupby(rows["x"] // 10 * 10)["L(x)"].sum()
-    return {f"survival_{age}": lived[age + 10] / lived[age] for age in range(20, 90, 10)}
+    return {
+        f"survival_{age}": lived[age + 10] / lived[age] for age in range(20, 90, 10)
+    }
 
 
 def taxes(folder: Path, payroll: float, state: int = 0) -> dict[str, float]:
@@ -66,9 +74,14 @@ def taxes(folder: Path, payroll: float, state: int = 0) -> dict[str, float]:
         )
         program = find(folder, "taxsim35-unix.exe")
         text = couples.to_csv(index=False)
-        done = subprocess.run([program], input=text, text=True, capture_output=True, check=True)
+        done = subprocess.run(
+            [program], input=text, text=True, capture_output=True, check=True
+        )
         owed = pd.read_csv(io.StringIO(done.stdout))
-        kept = y - (owed["fiitax"] + owed["siitax"] + payroll * owed["fica"]) / MEDIAN_INCOME
+        kept = (
+            y
+            - (owed["fiitax"] + owed["siitax"] + payroll * owed["fica"]) / MEDIAN_INCOME
+        )
         slope, level = np.polyfit(np.log(y), np.log(kept), 1, w=np.sqrt(weights))
         found |= {f"tax_level_{n}": np.exp(level), f"tax_progressivity_{n}": 1 - slope}
     return found
@@ -79,7 +92,9 @@ def by_age(units: pd.DataFrame, column: str) -> dict[str, float]:
     couples = units[(units["MARS"] == 2) & (units[column] > 0)]
     decade = couples["age_head"] // 10 * 10
     weights = couples["s006"].astype(float)
-    means = (couples[column] * weights).groupby(decade).sum() / weights.groupby(decade).sum()
+    means = (couples[column] * weights).groupby(decade).sum() / weights.groupby(
+        decade
+    ).sum()
     return {f"earnings_{age}": means[age] / means[20] for age in range(30, 70, 10)}
 
 
@@ -106,7 +121,9 @@ def main(folder: Path) -> None:
         "CPS": by_age(units, "income") | alaska_income(units),
         "CPS, earnings": by_age(units, "earnings"),
     }
-    table = pd.concat({k: pd.Series(v) for k, v in found.items()}, names=["source", "name"])
+    table = pd.concat(
+        {k: pd.Series(v) for k, v in found.items()}, names=["source", "name"]
+    )
     text = table.rename("value").round(4).to_csv(lineterminator="\n")
     write_atomically(DATA / "family_policy" / "sources.csv", text)
     details = {

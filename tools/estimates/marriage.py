@@ -30,11 +30,15 @@ HELD: dict[str, list[float]] = {
 
 def _search_1973(**switches: int) -> Estimate:
     start = marriage.Params.load("published").replace(**switches)
-    return marriage.estimate(start, neutral=True, starts=24, spread=1.5, workers=1, progress=False)
+    return marriage.estimate(
+        start, neutral=True, starts=24, spread=1.5, workers=1, progress=False
+    )
 
 
 def _search_1995(params: marriage.Params) -> Estimate:
-    return marriage.estimate(params, free=PROSPECTS, targets="1995", workers=1, progress=False)
+    return marriage.estimate(
+        params, free=PROSPECTS, targets="1995", workers=1, progress=False
+    )
 
 
 def fit_1973(name: str, **switches: int) -> None:
@@ -60,11 +64,14 @@ SEARCHES = Searches("marriage", _headlines)
 def _refit(p: marriage.Params, name: str, value: float) -> Estimate:
     """Hold one value. Another curvature needs a cost of effort far outside the usual box."""
     start = p.replace(**{name: value})
-    if name == "effort_curve":  # keep the loss at which the chance of a birth is a tenth
+    # Keep the loss at which the chance of a birth is a tenth.
+    if name == "effort_curve":
         factor = p.effort_curve / value * 0.1 ** (value - p.effort_curve)
         start = start.replace(effort_cost=p.effort_cost * factor)
     box = {n: (b.low, b.high) for n, b in BOX.items()} | {"effort_cost": (0.001, 2.0)}
-    return marriage.estimate(start, free=box, fixed=name, starts=4, workers=1, progress=False)
+    return marriage.estimate(
+        start, free=box, fixed=name, starts=4, workers=1, progress=False
+    )
 
 
 def equal_fits() -> None:
@@ -74,14 +81,18 @@ def equal_fits() -> None:
     for name, values in HELD.items():
         for value in values:
             end = _refit(found.params, name, value)
-            ends.append(SEARCHES.row(end.params, "amended", held=name, at=value, loss=end.loss))
+            ends.append(
+                SEARCHES.row(end.params, "amended", held=name, at=value, loss=end.loss)
+            )
     frame = pd.DataFrame(ends)
     SEARCHES.store("equal_fits", frame.assign(loss=frame["loss"] + frame["loss_1995"]))
 
 
 def printed_values() -> None:
     """Whether the results rest on a value that the paper prints and we estimate again."""
-    SEARCHES.printed_values(marriage.estimate(marriage.Params.load("amended"), starts=0), "amended")
+    SEARCHES.printed_values(
+        marriage.estimate(marriage.Params.load("amended"), starts=0), "amended"
+    )
 
 
 def readings() -> None:

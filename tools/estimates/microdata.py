@@ -37,13 +37,17 @@ STORE = DATA / "timing" / "searches"
 def panel_with_leavers(params: timing.Params, women: int, seed: int) -> pd.DataFrame:
     """Synthetic. A share of the women, chosen by lot, are last seen in a period from 14 to 34."""
     rng = np.random.default_rng(seed)
-    last = np.where(rng.random(women) < LEAVERS, rng.choice(range(14, 38, 4), women), 99)
+    last = np.where(
+        rng.random(women) < LEAVERS, rng.choice(range(14, 38, 4), women), 99
+    )
     panel = timing.solve(params).simulate(women, seed)
     return panel[panel["age"] <= last[panel["id"]]]
 
 
 def results(params: timing.Params) -> pd.Series:
-    return pd.concat([pd.Series({name: params[name] for name in FREE}), control_effects(params)])
+    return pd.concat(
+        [pd.Series({name: params[name] for name in FREE}), control_effects(params)]
+    )
 
 
 def sample(seed: int) -> pd.DataFrame:
@@ -88,9 +92,17 @@ def nsfg_fit() -> None:
         return
     with tempfile.TemporaryDirectory() as out:
         women = nsfg.in_our_layout(Path(folder))
-        found = microdata.fit(women, name="NSFG 2015–2017", out=out, starts=4, draws=40, rounds=30)
+        found = microdata.fit(
+            women, name="NSFG 2015–2017", out=out, starts=4, draws=40, rounds=30
+        )
         print(found)
         for stem in ("targets", "params", "estimates", "fit"):
-            write_atomically(STORE / f"nsfg_{stem}.csv", Path(out, f"{stem}.csv").read_bytes())
-    details = {"women": found.targets.women, "held": found.held, **found.estimate.record}
+            write_atomically(
+                STORE / f"nsfg_{stem}.csv", Path(out, f"{stem}.csv").read_bytes()
+            )
+    details = {
+        "women": found.targets.women,
+        "held": found.held,
+        **found.estimate.record,
+    }
     record("timing", "searches/nsfg_fit", "nsfg_fit", details)

@@ -46,12 +46,19 @@ def refits() -> None:
         for value, end in found.profile(name, values).iterrows():
             params = found.params.replace(**end.drop("loss"), **{name: value})
             ends.append(
-                KEPT.row(params, "preferred", variant=f"{name} {value:g}", loss=end["loss"])
+                KEPT.row(
+                    params, "preferred", variant=f"{name} {value:g}", loss=end["loss"]
+                )
             )
     free = [*BOX, "cost_poor", "cost_rich"]
-    params = mobility.estimate(found.params, free=free, targets=survey_targets(), workers=1).params
+    params = mobility.estimate(
+        found.params, free=free, targets=survey_targets(), workers=1
+    ).params
     loss = mobility.estimate(params, starts=0).loss
-    KEPT.store("refits", [*ends, KEPT.row(params, "preferred", variant=ON_THE_SURVEY, loss=loss)])
+    KEPT.store(
+        "refits",
+        [*ends, KEPT.row(params, "preferred", variant=ON_THE_SURVEY, loss=loss)],
+    )
 
 
 def printed_values() -> None:
@@ -79,5 +86,6 @@ def amplified() -> None:
 
 
 STEPS = {
-    step.__name__: step for step in (preferred, refits, printed_values, reestimated, amplified)
+    step.__name__: step
+    for step in (preferred, refits, printed_values, reestimated, amplified)
 }

@@ -12,15 +12,22 @@ from tools.estimates.searches import Row, Searches, params_at
 
 DRAWS = 200
 KEPT = Searches("timing", headlines)
-KEPT_IN_FULL = Searches("timing", results)  # for the default, and the refits that test it
+# For the default, and the refits that test it.
+KEPT_IN_FULL = Searches("timing", results)
 
 
 def assumed() -> timing.Params:
     """All that is not estimated. The allowances and the work shock stay at Table A6's values."""
     read = timing.Params.load("reconstructed")
     literal = timing.Params.load("published")
-    earnings = {n: v for n, v in read.items() if n.startswith(("earn_", "husband_", "pension_"))}
-    off = [n for n in literal if "_step_" in n or n in ("college_taste", "college_taste_curve")]
+    earnings = {
+        n: v for n, v in read.items() if n.startswith(("earn_", "husband_", "pension_"))
+    }
+    off = [
+        n
+        for n in literal
+        if "_step_" in n or n in ("college_taste", "college_taste_curve")
+    ]
     neutral = {name: free.start for name, free in PREFERRED_BOX.items()}
     return literal.replace(
         **earnings | dict.fromkeys(off, 0.0) | neutral,
@@ -49,7 +56,10 @@ def _redrawn(name: str, kept: Searches) -> list[Row]:
     draws = at(name).bootstrap(DRAWS, rounds=30, progress=True)
     return [
         kept.row(
-            params_at(at(name), draw), name, status=draws.attrs["status"][number], loss=draw["loss"]
+            params_at(at(name), draw),
+            name,
+            status=draws.attrs["status"][number],
+            loss=draw["loss"],
         )
         for number, draw in draws.iterrows()
     ]

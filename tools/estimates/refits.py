@@ -37,16 +37,24 @@ _NO_TASTE = {**_ONE_TASTE, "teen_birth_taste": 0.0}
 _ACCOUNTS: dict[str, Change] = {
     "control": (_TEENAGERS | _NO_TASTE, {"fixed": list(_NO_TASTE)}),
     "opportunity": (_TEENAGERS, {}),
-    "taste": (_TEENAGERS | {_OWN_SCALE: 20.0}, {}),  # assumed: the loss is flat from 5 to 60
+    # The scale is assumed: the loss is flat from 5 to 60.
+    "taste": (_TEENAGERS | {_OWN_SCALE: 20.0}, {}),
 }
 
 
 def _best(start: timing.Params, *others: timing.Params, **options: Any) -> Estimate:
     """The best fit from these parameters, from any others, and from neutral values."""
-    options = {"covariance": timing.covariance("wantedness"), "rounds": 30, "like": OURS, **options}
+    options = {
+        "covariance": timing.covariance("wantedness"),
+        "rounds": 30,
+        "like": OURS,
+        **options,
+    }
     ways = [(p, False) for p in (start, *others)] + [(start, True)]
     fits = [
-        timing.estimate(p, neutral=neutral, starts=1, workers=1, progress=False, **options)
+        timing.estimate(
+            p, neutral=neutral, starts=1, workers=1, progress=False, **options
+        )
         for p, neutral in ways
     ]
     return min(fits, key=lambda fit: fit.loss)
@@ -60,7 +68,11 @@ def _refit(name: str, change: Change) -> Estimate:
 def _scored(found: Estimate, name: str = OURS, **labels: Any) -> Row:
     """A search's end, with its loss on the survey's targets under the usual weights."""
     return KEPT.row(
-        found.params, name, **labels, status=found.status, loss=losses(found.params).sum()
+        found.params,
+        name,
+        **labels,
+        status=found.status,
+        loss=losses(found.params).sum(),
     )
 
 
@@ -70,7 +82,12 @@ def _each(function: Callable[..., Any], *arguments: Any) -> list[Any]:
 
 
 def _ship_account(account: str) -> None:
-    ship(ACCOUNTS[account], _refit(OURS, _ACCOUNTS[account]), "three_accounts", targets=OURS)
+    ship(
+        ACCOUNTS[account],
+        _refit(OURS, _ACCOUNTS[account]),
+        "three_accounts",
+        targets=OURS,
+    )
 
 
 def _account_with(account: str, held: str, value: float) -> Row:
@@ -82,7 +99,11 @@ def three_accounts() -> None:
     """Ship each account. Then refit it with each assumed value elsewhere."""
     _each(_ship_account, ACCOUNTS)
     usual = timing.Params.load(OURS).shock_school
-    cases = [(name, "shock_school", usual * factor) for name in ACCOUNTS for factor in (0.5, 2)]
+    cases = [
+        (name, "shock_school", usual * factor)
+        for name in ACCOUNTS
+        for factor in (0.5, 2)
+    ]
     cases += [("taste", _OWN_SCALE, value) for value in (5.0, 60.0)]
     KEPT.store("three_accounts", _each(_account_with, *zip(*cases, strict=True)))
 
@@ -111,9 +132,15 @@ def _variants() -> dict[str, Change]:
         "price of effort estimated": ({}, {"free": [*free, "control_q1_*"]}),
         "all the paper's steps": ({}, {"free": [*free, *steps]}),
         "floor of 0.03": ({"conception_floor": 0.03}, {}),
-        "the paper's taxes": ({"tax_level": timing.Params.load("published").tax_level}, {}),
+        "the paper's taxes": (
+            {"tax_level": timing.Params.load("published").tax_level},
+            {},
+        ),
         "equal weights": ({}, {"loss": equal}),
-        "no contraception targets": ({}, {"targets": usual.filter(regex="^(?!contraception)")}),
+        "no contraception targets": (
+            {},
+            {"targets": usual.filter(regex="^(?!contraception)")},
+        ),
         "one taste for all quartiles": (_ONE_TASTE, {"fixed": list(_ONE_TASTE)}),
         "quartiles' tastes at all ages": ({"early_birth_last_age": 38.0}, {}),
         "no ability channel": (no_control, {"fixed": _ABILITY}),
@@ -142,7 +169,9 @@ def _recoded(coding: str) -> Row:
         covariance.loc[name, name] = shares["se"][name] ** 2
     targets = pd.concat([timing.targets("survey"), shares["share"]])
     found = _refit(OURS, ({}, {"targets": targets, "covariance": covariance}))
-    return KEPT.row(found.params, OURS, coding=coding, status=found.status, loss=found.loss)
+    return KEPT.row(
+        found.params, OURS, coding=coding, status=found.status, loss=found.loss
+    )
 
 
 def recoded() -> None:
@@ -155,14 +184,20 @@ def _at_scale(price: str, scale: float) -> Row:
     start = assumed().replace(**shocks)
     fixed = [*shocks, "effort_factor_14"] if price == "the paper's" else list(shocks)
     options: dict[str, Any] = {"targets": timing.targets("wantedness").drop(EXPERIMENT)}
-    equal = {name: 0.0 for name in start if name.startswith("control") and "_step_" in name}
+    equal = {
+        name: 0.0 for name in start if name.startswith("control") and "_step_" in name
+    }
     others = _best(start.replace(**equal), fixed=[*fixed, _ABILITY], **options).params
     slight = others.replace(**{name: 0.05 for name in equal if name in WANTEDNESS_BOX})
     return _scored(_best(slight, fixed=fixed, **options), price=price, scale=scale)
 
 
 def accounts() -> None:
-    cases = [(price, scale) for price in ("the paper's", "estimated") for scale in SHOCK_SCALES]
+    cases = [
+        (price, scale)
+        for price in ("the paper's", "estimated")
+        for scale in SHOCK_SCALES
+    ]
     KEPT.store("accounts", _each(_at_scale, *zip(*cases, strict=True)))
 
 
@@ -170,7 +205,10 @@ def _profile(name: str) -> list[Row]:
     found = at(OURS)
     return [
         KEPT.row(
-            params_at(found, pd.Series({**ends, name: value})), OURS, held=name, loss=ends["loss"]
+            params_at(found, pd.Series({**ends, name: value})),
+            OURS,
+            held=name,
+            loss=ends["loss"],
         )
         for value, ends in found.profile(name, PROFILES[name]).iterrows()
     ]
@@ -193,5 +231,13 @@ def profile_intervals() -> None:
 
 STEPS: dict[str, Callable[[], None]] = {
     step.__name__: step
-    for step in (three_accounts, variants, recoded, accounts, profiles, policies, profile_intervals)
+    for step in (
+        three_accounts,
+        variants,
+        recoded,
+        accounts,
+        profiles,
+        policies,
+        profile_intervals,
+    )
 }

@@ -16,7 +16,9 @@ Row = dict[str, Any]
 
 def params_at(found: Estimate, free: pd.Series) -> Any:
     """The estimate's parameters with other values of the free ones. Ties follow."""
-    return type(found.params)(found.problem_here.values(found.problem_here.point(free.to_dict())))
+    return type(found.params)(
+        found.problem_here.values(found.problem_here.point(free.to_dict()))
+    )
 
 
 class Searches:
@@ -33,7 +35,9 @@ class Searches:
     def rows(self, found: Estimate, name: str, **labels: Any) -> list[Row]:
         """The end of every start."""
         return [
-            self.row(params_at(found, ends), name, **labels, start=n, **found.starts.loc[n])
+            self.row(
+                params_at(found, ends), name, **labels, start=n, **found.starts.loc[n]
+            )
             for n, ends in found.optima.iterrows()
         ]
 

@@ -47,7 +47,9 @@ def _fit(start: transfers.Params, **options: Any) -> Estimate:
 
 def fitted() -> None:
     """The three numbers that the paper does not print, fitted at Table 3 to its model's moments."""
-    start = transfers.Params.load("printed_pay").replace(her_pay_shift=1.0, his_pay_shift=1.0)
+    start = transfers.Params.load("printed_pay").replace(
+        her_pay_shift=1.0, his_pay_shift=1.0
+    )
     free = _SCALE | _HERS | _HIS
     found = _fit(start, free=free, targets="paper_model")
     values = {name: found.params[name] for name in free}
@@ -81,13 +83,19 @@ def equal_fits() -> None:
     for name, values in HELD.items():
         for value, end in found.profile(name, values, rounds=5).iterrows():
             params = found.params.replace(**{name: value}, **end.drop("loss"))
-            ends.append(SEARCHES.row(params, "reestimated", held=name, at=value, loss=end["loss"]))
+            ends.append(
+                SEARCHES.row(
+                    params, "reestimated", held=name, at=value, loss=end["loss"]
+                )
+            )
     SEARCHES.store("equal_fits", ends)
 
 
 def printed_values() -> None:
     """Whether the results rest on a value that the paper prints and we estimate again."""
-    SEARCHES.printed_values(_fit(transfers.Params.load("reestimated"), starts=0), "reestimated")
+    SEARCHES.printed_values(
+        _fit(transfers.Params.load("reestimated"), starts=0), "reestimated"
+    )
 
 
 def conception() -> None:
@@ -133,13 +141,17 @@ def _single_changes(p: transfers.Params) -> dict[str, dict[str, dict[str, float]
             "age terms": {"age_terms": 1},
             "Table 2 as printed": curves(0.001, -0.003),
             "Table 2 exchanged": curves(-0.003, 0.001),
-            "0.184 as a variance": {n: p[n] ** 0.5 for n in ("her_shock_sd", "his_shock_sd")},
+            "0.184 as a variance": {
+                n: p[n] ** 0.5 for n in ("her_shock_sd", "his_shock_sd")
+            },
             "penalty on full time": {"penalty_on_full_time": 1},
         },
         "signs in Table 3": {
             "κ positive": times(-1, "strain_baby", "strain_school"),
             "ζ negative": times(-1, "motherhood"),
-            "δN₂ as the share kept": {"third_child_discount": 1 - p.third_child_discount},
+            "δN₂ as the share kept": {
+                "third_child_discount": 1 - p.third_child_discount
+            },
         },
     }
 
@@ -148,7 +160,9 @@ def _readings() -> Iterator[tuple[str, str, transfers.Params]]:
     """Each reading's family, name and parameters."""
     p = transfers.Params.load("printed_pay")
     yield "pay as printed", "", p
-    exchanged = p.replace(leisure_curve=p.leisure_weight, leisure_weight=p.leisure_curve)
+    exchanged = p.replace(
+        leisure_curve=p.leisure_weight, leisure_weight=p.leisure_curve
+    )
     for family, changes in _single_changes(p).items():
         for name, change in changes.items():
             yield family, name, p.replace(**change)
@@ -164,7 +178,9 @@ def _best_scale(p: transfers.Params) -> dict[str, Any]:
     paper = transfers.paper_moments()["paper"]
 
     def gap(log_scale: float) -> float:
-        found = transfers.solve(p.replace(shock_scale=exp(log_scale)), shock_points=3).moments()
+        found = transfers.solve(
+            p.replace(shock_scale=exp(log_scale)), shock_points=3
+        ).moments()
         return distance(found.fillna(0), paper)
 
     best = minimize_scalar(gap, bounds=(log(0.03), log(1.5)), options={"xatol": 0.05})
@@ -174,20 +190,33 @@ def _best_scale(p: transfers.Params) -> dict[str, Any]:
 def readings() -> None:
     """The reading of each family that is nearest Table 4's model column."""
     with quietly():
-        tried = pd.DataFrame({"family": f, "name": n, **_best_scale(p)} for f, n, p in _readings())
+        tried = pd.DataFrame(
+            {"family": f, "name": n, **_best_scale(p)} for f, n, p in _readings()
+        )
     ends = []
     for family, members in tried.groupby("family", sort=False):
         best = members.loc[members["gap"].idxmin()]
         found = transfers.solve(best["params"], shock_points=5).moments()
         gap = distance(found, transfers.paper_moments()["paper"])
-        labels = {"family": family, "tried": len(members), "best": best["name"], "distance": gap}
+        labels = {
+            "family": family,
+            "tried": len(members),
+            "best": best["name"],
+            "distance": gap,
+        }
         ends.append(
-            SEARCHES.row(best["params"], "printed_pay", **labels, childless=found["children_0"])
+            SEARCHES.row(
+                best["params"], "printed_pay", **labels, childless=found["children_0"]
+            )
         )
     SEARCHES.store(
-        "readings", pd.DataFrame(ends).sort_values("distance", ascending=False, ignore_index=True)
+        "readings",
+        pd.DataFrame(ends).sort_values("distance", ascending=False, ignore_index=True),
     )
 
 
 _SETS = (fitted, one_shift, reestimated, plausible_pay)
-STEPS = {step.__name__: step for step in (*_SETS, equal_fits, printed_values, conception, readings)}
+STEPS = {
+    step.__name__: step
+    for step in (*_SETS, equal_fits, printed_values, conception, readings)
+}

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-ROUNDS = (1982, 1983, 1984, 1985, 1986, 1988)  # 1990 does not ask whether she was trying
+# 1990 does not ask whether she was trying.
+ROUNDS = (1982, 1983, 1984, 1985, 1986, 1988)
 SLOTS = range(1, 8)
 _DUE_WITHIN = 3  # months between a due date and the birth that it led to
 
@@ -30,14 +31,17 @@ class Interview:
         self.year = year
         self.children = self.answer(f"NUMKID{year % 100}")
         due_year = 1900 + self.answer("FFER-12_Y") % 100
-        self.due = 12 * due_year + self.answer("FFER-12_M")  # of a current pregnancy, in months
+        # The month in which a current pregnancy is due.
+        self.due = 12 * due_year + self.answer("FFER-12_M")
         self.expecting = not np.isnan(due_year)
 
     def answer(self, question: str) -> float:
         return self.answers.get(f"{question}_{self.year}", np.nan)
 
     def pregnancy(self, slot: int) -> Pregnancy:
-        return Pregnancy(self.answer(f"Q9-80_{slot}") == 1, self.answer(f"Q9-81_{slot}"))
+        return Pregnancy(
+            self.answer(f"Q9-80_{slot}") == 1, self.answer(f"Q9-81_{slot}")
+        )
 
     def expects(self, birth: float) -> bool:
         """Whether she is now due at about the date of this birth, which is in months."""
@@ -46,7 +50,9 @@ class Interview:
     def last_slot(self) -> int:
         """The last pregnancy about which she gave any answer, or zero."""
         questions = ("Q9-78", "Q9-79", "Q9-80", "Q9-81")
-        filled = [k for k in SLOTS if any(self.answer(f"{q}_{k}") >= 0 for q in questions)]
+        filled = [
+            k for k in SLOTS if any(self.answer(f"{q}_{k}") >= 0 for q in questions)
+        ]
         return max(filled, default=0)
 
     def lost(self) -> list[int]:
@@ -57,7 +63,9 @@ class Interview:
         return list(SLOTS[: int(np.nan_to_num(count))])
 
 
-def link(answers: Mapping[str, float], births: Sequence[float]) -> tuple[Interview, int] | None:
+def link(
+    answers: Mapping[str, float], births: Sequence[float]
+) -> tuple[Interview, int] | None:
     """The round and the slot of the pregnancy that ended in her first birth.
 
     `births` has each child's date of birth, oldest first, as 12 × year + month.
@@ -74,13 +82,17 @@ def link(answers: Mapping[str, float], births: Sequence[float]) -> tuple[Intervi
     return None
 
 
-def _slot_after_birth(now: Interview, previous: Interview | None, births: Sequence[float]) -> int:
+def _slot_after_birth(
+    now: Interview, previous: Interview | None, births: Sequence[float]
+) -> int:
     """The first pregnancy that was not lost, or zero if her answers do not add up."""
     year = (births[0] - 1) // 12
     if year > now.year or (previous and year < previous.year):
         return 0
     # Until 1986, a pregnancy that she told of in the last round gets no slot in this one.
-    had_another = previous is not None and previous.expecting and not previous.expects(births[0])
+    had_another = (
+        previous is not None and previous.expecting and not previous.expects(births[0])
+    )
     told_before = int(had_another and now.year <= 1986)
     deliveries = len(set(births[: int(now.children)]))  # twins are one
     pregnancies = deliveries + len(now.lost()) + now.expecting - told_before

@@ -9,12 +9,15 @@ import pandas as pd
 from tools.wantedness.link import Pregnancy, link
 
 FILES = ("nlsy79_contraception_wantedness.csv.gz", "nlsy79_wantedness_extra.csv.gz")
-AGES = (14, 18, 22)  # each starts a band of four years. Most later births follow the last round.
+# Each starts a band of four years. Most later births follow the last round.
+AGES = (14, 18, 22)
 WANTED, INDIFFERENT, TOO_SOON, NEVER = 1, 2, 3, 4  # the answers to Q9-81
 OURS = "our rule"
 
 
-def unintended(pregnancy: Pregnancy, codes: Collection[int] = (TOO_SOON, NEVER)) -> float:
+def unintended(
+    pregnancy: Pregnancy, codes: Collection[int] = (TOO_SOON, NEVER)
+) -> float:
     """One if her answer is among `codes`, zero if it is another or she was trying, or else NaN."""
     if pregnancy.wanted in (WANTED, INDIFFERENT, TOO_SOON, NEVER):
         return float(pregnancy.wanted in codes)
@@ -25,7 +28,9 @@ def codings(linked: Pregnancy, first: Pregnancy) -> dict[str, float]:
     """Whether a birth was unintended, under each coding. `first` is the round's first pregnancy."""
     return {
         OURS: unintended(linked),
-        "indifference is unintended": unintended(linked, (INDIFFERENT, TOO_SOON, NEVER)),
+        "indifference is unintended": unintended(
+            linked, (INDIFFERENT, TOO_SOON, NEVER)
+        ),
         "only never wanted is unintended": unintended(linked, (NEVER,)),
         "those who were trying are left out": unintended(linked._replace(trying=False)),
         "the round's first pregnancy": unintended(first),
@@ -43,23 +48,33 @@ def first_births(folder: Path) -> pd.DataFrame:
 
     births = {}
     for woman in women[band.notna()].itertuples():
-        births[woman.Index] = {"cell": f"q{woman.q}_{band[woman.Index]}", "weight": woman.weight79}
+        births[woman.Index] = {
+            "cell": f"q{woman.q}_{band[woman.Index]}",
+            "weight": woman.weight79,
+        }
         hers = answers.loc[woman.Index].to_dict()
         if found := link(hers, dates[woman.Index]):
             interview, slot = found
-            births[woman.Index] |= codings(interview.pregnancy(slot), interview.pregnancy(1))
+            births[woman.Index] |= codings(
+                interview.pregnancy(slot), interview.pregnancy(1)
+            )
     return pd.DataFrame.from_dict(births, orient="index")
 
 
 def birth_dates(folder: Path) -> dict[int, list[float]]:
     """For each woman, her children's known dates of birth in order, as 12 × year + month."""
     path = folder / "downloads" / "Gen2BirthDateFromGen1.csv.gz"
-    download = pd.read_csv(path, index_col=0, skipinitialspace=True).filter(regex="^R99")
+    download = pd.read_csv(path, index_col=0, skipinitialspace=True).filter(
+        regex="^R99"
+    )
     known = download.where(download > 0).to_numpy()
     months = known[:, ::2]
     years = known[:, 1::2]
     dates = 12 * years + np.nan_to_num(months, nan=6)
-    return {id_: sorted(hers[hers > 0]) for id_, hers in zip(download.index, dates, strict=True)}
+    return {
+        id_: sorted(hers[hers > 0])
+        for id_, hers in zip(download.index, dates, strict=True)
+    }
 
 
 def shares(coded: pd.Series, cell: pd.Series, weights: pd.DataFrame) -> pd.DataFrame:
@@ -75,11 +90,15 @@ def by_coding(births: pd.DataFrame, times: pd.DataFrame) -> pd.DataFrame:
     ours = births[OURS]
     is_teen = cell.str.endswith(f"_{AGES[0]}")
     cases = {
-        name: (coded, times) for name, coded in births.drop(columns=["cell", "weight"]).items()
+        name: (coded, times)
+        for name, coded in births.drop(columns=["cell", "weight"]).items()
     }
     cases |= {
         "1979 survey weights": (ours, times.mul(births["weight"], axis=0)),
-        "half of wanted teenage births are unintended": (ours.mask(is_teen, (1 + ours) / 2), times),
+        "half of wanted teenage births are unintended": (
+            ours.mask(is_teen, (1 + ours) / 2),
+            times,
+        ),
         "no answer is intended": (ours.fillna(0), times),
         "no answer is unintended": (ours.fillna(1), times),
     }

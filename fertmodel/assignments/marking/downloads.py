@@ -22,7 +22,9 @@ _NAMES = {  # how each platform names a student's file or folder
     "Blackboard": re.compile(r".*?_(?P<id>.+)_attempt_\d{4}(-\d\d){5}"),
     "Brightspace": re.compile(r"(?P<id>\d+)-\d+ - (?P<name>.+?) - "),
     "Gradescope": re.compile(r"(?P<id>submission_\d+)$"),
-    "Canvas": re.compile(r"(?P<name>\D*?)_(?:(?i:late)_)?(?P<id>\d+)_(?!20\d\d_)\d{3,}_."),
+    "Canvas": re.compile(
+        r"(?P<name>\D*?)_(?:(?i:late)_)?(?P<id>\d+)_(?!20\d\d_)\d{3,}_."
+    ),
 }
 _METADATA = "submission_metadata.yml"  # Gradescope's list of who handed in what
 _NOT_WORK = re.compile(
@@ -32,7 +34,14 @@ _NOT_WORK = re.compile(
     re.IGNORECASE,
 )
 _MOST_ZIPS_DEEP = 2  # a student's own zip, inside the platform's
-_UNREADABLE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+_UNREADABLE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 Opener = Callable[[], IO[bytes]]
 Named = tuple[str, Opener]
@@ -50,7 +59,8 @@ class Author(NamedTuple):
 class File(NamedTuple):
     name: str
     work: Submission
-    authors: tuple[Author, ...] = ()  # none if no platform named it, and several for a group
+    # There is no author if no platform named the file, and several for a group.
+    authors: tuple[Author, ...] = ()
 
 
 def read_download(source: Path, others: Sequence[Path]) -> list[File]:
@@ -79,7 +89,9 @@ def _files(source: Path, others: Sequence[Path]) -> Iterator[Named]:
     try:
         archive = zipfile.ZipFile(source)
     except _UNREADABLE:
-        raise InputError(f"{source} is not a folder or a whole zip of submissions") from None
+        raise InputError(
+            f"{source} is not a folder or a whole zip of submissions"
+        ) from None
     with archive:
         yield from _members("", archive, 1)
 
@@ -92,11 +104,14 @@ def _unpacked(name: str, opener: Opener, depth: int) -> Iterator[Named]:
     with ExitStack() as opened:
         members = []
         if name.lower().endswith(".zip") and depth < _MOST_ZIPS_DEEP:
-            with suppress(*_UNREADABLE):  # it is then a file like any other, and gets a row
+            # An archive that cannot be read is a file like any other, and gets a row.
+            with suppress(*_UNREADABLE):
                 file = opened.enter_context(opener())
                 file = io.BytesIO(file.read(submissions.MOST_BYTES)) if depth else file
                 members = (archive := zipfile.ZipFile(file)).infolist()
-        yield from _members(f"{name}/", archive, depth + 1) if members else [(name, opener)]
+        yield from (
+            _members(f"{name}/", archive, depth + 1) if members else [(name, opener)]
+        )
 
 
 def _members(prefix: str, archive: zipfile.ZipFile, depth: int) -> Iterator[Named]:
@@ -118,14 +133,19 @@ def _read(opener: Opener) -> Submission:
 
 def _submitters(name: str, opener: Opener) -> dict[str, tuple[Author, ...]]:
     def author(one: dict[str, str]) -> Author:  # Gradescope leads each key with a colon
-        found = (one.get(f":{key}") or one.get(key) or "" for key in ("sid", "name", "email"))
+        found = (
+            one.get(f":{key}") or one.get(key) or "" for key in ("sid", "name", "email")
+        )
         return Author("Gradescope", *map(str, found))
 
     try:
         with opener() as file:
-            listed = yaml.load(file, yaml.BaseLoader)  # every value stays text, and nothing runs
+            # Every value stays text, and nothing runs.
+            listed = yaml.load(file, yaml.BaseLoader)
         return {
-            folder: tuple(map(author, about.get(":submitters") or about.get("submitters") or ()))
+            folder: tuple(
+                map(author, about.get(":submitters") or about.get("submitters") or ())
+            )
             for folder, about in listed.items()
         }
     except (*_UNREADABLE, yaml.YAMLError, AttributeError, TypeError):

@@ -31,13 +31,17 @@ def complete(row: Row, record: Record, entry: Entry | None, course: Course) -> N
     answers = _answers(row, course)
     if entry and answers and _alike(answers, entry.answers):
         if entry.work.status == "wrong handout" and row["status"] not in _OFF_BASIS:
-            raise InputError(f"{row.place} was marked with another --secret; give that one again")
+            raise InputError(
+                f"{row.place} was marked with another --secret; give that one again"
+            )
         answers = entry.answers  # with all their digits
         seed = seed if row["status"] in _OFF_BASIS else entry.seed or seed
     record.ours |= course.points(course.verdicts(seed, answers))
     if row["status"] in _OFF_BASIS:  # then a 0 was marking's, whatever she earns today
         record.ours |= {key: 0 for key in course.questions if row.number(key) == 0}
-    is_same = entry and _words(from_text(row["written answer"])) == _words(entry.writing)
+    is_same = entry and _words(from_text(row["written answer"])) == _words(
+        entry.writing
+    )
     record.shown = checksum(entry.writing if entry and is_same else "an earlier essay")
 
 
@@ -50,10 +54,15 @@ def _answers(row: Row, course: Course) -> dict[str, Answer]:
 
 
 def _alike(shown: dict[str, Answer], answers: dict[str, Answer]) -> bool:
-    return all(answer_text(each) == answer_text(answers.get(k, "")) for k, each in shown.items())
+    return all(
+        answer_text(each) == answer_text(answers.get(k, ""))
+        for k, each in shown.items()
+    )
 
 
 def _words(text: str) -> list[str]:
     """Her first words, of those that any spreadsheet keeps as they are."""
     hers = her_writing([text.replace("\r\n", "\n")]).partition("![")[0]
-    return [word for word in hers.split() if re.fullmatch(r"[a-zA-Z0-9.,]+", word)][:1000]
+    return [word for word in hers.split() if re.fullmatch(r"[a-zA-Z0-9.,]+", word)][
+        :1000
+    ]

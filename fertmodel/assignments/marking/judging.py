@@ -42,7 +42,9 @@ class Entry:
 class Course:
     """One assignment as one class had it."""
 
-    def __init__(self, name: str, secret: str, roster: Roster | None, saved: Saved) -> None:
+    def __init__(
+        self, name: str, secret: str, roster: Roster | None, saved: Saved
+    ) -> None:
         self.name = name
         self.code = course_code(name, secret)
         self.roster = roster
@@ -76,7 +78,10 @@ class Course:
         return {key: Verdict(*verdict) for key, verdict in found.items()}
 
     def points(self, verdicts: Mapping[str, Verdict]) -> dict[str, float]:
-        return {k: q.points * verdicts.get(k, _BLANK).right for k, q in self.questions.items()}
+        return {
+            k: q.points * verdicts.get(k, _BLANK).right
+            for k, q in self.questions.items()
+        }
 
     def student(self, spelling: str) -> Student | None:
         """The one student with this id. With no roster, any id is a student's."""
@@ -84,9 +89,13 @@ class Course:
         return found.pop() if len(found) == 1 else None
 
 
-def entries(course: Course, files: Sequence[File], assigned: Mapping[str, Student]) -> list[Entry]:
+def entries(
+    course: Course, files: Sequence[File], assigned: Mapping[str, Student]
+) -> list[Entry]:
     """A row for each file and each absent student. The teacher has `assigned` some files."""
-    found = _without_attachments([_entry(course, file, assigned.get(file.name)) for file in files])
+    found = _without_attachments(
+        [_entry(course, file, assigned.get(file.name)) for file in files]
+    )
     students = Counter(entry.student.key for entry in found)
     seeds = Counter(id_key(entry.seed) for entry in found)
     for entry in found:
@@ -95,27 +104,37 @@ def entries(course: Course, files: Sequence[File], assigned: Mapping[str, Studen
             entry.work.fault("shared id", "Another file has the same id.")
     listed = course.roster.students.values() if course.roster else ()
     absent = [student for student in listed if student.key not in students]
-    found += [Entry(s, "", Submission("missing", ["No file was found."])) for s in absent]
+    found += [
+        Entry(s, "", Submission("missing", ["No file was found."])) for s in absent
+    ]
     return sorted(found, key=lambda entry: (entry.student.name, entry.student.id))
 
 
 def _entry(course: Course, file: File, assigned: Student | None) -> Entry:
     work = replace(file.work, notes=[*file.work.notes])
-    records = [record for record in work.records if record.get("assignment") == course.name]
+    records = [
+        record for record in work.records if record.get("assignment") == course.name
+    ]
     last = records[-1] if records else {}
     typed = printable(str(last.get("id", ""))[:100]).strip()
     typed = "" if plain_id(typed) == PRACTICE_ID else typed
     entry = Entry(Student(""), file.name, work, writing=her_writing(work.text))
     entry.answers = _answers(course, records, work)
     if work.records and not records:
-        work.fault("wrong assignment", f"It answers {work.records[-1].get('assignment')!r:.30}.")
+        work.fault(
+            "wrong assignment",
+            f"It answers {work.records[-1].get('assignment')!r:.30}.",
+        )
     elif work.status == "marked" and not entry.answers:
         work.fault("empty", "It runs, but gives `check` no answer.")
     try:
         entry.student = assigned or owner(file, typed, course.roster)
         entry.seed, fault = _numbers(course, entry.student, typed)
         if not fault and last.get("course") != course.code:
-            fault = "wrong handout", "Its course code is not this secret's, so its numbers differ."
+            fault = (
+                "wrong handout",
+                "Its course code is not this secret's, so its numbers differ.",
+            )
         fault = fault if entry.answers else None
     except Unmatched as reason:
         fault = "unmatched", f"{reason} Type her id in its row, and mark again."
@@ -128,22 +147,36 @@ def _entry(course: Course, file: File, assigned: Student | None) -> Entry:
     return entry
 
 
-def _answers(course: Course, records: list[dict[str, Any]], work: Submission) -> dict[str, Answer]:
+def _answers(
+    course: Course, records: list[dict[str, Any]], work: Submission
+) -> dict[str, Answer]:
     """The last answer to each question counts. A `check` with a blank is no answer."""
     found: dict[str, Answer] = {}
     for key, question in course.questions.items():
-        given = [record.get("answer") for record in records if record.get("question") == key]
-        if not (given := [answer for answer in given if answer not in (None, NOT_ANSWERED)]):
+        given = [
+            record.get("answer") for record in records if record.get("question") == key
+        ]
+        if not (
+            given := [answer for answer in given if answer not in (None, NOT_ANSWERED)]
+        ):
             continue
         last = given[-1]
         is_message = isinstance(last, str)
-        found[key] = printable(str(last)[:200]) if is_message else read_answer(last, question.parts)
+        found[key] = (
+            printable(str(last)[:200])
+            if is_message
+            else read_answer(last, question.parts)
+        )
         if any(answer != last for answer in given):
-            work.notes.append(f"It checks {key} more than once; the last answer counts.")
+            work.notes.append(
+                f"It checks {key} more than once; the last answer counts."
+            )
     return found
 
 
-def _numbers(course: Course, student: Student, typed: str) -> tuple[str, tuple[str, str] | None]:
+def _numbers(
+    course: Course, student: Student, typed: str
+) -> tuple[str, tuple[str, str] | None]:
     """The id on whose numbers she is judged, and what is wrong with the one that she typed."""
     roster = course.roster
     if not typed:
@@ -154,7 +187,10 @@ def _numbers(course: Course, student: Student, typed: str) -> tuple[str, tuple[s
     cannot_check = bool(roster) and not (known or student.has_number)
     if id_key(typed) == student.key or student in known or cannot_check:
         return typed, None
-    return student.id, ("wrong id", f"It uses the id {typed!r:.40}, and is {student.id}'s file.")
+    return student.id, (
+        "wrong id",
+        f"It uses the id {typed!r:.40}, and is {student.id}'s file.",
+    )
 
 
 def _without_attachments(found: list[Entry]) -> list[Entry]:

@@ -47,11 +47,14 @@ def run(code: list[str], limits: Limits, cancelled: Event) -> Submission:
     for _ in range(_STARTS):
         try:
             return _attempt(code, limits, cancelled)
-        except Exception as error:  # whatever it is, the rest of the class must be marked
+        # Whatever the error is, the rest of the class must be marked.
+        except Exception as error:
             cause = _one_line(str(error) or type(error).__name__)
         if cancelled.is_set():
             break
-    return Submission(NOT_RUN, [f"Its kernel did not work ({cause}). Mark again to try again."])
+    return Submission(
+        NOT_RUN, [f"Its kernel did not work ({cause}). Mark again to try again."]
+    )
 
 
 def _attempt(code: list[str], limits: Limits, cancelled: Event) -> Submission:
@@ -122,7 +125,9 @@ def _family(manager: Any) -> list[psutil.Process]:
 class _Watch:
     """Stops a notebook that has passed a limit."""
 
-    def __init__(self, manager: Any, folder: Path, limits: Limits, cancelled: Event) -> None:
+    def __init__(
+        self, manager: Any, folder: Path, limits: Limits, cancelled: Event
+    ) -> None:
         self.manager = manager
         self.folder = folder
         self.limits = limits
@@ -139,13 +144,23 @@ class _Watch:
         if not self.manager.is_alive():
             raise _Stopped("crashed", "Python itself stopped")
         if now > self.began + self.limits.seconds:
-            raise _Stopped("timed out", f"It was stopped after {self.limits.seconds:g} seconds,")
-        with suppress(psutil.Error, OSError):  # a process or a file may go as it is measured
-            if sum(p.memory_info().rss for p in _family(self.manager)) > self.limits.memory * 1e6:
-                raise _Stopped("out of memory", f"It took over {self.limits.memory:,g} MB,")
+            raise _Stopped(
+                "timed out", f"It was stopped after {self.limits.seconds:g} seconds,"
+            )
+        # A process or a file may go as it is measured.
+        with suppress(psutil.Error, OSError):
+            if (
+                sum(p.memory_info().rss for p in _family(self.manager))
+                > self.limits.memory * 1e6
+            ):
+                raise _Stopped(
+                    "out of memory", f"It took over {self.limits.memory:,g} MB,"
+                )
             written = sum(file.lstat().st_size for file in self.folder.rglob("*"))
             if self.printed + written > MOST_OUTPUT * 1e6:
-                raise _Stopped("too much output", f"It printed or wrote over {MOST_OUTPUT} MB,")
+                raise _Stopped(
+                    "too much output", f"It printed or wrote over {MOST_OUTPUT} MB,"
+                )
 
 
 def _execute(client: Any, cell: str, watch: _Watch) -> str:

@@ -20,7 +20,9 @@ def check(old: Sequence[Row], course: Course) -> None:
     for row, record in _recorded(old):
         rows.check_points(row, course)
         if (twin := seen.setdefault((record.student, record.file), row)) is not row:
-            raise InputError(f"{row.place} repeats {twin.place.rpartition(', ')[2]}; delete one")
+            raise InputError(
+                f"{row.place} repeats {twin.place.rpartition(', ')[2]}; delete one"
+            )
         if record.course != course.code and _has_points(record, course):
             raise InputError(
                 f"{row.place} was marked with another --secret, and this run would change every "
@@ -43,7 +45,9 @@ def check_questions(course: Course) -> None:
         )
 
 
-def merge(old: Sequence[Row], files: Sequence[File], course: Course) -> tuple[Marked, list[Row]]:
+def merge(
+    old: Sequence[Row], files: Sequence[File], course: Course
+) -> tuple[Marked, list[Row]]:
     """Each entry with its new row, and then the rows that the teacher added herself."""
     assigned = _assigned(old, files, course)
     entries = judging.entries(course, files, assigned)
@@ -63,7 +67,9 @@ def merge(old: Sequence[Row], files: Sequence[File], course: Course) -> tuple[Ma
     marked = []
     for n, entry in enumerate(entries):
         earlier = paired.get(n, Row({}))
-        marked.append((entry, rows.merged(entry, earlier, course, entry.file in assigned)))
+        marked.append(
+            (entry, rows.merged(entry, earlier, course, entry.file in assigned))
+        )
     return marked, [row for row in left if not row.record]
 
 
@@ -75,7 +81,9 @@ def _has_points(record: Record, course: Course) -> bool:
     return any(map(record.ours.get, course.questions))
 
 
-def _assigned(old: Sequence[Row], files: Sequence[File], course: Course) -> dict[str, Student]:
+def _assigned(
+    old: Sequence[Row], files: Sequence[File], course: Course
+) -> dict[str, Student]:
     """The files in whose rows she has typed a student's id."""
     names = {checksum(file.name): file.name for file in files}
     keys = {record.student for _, record in _recorded(old)}
@@ -89,7 +97,9 @@ def _assigned(old: Sequence[Row], files: Sequence[File], course: Course) -> dict
             student = course.student(record.student) if record.assigned else None
         elif not record.student or record.assigned or row["status"] == "unknown id":
             if not (student := course.student(typed)):
-                raise InputError(f"{row.place}: the id {typed!r:.40} is not on the roster")
+                raise InputError(
+                    f"{row.place}: the id {typed!r:.40} is not on the roster"
+                )
         elif id_key(typed) in keys:
             raise InputError(
                 f"{row.place} is {record.student}'s, but has the id {typed}; undo that"
@@ -101,10 +111,14 @@ def _assigned(old: Sequence[Row], files: Sequence[File], course: Course) -> dict
 
 def _may_be_rounded(typed: str, record: Record) -> bool:
     """A spreadsheet shows a long number as 2.04882E+13, and keeps only 15 digits of it."""
-    return bool(record.student) and ("e+" in typed.lower() or typed[:15] == record.student[:15])
+    return bool(record.student) and (
+        "e+" in typed.lower() or typed[:15] == record.student[:15]
+    )
 
 
-def _paired(entries: Sequence[Entry], old: Sequence[Row], course: Course) -> dict[int, Row]:
+def _paired(
+    entries: Sequence[Entry], old: Sequence[Row], course: Course
+) -> dict[int, Row]:
     """The old row of each entry, by its place. The closest ties are taken first."""
     owners = [(row, record, _student(row, course)) for row, record in _recorded(old)]
     ties = []
@@ -126,9 +140,13 @@ def _tie(entry: Entry, row: Row, record: Record, student: str) -> int:
     same_code = bool(record.code) and record.code == entry.work.digest
     if entry.file and record.file == checksum(entry.file):
         is_open = (
-            not (student and entry.student.id) or record.assigned or row["status"] in _DOUBTFUL
+            not (student and entry.student.id)
+            or record.assigned
+            or row["status"] in _DOUBTFUL
         )
-        was_replaced = not same_code and not (row["written"] or row["comment"] or record.overridden)
+        was_replaced = not same_code and not (
+            row["written"] or row["comment"] or record.overridden
+        )
         return 4 * (same_student or is_open or was_replaced)
     if same_student and (entry.file or not row["file"]):
         return 2 + same_code
@@ -141,7 +159,9 @@ def _student(row: Row, course: Course) -> str:
     return found.key if found else ""
 
 
-def _absorbed(row: Row, entries: Sequence[Entry], paired: dict[int, Row], course: Course) -> bool:
+def _absorbed(
+    row: Row, entries: Sequence[Entry], paired: dict[int, Row], course: Course
+) -> bool:
     """Whether a student's further row can go, or can take the place of one that says nothing."""
     student = _student(row, course)
     for n, entry in enumerate(entries):

@@ -21,7 +21,9 @@ class Unmatched(Exception):
 def owner(file: File, typed: str, roster: Roster | None) -> Student:
     """The student whom the file's name points to, or else the one whose id is `typed` in it."""
     if len(file.authors) > 1:
-        raise Unmatched(f"A group handed it in: {', '.join(a.name for a in file.authors)}.")
+        raise Unmatched(
+            f"A group handed it in: {', '.join(a.name for a in file.authors)}."
+        )
     author = file.authors[0] if file.authors else Author()
     if roster is None:
         return _without_roster(file, author, typed)
@@ -49,25 +51,33 @@ def _without_roster(file: File, author: Author, typed: str) -> Student:
         given = author.id if author.platform == "Gradescope" else ""
         return Student(given or typed, author.name)
     numbers = {key for key in _ids_in(file.name) if _LONG_NUMBER.fullmatch(key)}
-    return Student(numbers.pop() if len(numbers) == 1 and id_key(typed) not in numbers else typed)
+    return Student(
+        numbers.pop() if len(numbers) == 1 and id_key(typed) not in numbers else typed
+    )
 
 
 def _by_platform(author: Author, roster: Roster) -> set[Student]:
     if (column := _OWN_NUMBER.get(author.platform)) and column in roster.columns:
         return roster.with_id(author.id, (column,))
-    if author.platform == "Blackboard":  # the title before her username may have underscores too
+    # The title before her username may have underscores too.
+    if author.platform == "Blackboard":
         parts = author.id.split("_")
         logins = ["_".join(parts[n:]) for n in range(len(parts))]
-        found = [roster.with_id(login, ("username",)) or roster.with_id(login) for login in logins]
+        found = [
+            roster.with_id(login, ("username",)) or roster.with_id(login)
+            for login in logins
+        ]
         return next(filter(None, found), set())
     if author.platform == "Gradescope" and (author.id or author.email):
         listed = roster.with_id(author.id) or roster.with_id(author.email)
         if listed or (author.id and "sid" in roster.columns):
             return listed
     named = _by_name(author.name, roster, exactly=True)
-    if not named and author.platform == "Brightspace":  # it may put her username before her name
+    # Brightspace may put her username before her name.
+    if not named and author.platform == "Brightspace":
         return _by_name(author.name, roster)
-    if not named and author.platform == "Canvas":  # her own name for a file may look like Canvas's
+    # Her own name for a file may look like Canvas's.
+    if not named and author.platform == "Canvas":
         return {s for s in roster.with_id(author.id) if s.key == id_key(author.id)}
     return named
 
@@ -82,7 +92,9 @@ def _could_be(author: Author, student: Student, roster: Roster) -> bool:
         return False
     joined = "".join(_words(author.name))
     hers = _words(student.name)
-    return not (joined and hers) or sum(word in joined for word in hers) >= min(len(hers), 2)
+    return not (joined and hers) or sum(word in joined for word in hers) >= min(
+        len(hers), 2
+    )
 
 
 def _by_path(name: str, roster: Roster) -> set[Student]:

@@ -29,7 +29,8 @@ MOODLE_ID = "identifier"
 _IDS = (*_NUMBERS, *_LOGINS, CANVAS_ID, MOODLE_ID)
 _NAMES = ("name", "student", "student name", "full name")
 _NAME_PARTS = ("first name", "given name", "last name", "surname", "family name")
-_OPTIONAL = re.compile(r"@.*|^\D+ (?=\d+$)")  # an address's domain, and Moodle's "Participant "
+# An address's domain, and Moodle's "Participant ".
+_OPTIONAL = re.compile(r"@.*|^\D+ (?=\d+$)")
 
 
 class Student(NamedTuple):
@@ -57,7 +58,9 @@ class Roster:
 
     def __init__(self, path: StrPath) -> None:
         path = as_path(path)
-        sheet = read_sheet(contents(path), path, lambda row: bool(row & {*_IDS}), exact=False)
+        sheet = read_sheet(
+            contents(path), path, lambda row: bool(row & {*_IDS}), exact=False
+        )
         if not sheet:
             raise InputError(f"{path} needs a header with a column named id")
         self.header = sheet.header
@@ -69,7 +72,9 @@ class Roster:
         self.possible: dict[str, str] = {}  # Canvas's row of maximum points
         self._index: dict[tuple[str, str], set[Student]] = defaultdict(set)
         for number, cells in sheet.rows:
-            self._add(dict(zip(self.columns, cells, strict=False)), f"{path}, row {number}")
+            self._add(
+                dict(zip(self.columns, cells, strict=False)), f"{path}, row {number}"
+            )
         if not self.students:
             raise InputError(f"{path} lists no student")
 
@@ -86,17 +91,22 @@ class Roster:
             self.possible = tidy
             return
         is_comment = first.startswith("# ") or (first.startswith("#") and not ids)
-        is_setting = self.platform == "Canvas" and not (first or ids)  # such as "Manual Posting"
+        # Canvas has rows of settings, such as "Manual Posting".
+        is_setting = self.platform == "Canvas" and not (first or ids)
         if is_comment or is_setting or first == "Student, Test":
             return
         whole_name = next((tidy[column] for column in _NAMES if tidy.get(column)), "")
         name = whole_name or " ".join(filter(None, map(tidy.get, _NAME_PARTS)))
         if not ids:
             raise InputError(f"{place}: {name or 'this row'} has no id")
-        spelling = next(iter(ids.values())).lstrip("#" if self.platform == "Brightspace" else "")
+        spelling = next(iter(ids.values())).lstrip(
+            "#" if self.platform == "Brightspace" else ""
+        )
         student = Student(spelling, name, tuple(cells.items()))
         if re.search(r"e\+\d+$", student.id, re.I) and student.key.endswith("0"):
-            raise InputError(f"{place}: {student.id} may have lost digits; save the ids as text")
+            raise InputError(
+                f"{place}: {student.id} may have lost digits; save the ids as text"
+            )
         if other := self.students.get(student.key):
             raise InputError(f"{place}: {student.id} is the same id as {other.id}")
         self.students[student.key] = student

@@ -33,7 +33,8 @@ class Record:
     overridden: list[str] = field(default_factory=list)
     assigned: bool = False  # the teacher said whose file it is
     shown: str = ""  # the writing in this row
-    read: str = ""  # the writing that she read, and the mark and comment that she gave it
+    # The writing that she read, and the mark and comment that she gave it.
+    read: str = ""
     mark: str = ""
     typed: str = ""  # all her cells, which tells one version of the row from another
     format_version: int = 2
@@ -87,28 +88,40 @@ def overrides(row: Row, course: Course) -> dict[str, str]:
 def her_cells(row: Row, course: Course) -> dict[str, str]:
     """All that she has typed in a row."""
     own = {f"column {place + 1}": text for place, text in row.others.items()}
-    cells = overrides(row, course) | {"written": row["written"], "comment": row["comment"]} | own
+    cells = (
+        overrides(row, course)
+        | {"written": row["written"], "comment": row["comment"]}
+        | own
+    )
     return {column: text for column, text in cells.items() if text.strip()}
 
 
 def check_points(row: Row, course: Course) -> None:
-    most = {key: q.points for key, q in course.questions.items()} | {"written": WRITTEN_POINTS}
+    most = {key: q.points for key, q in course.questions.items()} | {
+        "written": WRITTEN_POINTS
+    }
     if "total" in overrides(row, course):
         most["total"] = course.most
     for column, top in most.items():
         if not 0 <= (row.number(column) or 0) <= top:
-            raise InputError(f"{row.place}: {column} is {row[column]}, and must be from 0 to {top}")
+            raise InputError(
+                f"{row.place}: {column} is {row[column]}, and must be from 0 to {top}"
+            )
 
 
 def _sum(row: Row, course: Course) -> float:
-    return float(f"{sum(row.number(key) or 0 for key in (*course.questions, 'written')):g}")
+    return float(
+        f"{sum(row.number(key) or 0 for key in (*course.questions, 'written')):g}"
+    )
 
 
 def merged(entry: Entry, old: Row, course: Course, assigned: bool) -> Row:
     """Today's result for a file, under all that the teacher typed in its `old` row."""
     hers = overrides(old, course)
     points = course.points(entry.verdicts)
-    record = Record(course.code, bool(course.roster), entry.student.key, checksum(entry.file))
+    record = Record(
+        course.code, bool(course.roster), entry.student.key, checksum(entry.file)
+    )
     record.code = entry.work.digest
     record.overridden = list(hers)
     record.assigned = assigned
@@ -116,13 +129,25 @@ def merged(entry: Entry, old: Row, course: Course, assigned: bool) -> Row:
     record.shown = checksum(entry.writing)
     record.read = _writing_marked(old, record.mark) or record.shown
 
-    notes = ["The writing has changed since you marked it."] if record.read != record.shown else []
+    notes = (
+        ["The writing has changed since you marked it."]
+        if record.read != record.shown
+        else []
+    )
     notes += entry.work.notes
-    notes += [f"Your {key} stands in place of {points[key]}." for key in hers if key in points]
+    notes += [
+        f"Your {key} stands in place of {points[key]}." for key in hers if key in points
+    ]
     notes += ["Your total stands in place of the sum."] if "total" in hers else []
-    words = {"name": entry.student.name, "status": entry.work.status, "note": " ".join(notes)}
+    words = {
+        "name": entry.student.name,
+        "status": entry.work.status,
+        "note": " ".join(notes),
+    }
     texts = words | {"id": entry.student.id, "file": entry.file}
-    texts |= {f"{key} answer": answer_text(entry.answers.get(key, "")) for key in points}
+    texts |= {
+        f"{key} answer": answer_text(entry.answers.get(key, "")) for key in points
+    }
     texts["written answer"] = _shortened(entry.writing)
 
     cells = {column: as_text(text) for column, text in texts.items()}
@@ -132,7 +157,9 @@ def merged(entry: Entry, old: Row, course: Course, assigned: bool) -> Row:
     cells.setdefault("total", f"{_sum(row, course):g}")
     record.ours = {**points, "total": _sum(row, course)}
     # A spreadsheet may change a text beyond ASCII by itself, so that one cannot be watched.
-    record.ours |= {key: _of_words(text) if text.isascii() else "" for key, text in words.items()}
+    record.ours |= {
+        key: _of_words(text) if text.isascii() else "" for key, text in words.items()
+    }
     record.typed = checksum(*her_cells(row, course).values())
     cells[RECORD] = json.dumps(asdict(record), separators=(",", ":"))
     return row
@@ -160,8 +187,12 @@ def _shortened(writing: str) -> str:
 def read_record(text: str, place: str) -> Record:
     try:
         record = Record(**json.loads(text))
-        if record.format_version == Record.format_version and isinstance(record.ours, dict):
+        if record.format_version == Record.format_version and isinstance(
+            record.ours, dict
+        ):
             return record
     except (ValueError, TypeError):
         pass
-    raise InputError(f"{place}: its record is missing or damaged; undo the change to that row")
+    raise InputError(
+        f"{place}: its record is missing or damaged; undo the change to that row"
+    )

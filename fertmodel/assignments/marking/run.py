@@ -44,18 +44,32 @@ def mark(
     source = as_path(folder)
     results = as_path(out)
     if source.resolve().is_relative_to(results.resolve()):
-        raise InputError(f"the submissions are inside {results}; write the results elsewhere")
+        raise InputError(
+            f"the submissions are inside {results}; write the results elsewhere"
+        )
     seconds = real_number("timeout", timeout, 1, 86_400)
     limits = Limits(seconds, real_number("memory", memory, 200, 1e6))
-    workers = whole_number("workers", cpu_count() if workers is None else workers, 1, 256)
-    course = Course(name, secret, Roster(roster) if roster else None, saved.Saved(results))
+    workers = whole_number(
+        "workers", cpu_count() if workers is None else workers, 1, 256
+    )
+    course = Course(
+        name, secret, Roster(roster) if roster else None, saved.Saved(results)
+    )
     column = uploads.column_for(course, course.roster, column) if course.roster else ""
-    files = read_download(source, [as_path(path).resolve() for path in (out, roster) if path])
+    files = read_download(
+        source, [as_path(path).resolve() for path in (out, roster) if path]
+    )
     with claimed_folder(results):
-        merging.check(Gradebook(results, course).table.rows, course)  # before the long part
-        merging.check_questions(course)  # this also compiles the kernels, in nobody's time
+        # Refuse a faulty gradebook before the long part.
+        merging.check(Gradebook(results, course).table.rows, course)
+        # This also compiles the kernels, in nobody's time.
+        merging.check_questions(course)
         works = [file.work for file in files if file.work.code]
-        due = works if switch("rerun", rerun) else saved.waiting(works, course.saved, limits)
+        due = (
+            works
+            if switch("rerun", rerun)
+            else saved.waiting(works, course.saved, limits)
+        )
         fresh = saved.run_all(due, course.saved, limits, workers, progress)
         for work in works:
             saved.fill_in(work, fresh, course.saved)
@@ -67,11 +81,15 @@ def mark(
         feedback.write(results / "feedback", marked, course)
         _report(marked, say)
         if course.roster:
-            _write_upload(results / "upload.csv", marked, course, course.roster, column, say)
+            _write_upload(
+                results / "upload.csv", marked, course, course.roster, column, say
+            )
     return _frame(marked, course)
 
 
-def _write_gradebook(folder: Path, files: list[File], course: Course, say: Say) -> Marked:
+def _write_gradebook(
+    folder: Path, files: list[File], course: Course, say: Say
+) -> Marked:
     """She may save at any moment, so read it only now, and start again if it then changes."""
     while True:
         book = Gradebook(folder, course)
@@ -79,7 +97,9 @@ def _write_gradebook(folder: Path, files: list[File], course: Course, say: Say) 
         marked, her_rows = merging.merge(book.table.rows, files, course)
         if book.replace([row for _, row in marked] + her_rows):
             if book.table is book.workbook:
-                say("Took your marks from gradebook.xlsx; the new totals are in gradebook.csv")
+                say(
+                    "Took your marks from gradebook.xlsx; the new totals are in gradebook.csv"
+                )
             return marked
 
 
@@ -88,19 +108,29 @@ def _report(marked: Marked, say: Say) -> None:
         if entry.work.status in _NEED_A_LOOK or (entry.file and not entry.student.id):
             say(f"{entry.file}: {entry.work.status}. {entry.work.notes[0]}")
         if row.record and row.record.read != row.record.shown:
-            say(f"{entry.file or entry.student.id}: the writing has changed since you marked it.")
+            say(
+                f"{entry.file or entry.student.id}: the writing has changed since you marked it."
+            )
     if {entry.work.status for entry, _ in marked if entry.answers} == {"wrong handout"}:
-        say("No notebook has this secret's course code. Check --secret, and mark again.")
+        say(
+            "No notebook has this secret's course code. Check --secret, and mark again."
+        )
 
 
 def _write_upload(
     path: Path, marked: Marked, course: Course, roster: Roster, column: str, say: Say
 ) -> None:
     graded = uploads.totals(marked, roster)
-    write_atomically(path, csv_bytes(uploads.lines(graded, course, roster, column), "utf-8"))
-    for student in {entry.student for entry, _ in marked if entry.work.status == "shared id"}:
+    write_atomically(
+        path, csv_bytes(uploads.lines(graded, course, roster, column), "utf-8")
+    )
+    for student in {
+        entry.student for entry, _ in marked if entry.work.status == "shared id"
+    }:
         if student not in graded:
-            say(f"{student.id} has several files; give written points to the one that counts.")
+            say(
+                f"{student.id} has several files; give written points to the one that counts."
+            )
     unfinished = sum(not row["written"].strip() for row in graded.values())
     message = (
         f"{path.name} has {len(graded)} of {len(roster.students)} students' totals for "

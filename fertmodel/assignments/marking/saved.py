@@ -31,11 +31,14 @@ class Saved:
             return {}
 
     def keep(self, name: str, /, **content: Any) -> None:
-        text = json.dumps({"format_version": _FORMAT, **content})  # in ASCII, whatever she typed
+        # In ASCII, whatever she typed.
+        text = json.dumps({"format_version": _FORMAT, **content})
         write_atomically(self.folder / f"{name}.json", text + "\n")
 
 
-def waiting(works: Sequence[Submission], saved: Saved, limits: Limits) -> list[Submission]:
+def waiting(
+    works: Sequence[Submission], saved: Saved, limits: Limits
+) -> list[Submission]:
     """Those whose code has not been run, or was stopped by a limit that is now higher."""
 
     def is_due(run: dict[str, Any]) -> bool:
@@ -48,7 +51,11 @@ def waiting(works: Sequence[Submission], saved: Saved, limits: Limits) -> list[S
 
 
 def run_all(
-    works: Sequence[Submission], saved: Saved, limits: Limits, workers: int, progress: bool
+    works: Sequence[Submission],
+    saved: Saved,
+    limits: Limits,
+    workers: int,
+    progress: bool,
 ) -> dict[str, Submission]:
     """Run each, and save its result as it finishes. Ctrl-C stops those that are under way."""
     cancelled = Event()
@@ -66,7 +73,8 @@ def run_all(
         pool = ThreadPoolExecutor(workers)
         try:
             futures = {digest: pool.submit(run, digest) for digest in distinct}
-            while wait(futures.values(), timeout=0.2).not_done:  # Windows needs the timeout
+            # Windows needs the timeout.
+            while wait(futures.values(), timeout=0.2).not_done:
                 pass
             return {digest: future.result() for digest, future in futures.items()}
         finally:
@@ -76,7 +84,11 @@ def run_all(
 
 def fill_in(work: Submission, fresh: dict[str, Submission], saved: Saved) -> None:
     """Give a submission the result of its code, from this run or an earlier one."""
-    ran = vars(fresh[work.digest]) if work.digest in fresh else saved.get(f"run-{work.digest}")
+    ran = (
+        vars(fresh[work.digest])
+        if work.digest in fresh
+        else saved.get(f"run-{work.digest}")
+    )
     work.status = ran["status"]
     work.notes = [*ran["notes"]]
     work.records = ran["records"]

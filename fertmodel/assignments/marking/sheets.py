@@ -37,7 +37,9 @@ def contents(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def read_sheet(raw: bytes, path: Path, is_header: IsHeader, *, exact: bool) -> Sheet | None:
+def read_sheet(
+    raw: bytes, path: Path, is_header: IsHeader, *, exact: bool
+) -> Sheet | None:
     """The table under the first row that `is_header` accepts, if there is one.
 
     Unless it must be `exact`, spaces after a separator and stray quotation marks are let pass.
@@ -47,9 +49,13 @@ def read_sheet(raw: bytes, path: Path, is_header: IsHeader, *, exact: bool) -> S
     else:
         text = decode(raw, path)
         tables = [list(_rows(text, _separator(text, is_header), path, exact))]
-    found = [sheet for rows in tables if (sheet := _under_header(rows, path, is_header))]
+    found = [
+        sheet for rows in tables if (sheet := _under_header(rows, path, is_header))
+    ]
     if len(found) > 1:
-        raise InputError(f"{path} has {len(found)} sheets that list students; keep only one")
+        raise InputError(
+            f"{path} has {len(found)} sheets that list students; keep only one"
+        )
     return found[0] if found else None
 
 
@@ -65,13 +71,17 @@ def _separator(text: str, is_header: IsHeader) -> str:
 def _rows(text: str, separator: str, path: Path, exact: bool) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), _MOST_CHARACTERS))
     lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=separator, strict=exact, skipinitialspace=not exact)
+    reader = csv.reader(
+        lines, delimiter=separator, strict=exact, skipinitialspace=not exact
+    )
     number = 0
     try:
         for number, cells in enumerate(reader, start=1):
             yield number, cells
     except csv.Error:
-        raise InputError(f"{path}, row {number + 1}: a quotation mark is out of place") from None
+        raise InputError(
+            f"{path}, row {number + 1}: a quotation mark is out of place"
+        ) from None
 
 
 def _under_header(rows: list[Row], path: Path, is_header: IsHeader) -> Sheet | None:
@@ -80,8 +90,12 @@ def _under_header(rows: list[Row], path: Path, is_header: IsHeader) -> Sheet | N
         if is_header({title(cell) for cell in header}):
             for number, cells in filled[place + 1 :]:
                 if any(map(str.strip, cells[len(header) :])) and cells[0][:2] != "# ":
-                    raise InputError(f"{path}, row {number}: there are more cells than columns")
-            titles = [number for number, cells in filled[:place] if "sep=" not in cells[0]]
+                    raise InputError(
+                        f"{path}, row {number}: there are more cells than columns"
+                    )
+            titles = [
+                number for number, cells in filled[:place] if "sep=" not in cells[0]
+            ]
             return Sheet(header, filled[place + 1 :], max(titles, default=0))
     return None
 

@@ -38,19 +38,28 @@ class Submission:
     @property
     def digest(self) -> str:
         """Of the code alone, so that a change to the essay needs no new run."""
-        return hashlib.sha256(json.dumps(self.code).encode()).hexdigest()[:16] if self.code else ""
+        return (
+            hashlib.sha256(json.dumps(self.code).encode()).hexdigest()[:16]
+            if self.code
+            else ""
+        )
 
     @property
     def asks_for_answers(self) -> bool:
         """Only code counts. An f-string is code, and a comment or another string is not."""
-        bare = (_COMMENT_OR_STRING.sub(lambda m: m[0] if m["f"] else "", c) for c in self.code)
+        bare = (
+            _COMMENT_OR_STRING.sub(lambda m: m[0] if m["f"] else "", c)
+            for c in self.code
+        )
         return any(map(_ASKS_FOR_ANSWERS.search, bare))
 
 
 def read(raw: bytes) -> Submission:
     """A notebook is known by its content, since browsers rename downloads."""
     if len(raw) > MOST_BYTES:
-        return Submission("wrong format", [f"The file is over {MOST_BYTES // 10**6} MB."])
+        return Submission(
+            "wrong format", [f"The file is over {MOST_BYTES // 10**6} MB."]
+        )
     found = Submission()
     try:
         for cell in json.loads(raw)["cells"] if raw.strip() else ():
@@ -60,7 +69,9 @@ def read(raw: bytes) -> Submission:
             elif source.strip():
                 found.text.append(_PICTURE.sub("a picture", source.strip()))
     except (ValueError, KeyError, TypeError, RecursionError):
-        return Submission("wrong format", ["It is not a whole notebook. Hand in the .ipynb file."])
+        return Submission(
+            "wrong format", ["It is not a whole notebook. Hand in the .ipynb file."]
+        )
     if not found.code:
         found.fault("empty", "The file has no code in it.")
     return found

@@ -15,7 +15,14 @@ from fertmodel.assignments.marking.sheets import title
 from fertmodel.display.tables import as_text, from_text
 
 _KEYS = {  # the roster's columns by which each platform knows a student
-    "Canvas": ("student", CANVAS_ID, "sis user id", "sis login id", "integration id", "section"),
+    "Canvas": (
+        "student",
+        CANVAS_ID,
+        "sis user id",
+        "sis login id",
+        "integration id",
+        "section",
+    ),
     "Moodle": ("id number", "username", "email address"),
     "Blackboard": ("last name", "first name", "username", "student id"),
     "Brightspace": ("orgdefinedid", "org defined id", "username"),
@@ -27,7 +34,8 @@ _ITEMS = {  # what marks a heading as that of an assignment's grades
     "Brightspace": r"Points Grade",
 }
 _NAMES = ("student", "name", "full name", "first name", "last name")
-_MOST = re.compile(r"(?:Total Pts|MaxPoints): ?([\d.]+)")  # in Blackboard's and Brightspace's
+# The most points, in a heading of Blackboard's or Brightspace's.
+_MOST = re.compile(r"(?:Total Pts|MaxPoints): ?([\d.]+)")
 
 
 def column_for(course: Course, roster: Roster, wanted: str) -> str:
@@ -36,10 +44,14 @@ def column_for(course: Course, roster: Roster, wanted: str) -> str:
         return "Grade"
     item = _ITEMS.get(roster.platform)
     items = [heading for heading in roster.header if item and re.search(item, heading)]
-    words = re.compile(rf"(?<!\w){re.escape(wanted or course.name)}(?!\w)", re.IGNORECASE)
+    words = re.compile(
+        rf"(?<!\w){re.escape(wanted or course.name)}(?!\w)", re.IGNORECASE
+    )
     found = [heading for heading in items if words.search(heading)]
     if len(found) > 1:
-        raise InputError(f"the roster has both {found[0]} and {found[1]}; name one by --column")
+        raise InputError(
+            f"the roster has both {found[0]} and {found[1]}; name one by --column"
+        )
     new = wanted or course.name.capitalize()
     if roster.platform == "Brightspace" and "Points Grade" not in new:
         new += " Points Grade"
@@ -56,7 +68,9 @@ def totals(marked: Marked, roster: Roster) -> dict[Student, Row]:
         if entry.student.key in roster.students and (has_result or has_her_points):
             by_student[entry.student].append(row)
     chosen = {
-        student: rows if len(rows) == 1 else [row for row in rows if row["written"].strip()]
+        student: rows
+        if len(rows) == 1
+        else [row for row in rows if row["written"].strip()]
         for student, rows in by_student.items()
     }
     return {student: rows[0] for student, rows in chosen.items() if len(rows) == 1}
@@ -68,7 +82,9 @@ def lines(
     """Only students with a total are listed, since a blank could erase a grade."""
     _compare_maximum(course, roster, column)
     table = [_line(student, row, roster, column) for student, row in graded.items()]
-    header = list(table[0] if table else _line(Student(""), Row({"total": "0"}), roster, column))
+    header = list(
+        table[0] if table else _line(Student(""), Row({"total": "0"}), roster, column)
+    )
     body = [list(cells.values()) for cells in table]
     if roster.platform == "Canvas":
         most = roster.possible.get(title(column)) or str(course.most)
@@ -77,9 +93,14 @@ def lines(
 
 
 def _line(student: Student, row: Row, roster: Roster, column: str) -> dict[str, str]:
-    is_worksheet = MOODLE_ID in roster.columns  # Moodle wants it back with all its columns
+    # Moodle wants it back with all its columns.
+    is_worksheet = MOODLE_ID in roster.columns
     keys = roster.columns if is_worksheet else _KEYS.get(roster.platform, ())
-    kept = {key: h for key, h in zip(roster.columns, roster.header, strict=True) if key in keys}
+    kept = {
+        key: h
+        for key, h in zip(roster.columns, roster.header, strict=True)
+        if key in keys
+    }
     cells = {}
     for key, heading in kept.items():
         cell = student.cell(key)
@@ -87,9 +108,12 @@ def _line(student: Student, row: Row, roster: Roster, column: str) -> dict[str, 
     if not kept:
         cells = {"id": as_text(student.id), "name": as_text(student.name)}
     cells[kept.get(title(column), column)] = f"{row.number('total'):g}"
-    if roster.platform == "Moodle" and (not is_worksheet or "feedback comments" in kept):
+    if roster.platform == "Moodle" and (
+        not is_worksheet or "feedback comments" in kept
+    ):
         heading = kept.get("feedback comments", "Feedback")
-        comment = html.escape(from_text(row["comment"]), quote=False)  # Moodle shows it as HTML
+        # Moodle shows a comment as HTML.
+        comment = html.escape(from_text(row["comment"]), quote=False)
         cells[heading] = as_text(comment) or cells.get(heading, "")
     if roster.platform == "Brightspace":
         cells["End-of-Line Indicator"] = "#"
@@ -99,7 +123,11 @@ def _line(student: Student, row: Row, roster: Roster, column: str) -> dict[str, 
 def _compare_maximum(course: Course, roster: Roster, column: str) -> None:
     first = next(iter(roster.students.values()))
     in_heading = found[1] if (found := _MOST.search(column)) else ""
-    theirs = roster.possible.get(title(column)) or first.cell("maximum grade") or in_heading
+    theirs = (
+        roster.possible.get(title(column)) or first.cell("maximum grade") or in_heading
+    )
     with suppress(ValueError):
         if float(theirs.replace(",", ".")) != course.most:
-            warn(f"the totals are out of {course.most}, and {roster.platform} expects {theirs}")
+            warn(
+                f"the totals are out of {course.most}, and {roster.platform} expects {theirs}"
+            )

@@ -47,7 +47,9 @@ def _welfare(baseline: Params, changed: Params, **settings: Any) -> pd.Series:
     return 100 * by_type["gained"] / by_type["consumed"]
 
 
-def _transition(baseline: Params, changed: Params, years: int, **settings: Any) -> pd.DataFrame:
+def _transition(
+    baseline: Params, changed: Params, years: int, **settings: Any
+) -> pd.DataFrame:
     return transition(baseline, changed, years=years, **settings)
 
 

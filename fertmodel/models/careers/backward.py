@@ -65,13 +65,16 @@ def solve_backward(p: Params, capital_points: int | None = None) -> Solved:
     grid = np.linspace(0, p.capital_cap, points)
     model = primitives.build(p, grid)
     shape = model.utility.shape
-    value, birth = zeros_together((PERIODS, *shape), (PERIODS, TWO_CHILDREN, *shape[1:]))
+    value, birth = zeros_together(
+        (PERIODS, *shape), (PERIODS, TWO_CHILDREN, *shape[1:])
+    )
     arrival = np.broadcast_to(primitives.retirement(p, grid), shape).copy()
     ahead = Ahead(*np.empty((3, shape[-1])))
     fallback = empty_fallback(shape[-1])
     for t in reversed(range(PERIODS)):
         _choose_conception(model, t, arrival, ahead, value[t], birth[t])
-        value[t, INFERTILE] = value[t, CHILDLESS]  # she never learns that she cannot conceive
+        # She never learns that she cannot conceive.
+        value[t, INFERTILE] = value[t, CHILDLESS]
         _enter_market(model, value[t], fallback, arrival)
         if model.luck.size > 1:  # yesterday she did not know today's wage shock
             by_luck = arrival.reshape(-1, model.luck.size, points * TYPES)
@@ -110,7 +113,9 @@ def _choose_conception(
             _value_of_waiting(model, t, family, job, ahead, value[family, job])
             if family < TWO_CHILDREN and model.conception[t] > 0:
                 _expect_birth(model.drift, t, family, job, arrival, ahead)
-                _try_for_a_child(model, t, ahead, value[family, job], birth[family, job])
+                _try_for_a_child(
+                    model, t, ahead, value[family, job], birth[family, job]
+                )
 
 
 @kernel
@@ -122,11 +127,15 @@ def _value_of_waiting(
     husband = model.husband[t, job]
     for c in range(value.size):
         is_married = c >= value.size // 2
-        value[c] = utility[c] + husband * is_married + model.discount * ahead.no_birth[c]
+        value[c] = (
+            utility[c] + husband * is_married + model.discount * ahead.no_birth[c]
+        )
 
 
 @kernel
-def _try_for_a_child(model: Model, t: int, ahead: Ahead, value: Floats, birth: Floats) -> None:
+def _try_for_a_child(
+    model: Model, t: int, ahead: Ahead, value: Floats, birth: Floats
+) -> None:
     """V += E max(0, β π (B - N)) - σ log 2. A birth follows with chance π × P(she tries)."""
     chance = model.conception[t]
     scale = model.shock_conception
@@ -177,7 +186,9 @@ def _expect_capital(drift: Drift, job: int, tomorrow: Floats, out: Floats) -> No
 
 
 @kernel
-def _expect_marriage(drift: Drift, t: int, family: int, job: int, value: Floats) -> None:
+def _expect_marriage(
+    drift: Drift, t: int, family: int, job: int, value: Floats
+) -> None:
     """Turn values by tomorrow's marital status into their means by today's."""
     wedding = drift.wedding[t, family, job]
     divorce = drift.divorce[t, family, job]
@@ -190,7 +201,9 @@ def _expect_marriage(drift: Drift, t: int, family: int, job: int, value: Floats)
 
 
 @kernel
-def _enter_market(model: Model, value: Floats, fallback: Fallback, arrival: Floats) -> None:
+def _enter_market(
+    model: Model, value: Floats, fallback: Fallback, arrival: Floats
+) -> None:
     """The value of arriving in each state, before the market. On leave, her job is held."""
     for family in range(CHILDLESS, FAMILIES):
         if family < FIRST_LEAVE:

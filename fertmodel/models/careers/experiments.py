@@ -16,7 +16,8 @@ from fertmodel.models.common.results import ratio, side_by_side
 from fertmodel.numerics.jit import Floats
 
 MAX_YEARS = 200
-_FOLLOWED = ("working", "earnings", "human_capital")  # along a transition, besides births
+# What a transition follows, besides births.
+_FOLLOWED = ("working", "earnings", "human_capital")
 
 
 def career_cost(params: Params, *, capital_points: int | None = None) -> pd.Series:
@@ -39,7 +40,9 @@ def career_cost(params: Params, *, capital_points: int | None = None) -> pd.Seri
     same_training = childless.solved._replace(entry=base.solved.entry)
     retrained = Solution(childless.params, same_training)
     wages = wage_part(base.totals, childless.totals)
-    lasting = wage_part(_without_atrophy(base).totals, _without_atrophy(childless).totals)
+    lasting = wage_part(
+        _without_atrophy(base).totals, _without_atrophy(childless).totals
+    )
     total = income(childless) - income(base)
     parts = {
         "total": total,
@@ -124,7 +127,11 @@ def compare(
 
 
 def transition(
-    baseline: Params, changed: Params, *, years: int = 45, capital_points: int | None = None
+    baseline: Params,
+    changed: Params,
+    *,
+    years: int = 45,
+    capital_points: int | None = None,
 ) -> pd.DataFrame:
     """Percent changes in each year after a lasting surprise, among all women from 15 to 60.
 
@@ -138,7 +145,9 @@ def transition(
 
 def birth_response(params: Params, *, capital_points: int | None = None) -> pd.Series:
     """The percent change in births from doubling the child benefit: in year one, and for good."""
-    return warn_if_missing(response_to_doubling(solve(params, capital_points=capital_points)))
+    return warn_if_missing(
+        response_to_doubling(solve(params, capital_points=capital_points))
+    )
 
 
 def response_to_doubling(base: Solution) -> pd.Series:
@@ -147,7 +156,9 @@ def response_to_doubling(base: Solution) -> pd.Series:
     new = solve(doubled, capital_points=base.solved.grid.size)
     lasting = ratio(new.totals["births"].sum(), base.totals["births"].sum())
     first_year = calendar_changes(base, new, 1)["births"].iloc[0]
-    return pd.Series({"short_run": first_year, "long_run": 100 * (lasting - 1)}, name="percent")
+    return pd.Series(
+        {"short_run": first_year, "long_run": 100 * (lasting - 1)}, name="percent"
+    )
 
 
 def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
@@ -158,7 +169,8 @@ def calendar_changes(old: Solution, new: Solution, years: int) -> pd.DataFrame:
     surprised = _surprised_cohorts(old, new, periods)
     entrants = new.totals[columns].to_numpy()
 
-    def surprised_at(j: int) -> Floats:  # half-years from 15; an apprentice keeps her occupation
+    # j counts half-years from 15; an apprentice keeps her occupation.
+    def surprised_at(j: int) -> Floats:
         life = surprised[max(j - st.TRAINING_PERIODS, 0)] if j else entrants
         return np.pad(life, ((st.TRAINING_PERIODS, 0), (0, 0)))
 
@@ -198,4 +210,6 @@ def _same_grid(old: Solution, new: Solution) -> None:
     changed = [name for name in names if old.params[name] != new.params[name]]
     if changed or old.solved.grid.size != new.solved.grid.size:
         name = [*changed, "half_year_grid"][0]
-        raise InputError(f"{name} sets the grid, so it cannot change in the middle of a life")
+        raise InputError(
+            f"{name} sets the grid, so it cannot change in the middle of a life"
+        )

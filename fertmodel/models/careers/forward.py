@@ -37,7 +37,8 @@ from fertmodel.numerics.jit import Floats, kernel
 class Scratch(NamedTuple):
     """Room for one step's working."""
 
-    arrived: Floats  # [layer, family, job, cell]: the women before they enter the market
+    # [layer, family, job, cell]: the women before they enter the market.
+    arrived: Floats
     mothers: Floats  # [cell]
     moves: Floats  # [job, next job, cell]
     fallback: Fallback
@@ -101,7 +102,9 @@ def _live(
                 if INFERTILE < family < TWO_CHILDREN:
                     _give_birth(birth[family, job], women, mothers)
                     _marry(drift, t, family, job, mothers)
-                    _learn(drift, job, 1.0, mothers, out[layer, after_birth(family), job])
+                    _learn(
+                        drift, job, 1.0, mothers, out[layer, after_birth(family), job]
+                    )
                 _marry(drift, t, family, job, women)
                 _grow_older(drift, family, job, women, out[layer])
 
@@ -115,7 +118,9 @@ def _give_birth(chance: Floats, women: Floats, mothers: Floats) -> None:
 
 
 @kernel
-def _grow_older(drift: Drift, family: int, job: int, women: Floats, out: Floats) -> None:
+def _grow_older(
+    drift: Drift, family: int, job: int, women: Floats, out: Floats
+) -> None:
     """Add them to `out` [family, job, cell]. For some, the youngest enters the next age band."""
     activity = ACTIVITY[family, job]
     _learn(drift, activity, 1.0 - AGEING[family], women, out[family, job])
@@ -154,10 +159,13 @@ def _learn(drift: Drift, job: int, share: float, women: Floats, out: Floats) -> 
 
 
 @kernel
-def _change_jobs(market: Market, value: Floats, scratch: Scratch, layers: Floats) -> None:
+def _change_jobs(
+    market: Market, value: Floats, scratch: Scratch, layers: Floats
+) -> None:
     """Send everyone who has arrived through the labour market. On leave, her job is held."""
     for family in range(FAMILIES):
-        if family < FIRST_LEAVE and family != CHILDLESS:  # who choose as the infertile just did
+        # The childless choose as the infertile just did.
+        if family < FIRST_LEAVE and family != CHILDLESS:
             market_moves(market, value[family], scratch.fallback, scratch.moves)
         for layer in range(len(layers)):
             before = scratch.arrived[layer, family]

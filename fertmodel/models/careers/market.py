@@ -64,7 +64,9 @@ def fall_back(value: Floats, job: int, scale: float, out: Fallback) -> None:
 
 
 @kernel
-def market_value(market: Market, value: Floats, fallback: Fallback, out: Floats) -> None:
+def market_value(
+    market: Market, value: Floats, fallback: Fallback, out: Floats
+) -> None:
     """The value of entering the market from each job (equations 7, 10 and 13).
 
     M = δ U + Σ_j φ_j E max(F, W_j) + (1 - δ - Σ_j φ_j) F,    where F is her fallback
@@ -80,11 +82,15 @@ def market_value(market: Market, value: Floats, fallback: Fallback, out: Floats)
         for offered in range(PAID_JOBS):
             chance = market.offer[job, offered]
             work = value[offered]
-            add_log_sums(chance, fallback.value, work, market.scale, fallback.keeps, total)
+            add_log_sums(
+                chance, fallback.value, work, market.scale, fallback.keeps, total
+            )
 
 
 @kernel
-def market_moves(market: Market, value: Floats, fallback: Fallback, out: Floats) -> None:
+def market_moves(
+    market: Market, value: Floats, fallback: Fallback, out: Floats
+) -> None:
     """The chances [job, next job, cell] that go with `market_value`.
 
     She changes occupation only by taking a job in another, so no other chance is written.

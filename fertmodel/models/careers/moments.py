@@ -21,7 +21,8 @@ DECILES = tuple(range(10, 100, 10))
 MARRIAGE_AGE = 23
 _PERIODS = st.period_of(TABLE_AGES[-1]) + 1
 _POWERS = 4  # of experience, that a regression on experience and its square needs
-_EACH_OCCUPATION = [slice(o, None, st.PER_STATUS) for o in range(st.PER_STATUS)]  # its jobs
+# The jobs of each occupation.
+_EACH_OCCUPATION = [slice(o, None, st.PER_STATUS) for o in range(st.PER_STATUS)]
 
 TABLES = {
     "B1": [
@@ -32,8 +33,16 @@ TABLES = {
     ],
     "B2": [f"{status}_{age}" for age in TABLE_AGES for status in st.STATUSES],
     "B3": [f"{now}_to_{then}" for now in st.OCCUPATIONS for then in st.OCCUPATIONS],
-    "B4": [f"{n}_{age}" for age in TABLE_AGES for n in ("no_child", "one_child", "two_children")],
-    "B5": [f"{order}_birth_p{decile}" for order in ("first", "second") for decile in DECILES],
+    "B4": [
+        f"{n}_{age}"
+        for age in TABLE_AGES
+        for n in ("no_child", "one_child", "two_children")
+    ],
+    "B5": [
+        f"{order}_birth_p{decile}"
+        for order in ("first", "second")
+        for decile in DECILES
+    ],
     "B6": [f"wage_{o}_{age}" for age in TABLE_AGES for o in st.OCCUPATIONS],
     "B7": [
         f"log_wage_{o}_{term}"
@@ -74,7 +83,8 @@ def exact_moments(p: Params, solved: Solved, census: Census) -> Floats:
     pay = earnings(p, solved.grid)[: st.PAID_JOBS]
     log_pay = np.log(pay) - unseen_variance(p) / 2
     at_ages = [st.period_of(age) for age in TABLE_AGES]
-    status_of = np.eye(len(st.STATUSES))[st.STATUS]  # [job, status]: one where they match
+    # [job, status]: one where they match.
+    status_of = np.eye(len(st.STATUSES))[st.STATUS]
     by_status = np.tensordot(census.women, status_of[st.ACTIVITY])
     by_children = census.women.sum(axis=2) @ np.eye(3)[st.CHILDREN]
     mothers = [by_children[:, order:].sum(axis=1) for order in (1, 2)]
@@ -88,7 +98,10 @@ def exact_moments(p: Params, solved: Solved, census: Census) -> Floats:
         "B4": by_children[at_ages],
         "B5": [_birth_deciles(shares) for shares in mothers],
         "B6": ratio(np.tensordot(trained_in, pay), trained_in.sum(axis=(2, 3))),
-        "B7": [_wage_regression(sample[:, jobs], log_pay[jobs]) for jobs in _EACH_OCCUPATION],
+        "B7": [
+            _wage_regression(sample[:, jobs], log_pay[jobs])
+            for jobs in _EACH_OCCUPATION
+        ],
         "B10": [_row_shares(by_occupation), solved.entry.sum(axis=1)],
         "text": census.wives[st.period_of(MARRIAGE_AGE)].sum(),
     }
@@ -114,7 +127,8 @@ def _register_sample(census: Census) -> Floats:
 
 def further_moments(census: Census) -> Floats:
     """The moments in the order of `FURTHER`, by her occupation at the time."""
-    by_occupation = census.women @ np.eye(st.PER_STATUS)[st.OCCUPATION]  # in place of the job
+    # The occupation takes the place of the job.
+    by_occupation = census.women @ np.eye(st.PER_STATUS)[st.OCCUPATION]
     births = by_occupation[:, st.FIRST_LEAVE]
     ages = st.AGES[:_PERIODS]
     mean_age = ratio((ages @ births).sum(), births.sum())
@@ -183,7 +197,8 @@ def _work(layers: Floats, workers: Floats) -> None:
         for job in range(st.PAID_JOBS):
             for layer in range(len(workers)):
                 add(1.0, layers[layer, family, job], workers[layer, job])
-            for k in range(_POWERS - 1, -1, -1):  # the highest power first, as it needs the others
+            # The highest power first, as it needs the others.
+            for k in range(_POWERS - 1, -1, -1):
                 power = layers[st.PER_STATUS + k, family, job]
                 for lower in range(st.PER_STATUS + k):
                     add(_ANOTHER_PERIOD[k, lower], layers[lower, family, job], power)

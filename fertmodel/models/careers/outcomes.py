@@ -35,7 +35,9 @@ def amounts(p: Params, grid: Floats) -> dict[str, Floats]:
         "full_time_earnings": working * primitives.full_time_wage(p, grid),
         "able_and_working": working * st.HIGH_ABILITY[kind],
     }
-    return {name: np.broadcast_to(amount, income.shape) for name, amount in found.items()}
+    return {
+        name: np.broadcast_to(amount, income.shape) for name, amount in found.items()
+    }
 
 
 def totals(p: Params, solved: Solved, path: Floats) -> pd.DataFrame:

@@ -12,7 +12,8 @@ from fertmodel.numerics.jit import Floats, Ints
 
 DAYS = 365
 SHOCK_POINTS = 3  # of Gauss-Hermite quadrature
-_DECADES = (np.minimum(st.AGES, 40) - 25) / 10  # marriage and husbands change with her age until 40
+# Marriage and husbands change with her age until 40.
+_DECADES = (np.minimum(st.AGES, 40) - 25) / 10
 
 
 class Market(NamedTuple):
@@ -94,7 +95,9 @@ def _by_job(p: Params, name: str) -> Floats:
 
 def _beside_routine(p: Params, name: str) -> Floats:
     """A term that is zero in the routine occupation, as [job]."""
-    return np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])[st.OCCUPATION]
+    return np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])[
+        st.OCCUPATION
+    ]
 
 
 def usual_log_wage(p: Params, grid: Floats) -> Floats:
@@ -165,7 +168,9 @@ def own_consumption(p: Params, grid: Floats) -> Floats:
 
     The bonus for a birth is spread over the days of the half-year that follows it.
     """
-    for_children = st.CHILDREN * p.child_benefit + st.NEWBORN * p.birth_bonus / st.PERIOD
+    for_children = (
+        st.CHILDREN * p.child_benefit + st.NEWBORN * p.birth_bonus / st.PERIOD
+    )
     adults = 1 + cells(p, grid).married
     return (income(p, grid) + for_children[:, None, None] / DAYS) / adults
 
@@ -183,7 +188,9 @@ def utility(p: Params, grid: Floats) -> Floats:
 def retirement(p: Params, grid: Floats) -> Floats:
     """The value at 60, as [family, 1, cell]: twenty years of inactivity, with grown children."""
     idle = np.cumsum([p.inactive_utility, p.inactive_mother, p.inactive_second_child])
-    annuity = np.sum(p.discount ** np.arange(0, st.LAST_AGE - st.RETIREMENT_AGE, st.PERIOD))
+    annuity = np.sum(
+        p.discount ** np.arange(0, st.LAST_AGE - st.RETIREMENT_AGE, st.PERIOD)
+    )
     return annuity * (idle[st.CHILDREN, None, None] + motherhood(p, grid))
 
 
@@ -223,7 +230,9 @@ def marriage(p: Params) -> tuple[Floats, Floats]:
     """The chances of a wedding and of a divorce, as [period, family, job]. Both are logits."""
     decades = _DECADES[:, None, None]
     mother = st.CHILDREN[:, None] >= 1
-    wedding = p.marriage_level + p.marriage_slope * decades + p.marriage_curve * decades**2
+    wedding = (
+        p.marriage_level + p.marriage_slope * decades + p.marriage_curve * decades**2
+    )
     divorce = logit(p.divorce) + p.parting_per_decade * decades
     return (
         expit(wedding + p.wedding_if_children * mother + _beside_routine(p, "wedding")),

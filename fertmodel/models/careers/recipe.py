@@ -26,7 +26,9 @@ def paper_moments() -> pd.DataFrame:
 
 def _data(name: str) -> pd.DataFrame:
     files = ["moments.csv", *(["further.csv"] if name == "extended" else [])]
-    return pd.concat(pd.read_csv(DATA / "careers" / file, index_col="name") for file in files)
+    return pd.concat(
+        pd.read_csv(DATA / "careers" / file, index_col="name") for file in files
+    )
 
 
 def targets(name: str) -> pd.Series:
@@ -53,7 +55,9 @@ def _unit(table: str, name: str) -> float:
     all the weight on its tables, and none on children.
     """
     if table == "B7":
-        return {"constant": 0.1, "experience": 0.02, "squared": 0.001}[name.rpartition("_")[2]]
+        return {"constant": 0.1, "experience": 0.02, "squared": 0.001}[
+            name.rpartition("_")[2]
+        ]
     if "unemployed_to" in name:
         return 0.04
     return {"B3": 0.006, "B4": 0.02, "B5": 1.0, "B6": 1.5}.get(table, 0.015)
@@ -63,10 +67,19 @@ UNITS = {name: _unit(table, name) for table, names in TABLES.items() for name in
 _FURTHER_UNITS = {name: 0.3 if "delay" in name else 0.04 for name in FURTHER}
 _PRINTED = values_in(Params, DATA / "careers" / "published.csv")
 # At Table B11's leisure terms, most young women would quit work, so the search starts elsewhere.
-_START = _PRINTED | {"part_time_utility": 15, "unemployed_utility": 15, "inactive_utility": 40}
+_START = _PRINTED | {
+    "part_time_utility": 15,
+    "unemployed_utility": 15,
+    "inactive_utility": 40,
+}
 BOX = {
     **{
-        name: Free(_PRINTED[name] - _TASTE_ROOM, _PRINTED[name] + _TASTE_ROOM, _START[name], 5.0)
+        name: Free(
+            _PRINTED[name] - _TASTE_ROOM,
+            _PRINTED[name] + _TASTE_ROOM,
+            _START[name],
+            5.0,
+        )
         for name in TASTES
         if name != "mother_in_manual"  # the paper's normalisation
     },
@@ -109,8 +122,12 @@ UNRESTRICTED_BOX = {
 _YOUNG = BANDS[:-1]
 _TIES = {f"unemployed_{term}": f"inactive_{term}" for term in (*_YOUNG, "second_child")}
 _PART_TIME = [f"part_time_{band}" for band in _YOUNG]
-PREFERRED_BOX = {n: free for n, free in UNRESTRICTED_BOX.items() if n not in [*_TIES, *_PART_TIME]}
-PREFERRED_BOX |= {f"inactive_{b}": PREFERRED_BOX[f"inactive_{b}"]._replace(low=0) for b in _YOUNG}
+PREFERRED_BOX = {
+    n: free for n, free in UNRESTRICTED_BOX.items() if n not in [*_TIES, *_PART_TIME]
+}
+PREFERRED_BOX |= {
+    f"inactive_{b}": PREFERRED_BOX[f"inactive_{b}"]._replace(low=0) for b in _YOUNG
+}
 
 # `anchored` holds what the paper prints or no target measures. Without these the loss has long,
 # flat valleys, in which a second child may come to lower the value of time at home.
@@ -124,9 +141,14 @@ ANCHORS = {
     "shock_conception": 20.0,
     "initial_capital": 1.5,  # a grid point. If it is free, searches stall at the kink there
 }
-_MOTHERS_PART_TIME = [*(f"part_time_mother_{o}" for o in OCCUPATIONS), "part_time_second_child"]
+_MOTHERS_PART_TIME = [
+    *(f"part_time_mother_{o}" for o in OCCUPATIONS),
+    "part_time_second_child",
+]
 _ANCHORED_TIES = _TIES | {"unemployed_mother": "inactive_mother"}
-ANCHORED_BOX = {n: free for n, free in PREFERRED_BOX.items() if n not in ANCHORS | _ANCHORED_TIES}
+ANCHORED_BOX = {
+    n: free for n, free in PREFERRED_BOX.items() if n not in ANCHORS | _ANCHORED_TIES
+}
 ANCHORED_BOX |= {
     **{name: Free(-150, 150, _PRINTED[name], 5.0) for name in _MOTHERS_PART_TIME},
     "unemployed_utility": Free(-150, 150, -5.0, 5.0),
@@ -143,7 +165,9 @@ ANCHORED_BOX |= {
 
 def _loss(targets: pd.Series, _: object) -> Loss:
     """A checkpoint records every unit, so the further ones join only when they are needed."""
-    return Loss(constant=UNITS | _FURTHER_UNITS if targets.index.isin(FURTHER).any() else UNITS)
+    return Loss(
+        constant=UNITS | _FURTHER_UNITS if targets.index.isin(FURTHER).any() else UNITS
+    )
 
 
 _SIMPLER = Recipe(
@@ -154,15 +178,23 @@ _SIMPLER = Recipe(
     covariance=covariance,
     losses={"tables": _loss},
     more=Solution.further_moments,
-    groups={"tastes": [name for name in TASTES if name in BOX], "unprinted": list(UNPRINTED)},
+    groups={
+        "tastes": [name for name in TASTES if name in BOX],
+        "unprinted": list(UNPRINTED),
+    },
     search={"rounds": 8, "tolerance": 0.005},
 )
 _UNRESTRICTED = replace(
     _SIMPLER, box=UNRESTRICTED_BOX, targets=dict(reversed([*_SIMPLER.targets.items()]))
 )
-_PREFERRED = replace(_UNRESTRICTED, box=PREFERRED_BOX, held=UNRESTRICTED_BOX, ties=_TIES)
+_PREFERRED = replace(
+    _UNRESTRICTED, box=PREFERRED_BOX, held=UNRESTRICTED_BOX, ties=_TIES
+)
 _ANCHORED = replace(
-    _PREFERRED, box=ANCHORED_BOX, ties=_ANCHORED_TIES, search={"rounds": 12, "tolerance": 0.005}
+    _PREFERRED,
+    box=ANCHORED_BOX,
+    ties=_ANCHORED_TIES,
+    search={"rounds": 12, "tolerance": 0.005},
 )
 
 
@@ -172,7 +204,11 @@ def _choose(start: Params) -> Recipe:
         return _SIMPLER
     if all(start[name] for name in _PART_TIME):
         return _UNRESTRICTED
-    return _ANCHORED if start.part_time_utility == ANCHORS["part_time_utility"] else _PREFERRED
+    return (
+        _ANCHORED
+        if start.part_time_utility == ANCHORS["part_time_utility"]
+        else _PREFERRED
+    )
 
 
 estimate = estimator(_ANCHORED, _choose)

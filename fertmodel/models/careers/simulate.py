@@ -35,12 +35,19 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
         lives[:, :, t + 1] = family, job, cell
     panel = _tidy(p, solved.grid, *lives)
     if variance := unseen_variance(p):
-        panel["wage"] *= np.exp(rng.normal(-variance / 2, np.sqrt(variance), len(panel)))
+        panel["wage"] *= np.exp(
+            rng.normal(-variance / 2, np.sqrt(variance), len(panel))
+        )
     return panel.assign(earnings=panel["wage"].fillna(0.0))
 
 
 def _live(
-    solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, rng: np.random.Generator
+    solved: Solved,
+    t: int,
+    family: Ints,
+    job: Ints,
+    cell: Ints,
+    rng: np.random.Generator,
 ) -> tuple[Ints, Ints]:
     """Her next family and cell."""
     drift = solved.model.drift
@@ -50,7 +57,8 @@ def _live(
     if shape[1] > 1:
         luck = rng.choice(shape[1], job.size, p=solved.model.luck)
     activity = st.ACTIVITY[family, job]
-    at_least = drift.chance[activity, :0:-1, cell].cumsum(axis=1)  # of each step but the fewest
+    # The chance of moving at least so many steps, for all but the fewest.
+    at_least = drift.chance[activity, :0:-1, cell].cumsum(axis=1)
     further = (learns[:, None] < at_least).sum(axis=1)
     point = point + drift.steps[activity, 0] + further
     wedding = drift.wedding[t, family, job]
@@ -64,13 +72,17 @@ def _live(
     return np.where(conceives < chance, newborn, older), cell
 
 
-def _change_jobs(solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, draw: Floats) -> Ints:
+def _change_jobs(
+    solved: Solved, t: int, family: Ints, job: Ints, cell: Ints, draw: Floats
+) -> Ints:
     """Her job in period t."""
     scratch = empty_scratch(solved, 0)
     following = job.copy()
     for group in range(st.FIRST_LEAVE):
         women = np.flatnonzero(family == group)
-        market_moves(solved.model.market, solved.value[t, group], scratch.fallback, scratch.moves)
+        market_moves(
+            solved.model.market, solved.value[t, group], scratch.fallback, scratch.moves
+        )
         below = scratch.moves[job[women], :, cell[women]].cumsum(axis=1)
         following[women] = (below <= draw[women, None] * below[:, -1:]).sum(axis=1)
     return following
@@ -86,7 +98,9 @@ def _tidy(p: Params, grid: Floats, family: Ints, job: Ints, cell: Ints) -> pd.Da
     periods_worked = (working.cumsum(axis=1) - working).ravel()
 
     def occupations(jobs: Ints) -> pd.Categorical:
-        return pd.Categorical.from_codes(st.OCCUPATION[jobs].ravel(), pd.Index(st.OCCUPATIONS))
+        return pd.Categorical.from_codes(
+            st.OCCUPATION[jobs].ravel(), pd.Index(st.OCCUPATIONS)
+        )
 
     return pd.DataFrame(
         {
@@ -117,8 +131,13 @@ def wage_regressions(panel: pd.DataFrame) -> pd.Series:
     require_columns(panel, _COLUMNS)
     work = panel.loc[panel["wage"].notna() & (panel["age"] <= 40), list(_COLUMNS)]
     work = work.sort_values(["id", "age"])
-    found = {"interruption": _across_interruptions(work), "children": _by_children(work)}
-    return warn_if_missing(pd.concat(found, names=["regression", "term"]).rename("model"))
+    found = {
+        "interruption": _across_interruptions(work),
+        "children": _by_children(work),
+    }
+    return warn_if_missing(
+        pd.concat(found, names=["regression", "term"]).rename("model")
+    )
 
 
 def _across_interruptions(work: pd.DataFrame) -> pd.Series:
@@ -144,7 +163,10 @@ def _across_interruptions(work: pd.DataFrame) -> pd.Series:
 
 
 def _by_children(work: pd.DataFrame) -> pd.Series:
-    children = {"one_child": work["children"] == 1, "two_children": work["children"] == 2}
+    children = {
+        "one_child": work["children"] == 1,
+        "two_children": work["children"] == 2,
+    }
     occupations = {o: work["occupation"] == o for o in st.OCCUPATIONS[1:]}
     terms = {
         "age": work["age"],

@@ -72,7 +72,9 @@ class Solution:
         `first_birth_delay_*` is the mean age at a first birth less that of all occupations.
         """
         names = pd.Index(FURTHER, name="name")
-        return warn_if_missing(pd.Series(further_moments(self.census), names, name="model"))
+        return warn_if_missing(
+            pd.Series(further_moments(self.census), names, name="model")
+        )
 
     def profiles(self) -> pd.DataFrame:
         """Means at each half-year of age.

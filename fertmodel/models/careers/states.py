@@ -52,7 +52,9 @@ ON_LEAVE = np.arange(FAMILIES) >= FIRST_LEAVE
 OLDER = np.array([0, 1, 3, 4, 5, 5, 7, 8, 9, 9, 11, ONE_CHILD, 13, TWO_CHILDREN])
 AGEING = np.array([0, 0, 1 / 4, 1 / 6, 1 / 8, 0, 1 / 4, 1 / 6, 1 / 8, 0, 1, 1, 1, 1])
 # [family, job]: the job as her pay and her skills see it, and the data too. Leave is inactivity.
-ACTIVITY = np.where(ON_LEAVE[:, None], INACTIVE * PER_STATUS + OCCUPATION, np.arange(JOBS))
+ACTIVITY = np.where(
+    ON_LEAVE[:, None], INACTIVE * PER_STATUS + OCCUPATION, np.arange(JOBS)
+)
 
 
 def period_of(age: float) -> int:

@@ -25,7 +25,11 @@ def event_study(rows: pd.DataFrame, outcome: pd.Series, base: float) -> pd.DataF
         return found
     at_time = _dummies(time)
     others = times != base
-    controls = [_dummies(pd.factorize(rows[name])[0]) for name in ("age", "year") if name in rows]
+    controls = [
+        _dummies(pd.factorize(rows[name])[0])
+        for name in ("age", "year")
+        if name in rows
+    ]
     design = sparse.hstack([at_time[:, others], *controls], format="csr")
     weight = rows["weight"].to_numpy(float) if "weight" in rows else np.ones(len(rows))
     gram = (design.T @ (design * weight[:, None])).toarray()
@@ -44,8 +48,14 @@ def event_study(rows: pd.DataFrame, outcome: pd.Series, base: float) -> pd.DataF
 
     # Each cluster's pull on the estimates, [cluster, time]. Their spread gives the errors.
     clusters = _dummies(pd.factorize(rows["cluster"])[0]).T
-    on_effect = clusters @ (design * (weight * (y - design @ fit))[:, None]) @ (inverse @ picks.T)
-    on_mean = (clusters @ (at_time * (weight * (y - mean[time]))[:, None])).toarray() / mass
+    on_effect = (
+        clusters
+        @ (design * (weight * (y - design @ fit))[:, None])
+        @ (inverse @ picks.T)
+    )
+    on_mean = (
+        clusters @ (at_time * (weight * (y - mean[time]))[:, None])
+    ).toarray() / mass
     on_share = ratio(on_effect * mean - on_mean * effect, otherwise**2)
     columns = effect, _error(on_effect), ratio(effect, otherwise), _error(on_share)
     return pd.DataFrame(np.column_stack(columns), times, COLUMNS)

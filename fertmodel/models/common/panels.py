@@ -22,7 +22,8 @@ class Draws:
         self._streams = {name: [number] for number, name in enumerate(decisions)}
 
     def __call__(self, decision: str, t: int) -> Floats:
-        own = [len(self._streams), *decision.encode()]  # a user's event gets a stream from its name
+        # A user's event gets a stream from its name.
+        own = [len(self._streams), *decision.encode()]
         stream = self._streams.get(decision, own)
         return np.random.default_rng([self.seed, *stream, t]).random(self.n)
 
@@ -31,7 +32,9 @@ def tidy(ages: Any, lives: Mapping[str, Any], **labels: Sequence[str]) -> pd.Dat
     """A row for each woman and age, from arrays [period, woman]. `labels` name a column's codes."""
     columns = {name: np.transpose(history).ravel() for name, history in lives.items()}
     n = next(iter(columns.values())).size // len(ages)
-    named = {c: pd.Categorical.from_codes(columns[c], pd.Index(labels[c])) for c in labels}
+    named = {
+        c: pd.Categorical.from_codes(columns[c], pd.Index(labels[c])) for c in labels
+    }
     keys = {"id": np.repeat(np.arange(n), len(ages)), "age": np.tile(ages, n)}
     return pd.DataFrame(keys | columns | named, copy=False)
 
@@ -39,6 +42,8 @@ def tidy(ages: Any, lives: Mapping[str, Any], **labels: Sequence[str]) -> pd.Dat
 def require_columns(panel: object, names: Iterable[str]) -> None:
     """Refuse anything but a panel with these columns."""
     if not isinstance(panel, pd.DataFrame):
-        raise InputError(f"expected a panel from Solution.simulate(), not {panel!r:.40}")
+        raise InputError(
+            f"expected a panel from Solution.simulate(), not {panel!r:.40}"
+        )
     if missing := [name for name in names if name not in panel]:
         raise InputError(f"the panel has no column {missing[0]!r}")

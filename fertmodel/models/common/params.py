@@ -9,7 +9,15 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from fertmodel._errors import InputError, finite, real_number, switch, unknown, warn, within
+from fertmodel._errors import (
+    InputError,
+    finite,
+    real_number,
+    switch,
+    unknown,
+    warn,
+    within,
+)
 from fertmodel._files import DATA, StrPath, as_path
 from fertmodel._sheets import read_sheet, write_sheet
 
@@ -45,7 +53,8 @@ class Parameter(NamedTuple):
     meaning: str
     symbol: str
     allowed: Range
-    default: float | None = None  # of a parameter that older files lack: the one that is inert
+    # For a parameter that older files lack: the value at which it does nothing.
+    default: float | None = None
 
 
 class ParameterSet(Mapping[str, float]):
@@ -53,20 +62,32 @@ class ParameterSet(Mapping[str, float]):
 
     model: ClassVar[str]  # under data/
     declared: ClassVar[dict[str, Parameter]]
-    sets: ClassVar[dict[str, str]]  # shipped sets and where each comes from; the default first
-    inputs: ClassVar[tuple[str, ...]] = ()  # files of externally set values that all sets share
+    # Shipped sets and where each comes from; the default first.
+    sets: ClassVar[dict[str, str]]
+    # Files of externally set values that all sets share.
+    inputs: ClassVar[tuple[str, ...]] = ()
     own_inputs: ClassVar[dict[str, tuple[str, ...]]] = {}  # and those of one set alone
-    starts: ClassVar[dict[str, str]] = {}  # the set to start from, by targets; "*" is all others
-    only_with: ClassVar[dict[str, str]] = {}  # patterns of names that do nothing while another is 0
-    former_defaults: ClassVar[dict[int, str]] = {}  # by the format that checkpoints then had
-    revised: ClassVar[dict[int, tuple[str, ...]]] = {}  # the sets that had other values then
+    # The set to start from, by targets; "*" is all others.
+    starts: ClassVar[dict[str, str]] = {}
+    # Patterns of names that do nothing while another is 0.
+    only_with: ClassVar[dict[str, str]] = {}
+    # Earlier default sets, by the format that checkpoints then had.
+    former_defaults: ClassVar[dict[int, str]] = {}
+    # The sets that had other values then.
+    revised: ClassVar[dict[int, tuple[str, ...]]] = {}
     _values: dict[str, float]
 
     def __init__(self, values: Mapping[str, float]) -> None:
         if not isinstance(values, Mapping | pd.Series):
-            raise InputError(f"Params needs a dict, not {values!r:.40}; see also Params.load")
-        found = {n: p.default for n, p in self.declared.items() if p.default is not None}
-        found |= {name: checked(type(self), name, value) for name, value in values.items()}
+            raise InputError(
+                f"Params needs a dict, not {values!r:.40}; see also Params.load"
+            )
+        found = {
+            n: p.default for n, p in self.declared.items() if p.default is not None
+        }
+        found |= {
+            name: checked(type(self), name, value) for name, value in values.items()
+        }
         if missing := [name for name in self.declared if name not in found]:
             raise InputError(
                 f"no value for {missing[0]}: use params.replace(...) to change a full set, or, if "
@@ -83,18 +104,26 @@ class ParameterSet(Mapping[str, float]):
         """
         if source is None and base is None:
             source = next(iter(cls.sets))
-        given = (values_in(cls, each) for each in ("published", base, source) if each is not None)
+        given = (
+            values_in(cls, each)
+            for each in ("published", base, source)
+            if each is not None
+        )
         return cls({name: value for values in given for name, value in values.items()})
 
     def replace(self, /, **changes: float) -> Self:
         """Return a copy with some values changed. A change that can have no effect warns."""
-        new = {name: checked(type(self), name, value) for name, value in changes.items()}
+        new = {
+            name: checked(type(self), name, value) for name, value in changes.items()
+        }
         copy: Self = object.__new__(type(self))  # the other values need no second check
         copy.__dict__["_values"] = self._values | new
         copy._check_together()
         for pattern, needed in self.only_with.items():
             if not (needed in new or self[needed]):
-                for name in [n for n in new if fnmatchcase(n, pattern) and new[n] != self[n]][:1]:
+                for name in [
+                    n for n in new if fnmatchcase(n, pattern) and new[n] != self[n]
+                ][:1]:
                     warn(f"{name} has no effect while {needed} is 0")
         return copy
 
@@ -118,10 +147,16 @@ class ParameterSet(Mapping[str, float]):
                 f"a parameter needs a lower-case name such as my_rate, not {name!r:.40}"
             )
         if name in dir(self):
-            raise InputError(f"the name {name} is taken; choose another, or use replace")
+            raise InputError(
+                f"the name {name} is taken; choose another, or use replace"
+            )
         low = real_number("low", low, -1e300, 1e300)
-        allowed = Range(low, real_number("high", high, low, 1e300), int(switch("whole", whole)))
-        added = Parameter(str(meaning), "", allowed, real_number(name, default, *allowed[:2]))
+        allowed = Range(
+            low, real_number("high", high, low, 1e300), int(switch("whole", whole))
+        )
+        added = Parameter(
+            str(meaning), "", allowed, real_number(name, default, *allowed[:2])
+        )
         return _extended(type(self), name, added)(self)
 
     def save(self, path: StrPath) -> None:
@@ -130,7 +165,10 @@ class ParameterSet(Mapping[str, float]):
 
     def describe(self) -> pd.DataFrame:
         """Tabulate each parameter's value, meaning, symbol and allowed range."""
-        rows = [(n, self[n], p.meaning, p.symbol, str(p.allowed)) for n, p in self.declared.items()]
+        rows = [
+            (n, self[n], p.meaning, p.symbol, str(p.allowed))
+            for n, p in self.declared.items()
+        ]
         columns = ["name", "value", "meaning", "symbol", "allowed"]
         return pd.DataFrame(rows, columns=columns).set_index("name")
 
@@ -176,8 +214,14 @@ class ParameterSet(Mapping[str, float]):
 def required(params: object, kind: type[Set]) -> Set:
     """Refuse anything but one model's parameters, such as a set's name or another model's."""
     if not isinstance(params, kind):
-        what = f"{params.model}.Params" if isinstance(params, ParameterSet) else f"{params!r:.40}"
-        raise InputError(f"expected parameters from {kind.model}.Params.load(...), not {what}")
+        what = (
+            f"{params.model}.Params"
+            if isinstance(params, ParameterSet)
+            else f"{params!r:.40}"
+        )
+        raise InputError(
+            f"expected parameters from {kind.model}.Params.load(...), not {what}"
+        )
     return params
 
 
@@ -195,7 +239,11 @@ def checked(kind: type[ParameterSet], name: str, value: Any, place: str = "") ->
     if name not in kind.declared:
         raise InputError(unknown_parameter(kind, name))
     meaning, _, allowed, _ = kind.declared[name]
-    if type(value) is float and allowed.low <= value <= allowed.high and not allowed.step:
+    if (
+        type(value) is float
+        and allowed.low <= value <= allowed.high
+        and not allowed.step
+    ):
         return value
     if allowed == SWITCH and isinstance(value, bool | np.bool_):
         return float(value)
@@ -215,10 +263,17 @@ def values_in(kind: type[ParameterSet], source: Source) -> dict[str, float]:
         return dict(source)
     if isinstance(source, str) and source in kind.sets:
         return dict(shipped(kind, source))
-    if not (path := as_path(source)).exists() and not path.suffix and len(path.parts) == 1:
+    if (
+        not (path := as_path(source)).exists()
+        and not path.suffix
+        and len(path.parts) == 1
+    ):
         raise InputError(unknown("parameter set or file", str(source), kind.sets))
     entries = read_sheet(source, kind.declared, "parameter")
-    return {name: checked(kind, name, e.value, f"{e.place}: ") for name, e in entries.items()}
+    return {
+        name: checked(kind, name, e.value, f"{e.place}: ")
+        for name, e in entries.items()
+    }
 
 
 @cache
@@ -233,7 +288,9 @@ def shipped(kind: type[ParameterSet], name: str) -> dict[str, float]:
 def nearest_set(params: ParameterSet) -> str:
     """The shipped set that shares the most values with these parameters."""
     kind = type(params)
-    return max(kind.sets, key=lambda name: len(params.items() & shipped(kind, name).items()))
+    return max(
+        kind.sets, key=lambda name: len(params.items() & shipped(kind, name).items())
+    )
 
 
 def start_for(kind: type[ParameterSet], targets: object) -> str:
@@ -284,7 +341,9 @@ class Noting:
 class Memory(dict[str, tuple[dict[str, float], Any]]):
     """By a function's name: the parameters that it read last time, and what it gave."""
 
-    def recall(self, name: str, function: Callable[..., Any], p: ParameterSet, *more: Any) -> Any:
+    def recall(
+        self, name: str, function: Callable[..., Any], p: ParameterSet, *more: Any
+    ) -> Any:
         """function(p, *more), computed again only if a parameter that it read has moved."""
         if name not in self or not self[name][0].items() <= p.items():
             read: dict[str, float] = {}

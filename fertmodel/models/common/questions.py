@@ -15,7 +15,13 @@ from fertmodel._errors import InputError, one_of, real_number, whole_number
 from fertmodel.estimation import Estimate
 from fertmodel.models import PAPERS, named
 from fertmodel.models.common.answers import Answers
-from fertmodel.models.common.params import ParameterSet, Set, Source, nearest_set, required
+from fertmodel.models.common.params import (
+    ParameterSet,
+    Set,
+    Source,
+    nearest_set,
+    required,
+)
 from fertmodel.models.common.results import ratio, side_by_side
 
 MOST_YEARS = 200
@@ -60,7 +66,9 @@ def outcomes(params: Any, **settings: Any) -> pd.Series:
     return found.reindex(order).astype(float).rename("model").rename_axis("outcome")
 
 
-def compare(baseline: ParameterSet, changed: ParameterSet, **settings: Any) -> pd.DataFrame:
+def compare(
+    baseline: ParameterSet, changed: ParameterSet, **settings: Any
+) -> pd.DataFrame:
     """The long-run `outcomes` in the columns `baseline` and `changed`, and the `percent_change`."""
     model = _model_of_both(baseline, changed, settings)
     solve_both = _answers(baseline).solve_both
@@ -103,7 +111,9 @@ def transition(
             f"the {baseline.model} model has no transition; compare gives the long run"
         )
     path = follow(baseline, changed, years, **settings).loc[1:years]
-    return path.reindex([0, *path.index], fill_value=0.0).rename_axis(index="year", columns=None)
+    return path.reindex([0, *path.index], fill_value=0.0).rename_axis(
+        index="year", columns=None
+    )
 
 
 def estimate(params: ParameterSet, **options: Any) -> Estimate:
@@ -122,12 +132,16 @@ def household_income(params: Any, **settings: Any) -> float:
 
 def with_bonus(params: Set, share: float, **settings: Any) -> Set:
     """The same parameters, with this share of `household_income` added to what a birth is paid."""
-    amount = real_number("share", share, 0, 10) * household_income(solve(params, **settings))
+    amount = real_number("share", share, 0, 10) * household_income(
+        solve(params, **settings)
+    )
     name = _answers(params).bonus
     return params.replace(**{name: params[name] + amount})
 
 
-def bonus_effects(params: ParameterSet, share: float = 0.05, **settings: Any) -> pd.Series:
+def bonus_effects(
+    params: ParameterSet, share: float = 0.05, **settings: Any
+) -> pd.Series:
     """What `with_bonus` does in the long run.
 
     `births` is their change in percent, and `age_at_first_birth` its change in months.
@@ -140,7 +154,9 @@ def bonus_effects(params: ParameterSet, share: float = 0.05, **settings: Any) ->
     found = {
         "births": births["percent_change"],
         "age_at_first_birth": _MONTHS * change["age_at_first_birth"],
-        "cost_per_birth": ratio(share * births["changed"], np.round(change["births"], 12)),
+        "cost_per_birth": ratio(
+            share * births["changed"], np.round(change["births"], 12)
+        ),
     }
     return pd.Series(found, dtype=float, name=params.model).rename_axis("effect")
 
@@ -148,14 +164,18 @@ def bonus_effects(params: ParameterSet, share: float = 0.05, **settings: Any) ->
 def _model_of(params: object, settings: dict[str, Any] | None = None) -> ModuleType:
     """The model that these parameters belong to, once it is known to have these settings."""
     if not (isinstance(params, ParameterSet) and params.model in PAPERS):
-        raise InputError(f'expected parameters from models.load("timing"), not {params!r:.40}')
+        raise InputError(
+            f'expected parameters from models.load("timing"), not {params!r:.40}'
+        )
     model = named(params.model)
     for name in settings or ():
         one_of("setting", name, list(signature(model.solve).parameters)[1:])
     return model
 
 
-def _model_of_both(baseline: object, changed: object, settings: dict[str, Any]) -> ModuleType:
+def _model_of_both(
+    baseline: object, changed: object, settings: dict[str, Any]
+) -> ModuleType:
     model = _model_of(baseline, settings)
     required(changed, model.Params)
     return model
@@ -170,5 +190,7 @@ def _solved(given: Any, settings: dict[str, Any]) -> Any:
     if isinstance(given, ParameterSet) or not hasattr(given, "moments"):
         return solve(given, **settings)
     if settings:
-        raise InputError(f"a solution already has its {min(settings)}; give parameters instead")
+        raise InputError(
+            f"a solution already has its {min(settings)}; give parameters instead"
+        )
     return given

@@ -15,8 +15,18 @@ from fertmodel.estimation import Estimate, Free, Loss, Problem, search
 from fertmodel.estimation.losses import AnyLoss, read_loss
 from fertmodel.estimation.problem import read_bounds
 from fertmodel.estimation.targets import Covariance, Targets, named_numbers
-from fertmodel.models.common.params import ParameterSet, checked, nearest_set, required, start_for
-from fertmodel.models.common.resuming import bounds_as_begun, params_as_begun, targets_as_begun
+from fertmodel.models.common.params import (
+    ParameterSet,
+    checked,
+    nearest_set,
+    required,
+    start_for,
+)
+from fertmodel.models.common.resuming import (
+    bounds_as_begun,
+    params_as_begun,
+    targets_as_begun,
+)
 from fertmodel.models.common.targets import gather_targets
 
 Names = str | Iterable[str]
@@ -30,17 +40,26 @@ class Recipe:
 
     params: type[ParameterSet]
     solve: Callable[..., Any]  # its result has `.moments()`
-    box: Mapping[str, Free]  # the parameters that are free unless the user says otherwise
-    targets: Mapping[str, Callable[[], pd.Series]]  # shipped targets by name; the default first
+    # The parameters that are free unless the user says otherwise.
+    box: Mapping[str, Free]
+    # Shipped targets by name; the default first.
+    targets: Mapping[str, Callable[[], pd.Series]]
     # By name, the default first, or else "sse". A function gets the targets and their covariance.
     losses: Mapping[str, Loss | Callable[..., Loss]] = field(default_factory=dict)
-    held: Mapping[str, Free] = field(default_factory=dict)  # bounds, should the user free these
-    ties: Mapping[str, str] = field(default_factory=dict)  # kept while the two values are equal
-    more: Callable[[Any], pd.Series] | None = None  # a solution's other moments, if targets ask
-    groups: Mapping[str, Iterable[str]] = field(default_factory=dict)  # names for `free`, `fixed`
-    covariance: Callable[[str], pd.DataFrame] | None = None  # of the shipped targets so named
-    earlier: Mapping[str, str] = field(default_factory=dict)  # rebuilt targets: their old build
-    solve_like: Callable[[Any, Any], Any] | None = None  # (solution, params), reusing the first
+    # The bounds of other parameters, should the user free them.
+    held: Mapping[str, Free] = field(default_factory=dict)
+    # A tie is kept while the two values are equal.
+    ties: Mapping[str, str] = field(default_factory=dict)
+    # A solution's other moments, if targets ask.
+    more: Callable[[Any], pd.Series] | None = None
+    # Names for `free`, `fixed`.
+    groups: Mapping[str, Iterable[str]] = field(default_factory=dict)
+    # The covariance of the shipped targets so named.
+    covariance: Callable[[str], pd.DataFrame] | None = None
+    # Rebuilt targets: their old build.
+    earlier: Mapping[str, str] = field(default_factory=dict)
+    # (solution, params), reusing the first.
+    solve_like: Callable[[Any, Any], Any] | None = None
     step: float = 1e-4
     inference_step: float | None = None
     search: Mapping[str, Any] = field(default_factory=dict)  # defaults for `search`
@@ -98,42 +117,65 @@ def estimator(
         kind = usual.params
         if like is not None:
             one_of("shipped set", like, kind.sets)
-        start = kind.load(like or start_for(kind, targets)) if params is None else params
+        start = (
+            kind.load(like or start_for(kind, targets)) if params is None else params
+        )
         start = required(start, kind)
         start = params_as_begun(start, out)
         recipe = _recipe_for(choose, start, like) if choose else usual
-        of_solve, of_search = (list(signature(f).parameters)[1:] for f in (recipe.solve, search))
+        of_solve, of_search = (
+            list(signature(f).parameters)[1:] for f in (recipe.solve, search)
+        )
         for name in options:
             one_of("option", name, of_solve + of_search)
         settings = {name: options.pop(name) for name in of_solve if name in options}
         if not (further_moments is None or callable(further_moments)):
-            raise InputError("further_moments must be a function of the model's solution")
+            raise InputError(
+                "further_moments must be a function of the model's solution"
+            )
         solve = partial(recipe.solve, **settings)
         moments = _Moments(start, solve, recipe.solve_like, further_moments, None)
-        with quietly():  # this checks the settings, and compiles the kernels before workers start
+        # This checks the settings, and compiles the kernels before workers start.
+        with quietly():
             solution = solve(start.load())
             own = solution.moments().index
             known = moments(start).index if further_moments else own
-            more = recipe.more(solution).index.difference(known, False) if recipe.more else own[:0]
+            more = (
+                recipe.more(solution).index.difference(known, False)
+                if recipe.more
+                else own[:0]
+            )
 
         box = _box(recipe, start, free)
         held = _matching(recipe, start, fixed)
         if not isinstance(tied, Mapping | None):
-            raise InputError("tied must be a dict of names and the names that they copy")
+            raise InputError(
+                "tied must be a dict of names and the names that they copy"
+            )
         tied = _ties(recipe, start, [*box, *held], tied or {})
         for name in (*held, *tied):
             box.pop(name, None)
 
         def posed(targets: Any) -> Problem:
             wanted, errors = gather_targets(
-                targets, covariance, recipe.targets, recipe.covariance, known.append(more)
+                targets,
+                covariance,
+                recipe.targets,
+                recipe.covariance,
+                known.append(more),
             )
             if further_moments and wanted.index.isin(own.append(more)).all():
-                raise InputError("no further moment has a target; add them to targets=[...]")
+                raise InputError(
+                    "no further moment has a target; add them to targets=[...]"
+                )
             chosen = next(iter(recipe.losses), "sse") if loss is None else loss
-            chosen = recipe.losses.get(chosen, chosen) if isinstance(chosen, str) else chosen
+            chosen = (
+                recipe.losses.get(chosen, chosen) if isinstance(chosen, str) else chosen
+            )
             chosen = chosen(wanted, errors) if isfunction(chosen) else chosen
-            needed = replace(moments, more=recipe.more if wanted.index.isin(more).any() else None)
+            needed = replace(
+                moments, more=recipe.more if wanted.index.isin(more).any() else None
+            )
             return Problem(
                 needed,
                 start,
@@ -149,15 +191,21 @@ def estimator(
 
         wanted = next(iter(recipe.targets)) if targets is None else targets
         earlier = recipe.earlier.get(wanted) if isinstance(wanted, str) else None
-        problem = bounds_as_begun(targets_as_begun(posed, targets, earlier, out), recipe.box, out)
-        return search(problem, out=out, **{**recipe.search, "neutral": params is None, **options})
+        problem = bounds_as_begun(
+            targets_as_begun(posed, targets, earlier, out), recipe.box, out
+        )
+        return search(
+            problem, out=out, **{**recipe.search, "neutral": params is None, **options}
+        )
 
     estimate.__module__ = f"fertmodel.models.{usual.params.model}"
     estimate.__qualname__ = "estimate"
     return estimate
 
 
-def _recipe_for(choose: Callable[[Any], Recipe], start: ParameterSet, like: str | None) -> Recipe:
+def _recipe_for(
+    choose: Callable[[Any], Recipe], start: ParameterSet, like: str | None
+) -> Recipe:
     """The recipe of the set `like`, or else the one that these values call for."""
     if like:
         return choose(start.load(like))
@@ -179,7 +227,8 @@ def _described(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The solver's settings for a checkpoint. Of the user's own functions, it keeps the names."""
 
     def described(value: Any) -> Any:
-        if isinstance(value, ParameterSet):  # an older checkpoint lacks those that are now inert
+        # An older checkpoint lacks those that are now inert.
+        if isinstance(value, ParameterSet):
             return {n: v for n, v in value.items() if v != value.declared[n].default}
         return sorted(value) if isinstance(value, Mapping) else value
 
@@ -209,7 +258,9 @@ class _Moments:
     more: Callable[[Any], pd.Series] | None
 
     def __call__(self, values: Mapping[str, float]) -> pd.Series:
-        solution = self.solve(self.start.replace(**dict(values.items() - self.start.items())))
+        solution = self.solve(
+            self.start.replace(**dict(values.items() - self.start.items()))
+        )
         found = solution.moments()
         if self.further:
             hers = named_numbers(self.further(solution), "further moments")
@@ -220,7 +271,9 @@ class _Moments:
             found = pd.concat([found, hers])
         if self.more:  # where the user has defined one of these herself, hers stands
             more = self.more(solution)
-            found = pd.concat([found, more[~more.index.isin(hers.index)] if self.further else more])
+            found = pd.concat(
+                [found, more[~more.index.isin(hers.index)] if self.further else more]
+            )
         return found
 
     def near(self, values: Mapping[str, float]) -> "_Moments":
@@ -228,7 +281,9 @@ class _Moments:
         if self.solve_like is None:
             return self
         here = self.start.replace(**values)
-        return replace(self, start=here, solve=partial(self.solve_like, self.solve(here)))
+        return replace(
+            self, start=here, solve=partial(self.solve_like, self.solve(here))
+        )
 
 
 def _matching(recipe: Recipe, start: ParameterSet, patterns: Names) -> list[str]:
@@ -236,17 +291,22 @@ def _matching(recipe: Recipe, start: ParameterSet, patterns: Names) -> list[str]
     declared = start.declared
     found: list[str] = []
     for pattern in map(str, listed("free or fixed", patterns)):
-        names = recipe.groups.get(pattern) or [n for n in declared if fnmatchcase(n, str(pattern))]
+        names = recipe.groups.get(pattern) or [
+            n for n in declared if fnmatchcase(n, str(pattern))
+        ]
         if not names:
             raise InputError(unknown("parameter", pattern, [*declared, *recipe.groups]))
-        if pattern not in recipe.groups:  # a pattern means the estimated ones, if it matches any
+        # A pattern means the estimated ones, if it matches any.
+        if pattern not in recipe.groups:
             names = [name for name in names if name in recipe.box] or names
         found += names
     return found
 
 
 def _box(
-    recipe: Recipe, start: ParameterSet, free: Names | Mapping[str, tuple[float, float]] | None
+    recipe: Recipe,
+    start: ParameterSet,
+    free: Names | Mapping[str, tuple[float, float]] | None,
 ) -> dict[str, Free]:
     """The recipe's bounds where it has them, or the user's, or else the whole allowed range."""
     if free is None:
@@ -257,7 +317,9 @@ def _box(
             allowed = start.declared[name].allowed
             value = start[name]
             if allowed.step:
-                raise InputError(f"{name} moves in whole steps, so it cannot be estimated")
+                raise InputError(
+                    f"{name} moves in whole steps, so it cannot be estimated"
+                )
             whole = Free(allowed.low, allowed.high, value, unit=abs(value) / 10 or 0.01)
             box[name] = usual = {**recipe.held, **recipe.box}.get(name, whole)
             if isinstance(free, Mapping):

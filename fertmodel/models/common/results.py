@@ -20,10 +20,14 @@ def ratio(part: Any, whole: Any) -> Floats:
 
 def labelled(values: Mapping[str, float]) -> pd.Series:
     """Named results as a Series, with a warning if any is missing."""
-    return warn_if_missing(pd.Series(values, dtype=float, name="model").rename_axis("name"))
+    return warn_if_missing(
+        pd.Series(values, dtype=float, name="model").rename_axis("name")
+    )
 
 
 def side_by_side(before: pd.Series, after: pd.Series) -> pd.DataFrame:
     """What `compare` returns. A percent change from zero or less is missing."""
     percent = 100 * (ratio(after, before) - 1)
-    return pd.DataFrame({"baseline": before, "changed": after, "percent_change": percent})
+    return pd.DataFrame(
+        {"baseline": before, "changed": after, "percent_change": percent}
+    )

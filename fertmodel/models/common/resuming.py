@@ -27,7 +27,9 @@ def params_as_begun(given: Set, out: StrPath | None) -> Set:
     values = stored["parameter values"]
     hers = dict(given.items() - given.load(source).items())
     start = given
-    inert = {name: p.default for name, p in given.declared.items() if p.default is not None}
+    inert = {
+        name: p.default for name, p in given.declared.items() if p.default is not None
+    }
     if version in given.former_defaults and source == next(iter(given.sets)):
         source = given.former_defaults[version]
         start = given.load(hers, source)
@@ -35,14 +37,19 @@ def params_as_begun(given: Set, out: StrPath | None) -> Set:
         start = given.load({**inert, **values, **hers}, source)
     added_since = [name for name in inert if name not in {*values, *_bounds(stored)}]
     if name := next((name for name in added_since if start[name] != inert[name]), ""):
-        raise InputError(f"the search in {out} has a {name} of {inert[name]:g}; use another folder")
+        raise InputError(
+            f"the search in {out} has a {name} of {inert[name]:g}; use another folder"
+        )
     if start != given and values.items() <= start.items():
         warn(_WENT_ON.format(out, "defaults"))
     return start
 
 
 def targets_as_begun(
-    posed: Callable[[Any], Problem], targets: Any, earlier: str | None, out: StrPath | None
+    posed: Callable[[Any], Problem],
+    targets: Any,
+    earlier: str | None,
+    out: StrPath | None,
 ) -> Problem:
     """The problem for these targets, or for their `earlier` build if the search is on that."""
     problem = posed(targets)
@@ -55,11 +62,15 @@ def targets_as_begun(
     return former
 
 
-def bounds_as_begun(problem: Problem, box: Mapping[str, Free], out: StrPath | None) -> Problem:
+def bounds_as_begun(
+    problem: Problem, box: Mapping[str, Free], out: StrPath | None
+) -> Problem:
     """The problem with the search's bounds, wherever it has those of today's `box`."""
     version, stored = begun_in(out, problem.settings["model"])
     then = _bounds(stored) if version == 1 else {}
-    free = {n: then.get(n, f) if f == box.get(n) else f for n, f in problem.free.items()}
+    free = {
+        n: then.get(n, f) if f == box.get(n) else f for n, f in problem.free.items()
+    }
     with suppress(TypeError, ValueError):  # `search` reports a damaged checkpoint
         if free != problem.free:
             problem = replace(problem, free=free)

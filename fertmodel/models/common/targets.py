@@ -12,7 +12,9 @@ from fertmodel.estimation.targets import is_path, read_covariance, read_targets
 
 def printed_moments(model: str) -> pd.DataFrame:
     """A paper's own numbers by moment: its `data` column, and its model's as `paper`."""
-    return pd.read_csv(DATA / model / "moments.csv", index_col="name")[["data", "paper"]]
+    return pd.read_csv(DATA / model / "moments.csv", index_col="name")[
+        ["data", "paper"]
+    ]
 
 
 def gather_targets(
@@ -36,13 +38,17 @@ def gather_targets(
         else:
             path = as_path(source) if is_path(source) else None
             if path and not path.exists() and not path.suffix and len(path.parts) == 1:
-                raise InputError(unknown("set or file of targets", str(source), shipped))
+                raise InputError(
+                    unknown("set or file of targets", str(source), shipped)
+                )
             values, errors = read_targets(source, known)
         sources.append(values)
         blocks += [errors] if isinstance(errors, pd.DataFrame) else []
     values = pd.concat(sources) if sources else pd.Series()
     if values.index.has_duplicates:
-        raise InputError(f"the target {values.index[values.index.duplicated()][0]} is given twice")
+        raise InputError(
+            f"the target {values.index[values.index.duplicated()][0]} is given twice"
+        )
     for name in values.index:
         one_of("moment", name, known)
     if covariance is not None:
@@ -50,4 +56,6 @@ def gather_targets(
         rest = (block.drop(index=given.index, errors="ignore") for block in blocks)
         blocks = [*(block[block.index] for block in rest if len(block)), given]
     joined = pd.concat(blocks).fillna(0.0) if blocks else None
-    return values.loc[[name for name in known if name in values.index]].astype(float), joined
+    return values.loc[[name for name in known if name in values.index]].astype(
+        float
+    ), joined

@@ -42,7 +42,12 @@ class _Future(NamedTuple):
 
 @kernel
 def save(
-    grid: Floats, cash: Floats, cost: Floats, future: _Future, savings: Floats, skill: Floats
+    grid: Floats,
+    cash: Floats,
+    cost: Floats,
+    future: _Future,
+    savings: Floats,
+    skill: Floats,
 ) -> None:
     """Choose savings at each level of cash, and read off the future value of skill there.
 
@@ -71,7 +76,8 @@ def solve_adults(
     The outlook is empty unless the cohort is solved back to 30.
     """
     savings: dict[int, Floats] = {}
-    money = skill = np.empty(0)  # the slopes of next decade's value in assets and in log skill
+    # The slopes of next decade's value in assets and in log skill.
+    money = skill = np.empty(0)
     for age in range(LAST, first - 1, -1):
         decade = decades[age]
         economy = decade.economy

@@ -23,7 +23,9 @@ def _household_income(solution: Solution) -> float:
     return float(np.average(by_decade, weights=[0.5, 1, 1]) / YEARS)
 
 
-def _solve_both(baseline: Params, changed: Params, **grids: Any) -> tuple[Solution, Solution]:
+def _solve_both(
+    baseline: Params, changed: Params, **grids: Any
+) -> tuple[Solution, Solution]:
     return solve_with(baseline, baseline, grids), solve_with(changed, baseline, grids)
 
 
@@ -31,11 +33,15 @@ def _welfare(baseline: Params, changed: Params, **grids: Any) -> pd.Series:
     return pd.Series({"all": consumption_equivalent(baseline, changed, **grids)})
 
 
-def _transition(baseline: Params, changed: Params, years: int, **grids: Any) -> pd.DataFrame:
+def _transition(
+    baseline: Params, changed: Params, years: int, **grids: Any
+) -> pd.DataFrame:
     """A decade is dated by its first year."""
     decades = FEWEST_DECADES + years // YEARS
     path = transition(baseline, changed, decades=decades, **grids).path
-    levels = path.drop(columns=["welfare", "goods_gap"]).rename(columns={"fertility": "births"})
+    levels = path.drop(columns=["welfare", "goods_gap"]).rename(
+        columns={"fertility": "births"}
+    )
     change = 100 * (levels.loc[1:] / levels.loc[0] - 1)
     return change.set_axis(YEARS * (change.index - 1) + 1)
 

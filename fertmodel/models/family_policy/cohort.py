@@ -117,7 +117,9 @@ def at_thirty(plan: Plan, decades: Sequence[Decade]) -> Thirties:
         for node, node_share in between(grids.children, parents.children)
         for point, point_share in between(grids.assets, parents.savings)
     )
-    cash = decade.gross * parents.savings[:, None] + decade.income(GIVER, grids.skill, n)
+    cash = decade.gross * parents.savings[:, None] + decade.income(
+        GIVER, grids.skill, n
+    )
     consumption, transfer = decade.demands(n)
     z = (cash - savings) / (decade.price * consumption + n * transfer)
     given = np.minimum(transfer * z, grids.gifts[-1] / COUPLE)
@@ -126,7 +128,9 @@ def at_thirty(plan: Plan, decades: Sequence[Decade]) -> Thirties:
     return Thirties(odds, np.asarray(savings), consumed, given)
 
 
-def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) -> Cohort:
+def live(
+    plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None
+) -> Cohort:
     """Push `entrants` through the plan. By default, they are those that reproduce themselves."""
     parents = plan.parents
     thirties = at_thirty(plan, decades)
@@ -150,7 +154,9 @@ def live(plan: Plan, decades: Sequence[Decade], entrants: Floats | None = None) 
         mass[age] = decades[age - 1].economy.moves[age - 1].T @ saved
         saved = spread(grids.assets, plan.savings[age][0], mass[age])
     blank = Accounts(*np.zeros((len(Accounts._fields), len(AGES))))
-    cohort = Cohort(plan, entrants, heirs(entrants), thirties, child_odds, gift_odds, mass, blank)
+    cohort = Cohort(
+        plan, entrants, heirs(entrants), thirties, child_odds, gift_odds, mass, blank
+    )
     _fill_accounts(cohort, decades)
     return cohort
 
@@ -163,7 +169,9 @@ def _settled(heirs: Callable[[Floats], Floats], states: int) -> Floats:
         if np.abs(children - parents).sum() < 1e-13:
             return children
         parents = children
-    raise InputError("no equilibrium found: the distribution of parents does not settle")
+    raise InputError(
+        "no equilibrium found: the distribution of parents does not settle"
+    )
 
 
 def _fill_accounts(cohort: Cohort, decades: Sequence[Decade]) -> None:

@@ -116,7 +116,12 @@ class Budget(NamedTuple):
 
 @kernel
 def manage(
-    terms: Terms, tables: Tables, later: Outlook, couple: Couple, guess: Trial, tolerance: float
+    terms: Terms,
+    tables: Tables,
+    later: Outlook,
+    couple: Couple,
+    guess: Trial,
+    tolerance: float,
 ) -> Trial:
     """A couple's best choices, and its gain from one more child.
 
@@ -138,8 +143,12 @@ def manage(
 
         if max(abs(step), budget.last_step) < tolerance:
             at_30 = patience * bilinear(later.child[couple.node], budget.place)
-            gain = gain_from_child(terms, tables, couple, time, budget, time_cost, at_30)
-            return Trial(budget.z, budget.log_education, home_odds, budget.savings, gain)
+            gain = gain_from_child(
+                terms, tables, couple, time, budget, time_cost, at_30
+            )
+            return Trial(
+                budget.z, budget.log_education, home_odds, budget.savings, gain
+            )
     return Trial(guess.z, guess.log_education, guess.home_odds, 0.0, nan)
 
 
@@ -152,7 +161,9 @@ def couple_with(
     skill = tables.skill[point]
     needs = COUPLE_NEEDS + CHILD_NEEDS * n
     log_skill = log(skill)
-    log_consumption = ((terms.curvature - 1) * log(needs) - terms.log_price) / terms.curvature
+    log_consumption = (
+        (terms.curvature - 1) * log(needs) - terms.log_price
+    ) / terms.curvature
     return Couple(
         n=n,
         node=node,
@@ -166,7 +177,8 @@ def couple_with(
         needs=needs,
         weight=-expm1(-terms.satiation * n),
         cost=terms.price * exp(log_consumption),
-        quality=terms.quality * exp(terms.spillover * (1 - terms.curvature) * log_skill),
+        quality=terms.quality
+        * exp(terms.spillover * (1 - terms.curvature) * log_skill),
     )
 
 
@@ -182,7 +194,12 @@ def first_budget(tables: Tables, couple: Couple, guess: Trial) -> Budget:
 
 @kernel
 def divide_money(
-    terms: Terms, tables: Tables, spending: Floats, couple: Couple, time: Time, last: Budget
+    terms: Terms,
+    tables: Tables,
+    spending: Floats,
+    couple: Couple,
+    time: Time,
+    last: Budget,
 ) -> Budget:
     """One step towards the z at which the budget and the Euler equation both hold.
 
@@ -195,7 +212,9 @@ def divide_money(
     cash = couple.unearned + time.kept - time.bought - fees * (1 - elasticity)
     cost = couple.cost + fees * elasticity / last.z
 
-    place = euler_savings(tables, spending, couple.skill + time.learned, cash, cost, last.place)
+    place = euler_savings(
+        tables, spending, couple.skill + time.learned, cash, cost, last.place
+    )
     savings = linear(tables.assets, place.j, place.savings_share)
     z = max((cash - savings) / cost, last.z / 4)
 
@@ -212,7 +231,12 @@ def education_step(terms: Terms, couple: Couple, last: Budget) -> tuple[float, f
     (1 + τ_c) n μ = β Ψ(n) θ u'(E h_k) ∂E h_k/∂e,    with h_k from equation 1.11
     """
     xi = terms.education_exponent
-    worth = couple.weight * couple.quality * terms.education_return / (terms.price * couple.n)
+    worth = (
+        couple.weight
+        * couple.quality
+        * terms.education_return
+        / (terms.price * couple.n)
+    )
     log_worth = log(worth) + terms.curvature * last.log_z  # all the terms without e
     private = exp(xi * last.log_education)
     inputs = terms.schooling + private
@@ -224,7 +248,12 @@ def education_step(terms: Terms, couple: Couple, last: Budget) -> tuple[float, f
 
 @kernel
 def euler_savings(
-    tables: Tables, spending: Floats, skill: float, cash: float, cost: float, near: Place
+    tables: Tables,
+    spending: Floats,
+    skill: float,
+    cash: float,
+    cost: float,
+    near: Place,
 ) -> Place:
     """Solve cash = a' + cost × z(skill, a') for savings a' ≥ 0, searching from a place nearby."""
     h, share = locate(tables.skill, skill, near.h)

@@ -13,7 +13,12 @@ from scipy.optimize import root
 
 from fertmodel._errors import InputError
 from fertmodel.models.family_policy.cohort import Cohort, live, make_plan
-from fertmodel.models.family_policy.markets import CHILDHOOD, Totals, add_up, stable_cohorts
+from fertmodel.models.family_policy.markets import (
+    CHILDHOOD,
+    Totals,
+    add_up,
+    stable_cohorts,
+)
 from fertmodel.models.family_policy.params import POLICIES, Params
 from fertmodel.models.family_policy.primitives import (
     AGES,
@@ -47,7 +52,8 @@ class Steady(NamedTuple):
         return self.cohort.plan.parents.children if fixed else None
 
 
-class _Found(Exception):  # carries the answer out of SciPy's search as soon as it is good enough
+# Carries the answer out of SciPy's search as soon as it is good enough.
+class _Found(Exception):
     pass
 
 
@@ -62,7 +68,9 @@ def point_of(decade: Decade) -> Floats:
     return np.log([decade.capital_ratio, decade.price])
 
 
-def stationary(decade: Decade, other_spending: float | None, held: Floats | None = None) -> Steady:
+def stationary(
+    decade: Decade, other_spending: float | None, held: Floats | None = None
+) -> Steady:
     """The economy at these prices, which need not clear markets. By default, Ω is the residual."""
     decades = [decade] * len(AGES)
     economy = decade.economy
@@ -70,7 +78,9 @@ def stationary(decade: Decade, other_spending: float | None, held: Floats | None
     cohorts = stable_cohorts(economy, cohort.accounts.births[PARENT])
     schooling = np.full(CHILDHOOD, economy.schooling)
     if other_spending is None:
-        other_spending = add_up(decade, cohort.accounts, cohorts, 0.0, schooling).surplus
+        other_spending = add_up(
+            decade, cohort.accounts, cohorts, 0.0, schooling
+        ).surplus
     totals = add_up(decade, cohort.accounts, cohorts, other_spending, schooling)
     return Steady(decade, cohort, totals, other_spending)
 
@@ -112,7 +122,9 @@ def steady_state(params: Params, baseline: Params, sizes: Sizes) -> Steady:
     return _search(lambda x: stationary(decade_at(economy, x), other, held), guess)
 
 
-def _search(economy_at: Callable[[Floats], Steady], start: Sequence[float] | Floats) -> Steady:
+def _search(
+    economy_at: Callable[[Floats], Steady], start: Sequence[float] | Floats
+) -> Steady:
     """Powell's hybrid method on as many gaps as there are unknowns. It succeeds or it raises."""
 
     @cache
@@ -130,11 +142,15 @@ def _search(economy_at: Callable[[Floats], Steady], start: Sequence[float] | Flo
 
     options = {"xtol": 0.0, "maxfev": 60, "factor": 0.7, "diag": np.ones(len(start))}
     try:
-        last = root(lambda x: gaps(*x), np.zeros(len(start)), jac=slopes, options=options)
+        last = root(
+            lambda x: gaps(*x), np.zeros(len(start)), jac=slopes, options=options
+        )
     except _Found as found:
         return found.args[0]
     advice = "try parameters nearer to a shipped set"
     if len(start) > 1:
         advice = "the change may cost more than any consumption tax can raise"
     worst = np.abs(last.fun).max()
-    raise InputError(f"no equilibrium found: markets are still out by {worst:.2g}; {advice}")
+    raise InputError(
+        f"no equilibrium found: markets are still out by {worst:.2g}; {advice}"
+    )

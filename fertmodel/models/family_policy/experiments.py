@@ -36,7 +36,13 @@ IDENTIFIED = {
     "shock_sd": "gini_60",
 }
 ALASKA_INCOME = 1.2  # its median over the nation's, which we assume
-_TASTES = ("curvature", "child_satiation", "quality_weight", "transfer_weight", "discount")
+_TASTES = (
+    "curvature",
+    "child_satiation",
+    "quality_weight",
+    "transfer_weight",
+    "discount",
+)
 
 
 def compare(baseline: Params, changed: Params, **grids: Any) -> pd.DataFrame:
@@ -70,8 +76,12 @@ def consumption_equivalent(
     changed = required(changed, Params)
     for name in _TASTES:
         if changed[name] != baseline[name]:
-            raise InputError(f"welfare cannot be compared across tastes, and {name} differs")
-    measure = scaled_utility_gain if switch("all_utility", all_utility) else welfare_gain
+            raise InputError(
+                f"welfare cannot be compared across tastes, and {name} differs"
+            )
+    measure = (
+        scaled_utility_gain if switch("all_utility", all_utility) else welfare_gain
+    )
     old, new = (solve_with(p, baseline, grids) for p in (baseline, changed))
     return _welfare(old, new, measure)
 
@@ -83,7 +93,9 @@ def _welfare(old: Solution, new: Solution, measure: Callable[..., float]) -> flo
     return measure(economy, before, after)
 
 
-def alaska(params: Params, dividend: float = 1_500 / ALASKA_INCOME, **grids: Any) -> pd.Series:
+def alaska(
+    params: Params, dividend: float = 1_500 / ALASKA_INCOME, **grids: Any
+) -> pd.Series:
     """The births that an annual dividend to every person adds, with nobody taxed to pay for it.
 
     Prices and the distribution of parents stay fixed (section 1.4). The default is $1,500, scaled
@@ -102,17 +114,25 @@ def alaska(params: Params, dividend: float = 1_500 / ALASKA_INCOME, **grids: Any
     return pd.Series(found, name="births").rename_axis("name")
 
 
-def welfare_by_bonus(params: Params, bonuses: Iterable[float], **settings: Any) -> pd.DataFrame:
+def welfare_by_bonus(
+    params: Params, bonuses: Iterable[float], **settings: Any
+) -> pd.DataFrame:
     """The `welfare` of a transition to each bonus. `idxmax()` gives the best (section 1.6)."""
     params = required(params, Params)
     if isinstance(bonuses, str) or not isinstance(bonuses, Iterable):
-        raise InputError(f"bonuses must be a list of amounts in dollars, not {bonuses!r:.40}")
+        raise InputError(
+            f"bonuses must be a list of amounts in dollars, not {bonuses!r:.40}"
+        )
     policies = [params.replace(bonus=bonus) for bonus in bonuses]
     found = [transition(params, policy, **settings).welfare for policy in policies]
-    return pd.DataFrame(found, pd.Index([policy.bonus for policy in policies], name="bonus"))
+    return pd.DataFrame(
+        found, pd.Index([policy.bonus for policy in policies], name="bonus")
+    )
 
 
-def elasticities(params: Params, names: Iterable[str] = IDENTIFIED, **grids: Any) -> pd.DataFrame:
+def elasticities(
+    params: Params, names: Iterable[str] = IDENTIFIED, **grids: Any
+) -> pd.DataFrame:
     """The percent change in each moment (columns) for one percent on each parameter (rows).
 
     By default the parameters are those of Table 1.5. Each is moved by 1% in both directions.
@@ -121,7 +141,9 @@ def elasticities(params: Params, names: Iterable[str] = IDENTIFIED, **grids: Any
     found = {}
     for name in listed("names", names):
         one_of("parameter", name, params)
-        moved = (params.replace(**{name: params[name] * factor}) for factor in (0.99, 1.01))
+        moved = (
+            params.replace(**{name: params[name] * factor}) for factor in (0.99, 1.01)
+        )
         down, up = (solve_with(p, p, grids).moments() for p in moved)
         found[name] = (up - down) / (up + down) / 0.01
     return pd.DataFrame.from_dict(found, orient="index").rename_axis("parameter")

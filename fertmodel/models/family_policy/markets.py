@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fertmodel.models.family_policy.cohort import Accounts
-from fertmodel.models.family_policy.primitives import AGES, COUPLE, RETIRED, Decade, Economy
+from fertmodel.models.family_policy.primitives import (
+    AGES,
+    COUPLE,
+    RETIRED,
+    Decade,
+    Economy,
+)
 from fertmodel.numerics.jit import Floats
 
 CHILDHOOD = 2  # decades
@@ -19,7 +25,8 @@ class Totals(NamedTuple):
     labour: float
     output: float
     tax_base: float
-    budget: dict[str, Floats]  # by age from 0 to 80. Revenue is positive and spending negative
+    # By age from 0 to 80. Revenue is positive and spending negative.
+    budget: dict[str, Floats]
     policy_cost: float
     unspent: float  # output less all its uses
 
@@ -36,7 +43,10 @@ class Totals(NamedTuple):
         """Retirees, and then retirees and children, for each person of working age."""
         first_ages = [0, CHILDHOOD, CHILDHOOD + RETIRED]
         young, working, old = np.add.reduceat(self.households, first_ages)
-        return {"old_age_dependency": old / working, "total_dependency": (young + old) / working}
+        return {
+            "old_age_dependency": old / working,
+            "total_dependency": (young + old) / working,
+        }
 
 
 def stable_cohorts(economy: Economy, fertility: float) -> Floats:
@@ -47,7 +57,11 @@ def stable_cohorts(economy: Economy, fertility: float) -> Floats:
 
 
 def add_up(
-    decade: Decade, means: Accounts, cohorts: Floats, other_spending: float, schooling: Floats
+    decade: Decade,
+    means: Accounts,
+    cohorts: Floats,
+    other_spending: float,
+    schooling: Floats,
 ) -> Totals:
     """Weight each age's means by its size (equations 1.3 and 1.4).
 
@@ -78,12 +92,20 @@ def add_up(
         "other_spending": -adults * other_spending,
     }
     pupils = pairs * (1 if p.school_per_pair else COUPLE)
-    budget = {name: np.concatenate([0 * pairs, item]) for name, item in by_adult_age.items()}
+    budget = {
+        name: np.concatenate([0 * pairs, item]) for name, item in by_adult_age.items()
+    }
     budget["schools"] = np.concatenate([-pupils * schooling, 0 * adults])
 
     next_capital = adults @ (means.savings + means.transfers)
     investment = next_capital - (1 - economy.depreciation) * capital
-    used = purchases.sum() + investment + free_care.sum() + pupils @ schooling + other_spending
+    used = (
+        purchases.sum()
+        + investment
+        + free_care.sum()
+        + pupils @ schooling
+        + other_spending
+    )
     return Totals(
         households=np.concatenate([pairs, adults]),
         capital=capital,

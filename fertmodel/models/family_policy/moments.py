@@ -20,8 +20,10 @@ from fertmodel.models.family_policy.primitives import (
 )
 from fertmodel.numerics.jit import Floats
 
-LOW, HIGH = 0.3, 0.7  # the quantiles of human capital that stand for low and high education
-_PROGRAMME = 5 * 17_000 / DOLLARS  # per child, in the early-childhood trial of section 1.3.2
+# The quantiles of human capital that stand for low and high education.
+LOW, HIGH = 0.3, 0.7
+# The cost per child of the early-childhood trial of section 1.3.2.
+_PROGRAMME = 5 * 17_000 / DOLLARS
 
 
 def at_quantile(steady: Steady, outcome: Floats, quantile: float | Floats) -> Floats:
@@ -72,7 +74,9 @@ def median_income(steady: Steady) -> float:
     skill = steady.decade.economy.grids.skill
     workers = steady.totals.households[-len(steady.cohort.accounts.skill) :][:RETIRED]
     logs = np.log(np.concatenate([levels for levels, _ in ages]))
-    mass = np.concatenate([workers[age] * shares for age, (_, shares) in enumerate(ages)])
+    mass = np.concatenate(
+        [workers[age] * shares for age, (_, shares) in enumerate(ages)]
+    )
     blur = np.log(skill[1] / skill[0]) / 2
 
     def excess(x: float) -> float:
@@ -81,7 +85,9 @@ def median_income(steady: Steady) -> float:
     return float(np.exp(brentq(excess, logs.min() - 1, logs.max() + 1, xtol=1e-13)))
 
 
-def of_children(steady: Steady, outcome: Floats, child_odds: Floats | None = None) -> Floats:
+def of_children(
+    steady: Steady, outcome: Floats, child_odds: Floats | None = None
+) -> Floats:
     """For each parent, the expected outcome of a child at 20."""
     cohort = steady.cohort
     odds = cohort.child_odds if child_odds is None else child_odds
@@ -108,11 +114,17 @@ def programme_return(steady: Steady) -> float:
     pay = steady.decade.wage * economy.grids.skill
     later = pay
     for age in range(LAST_WORK - 1, PARENT, -1):
-        later = pay + economy.discount * economy.survival[age] * economy.moves[age] @ later
+        later = (
+            pay + economy.discount * economy.survival[age] * economy.moves[age] @ later
+        )
     at_20, _ = earnings_by_age(steady)[PARENT]
     lifetime = at_20 + economy.discount * cohort.thirties.odds @ later
-    treated = economy.child_skill(parents.skill, parents.education, added=_PROGRAMME / 2)
-    gain = of_children(steady, lifetime, economy.child_odds(treated) - cohort.child_odds)
+    treated = economy.child_skill(
+        parents.skill, parents.education, added=_PROGRAMME / 2
+    )
+    gain = of_children(
+        steady, lifetime, economy.child_odds(treated) - cohort.child_odds
+    )
     return float(economy.discount**2 * at_quantile(steady, gain, 0.1) / _PROGRAMME)
 
 
@@ -166,10 +178,15 @@ def outcomes(steady: Steady) -> dict[str, float]:
         found |= {name: (low + high) / 2, f"{name}_low": low, f"{name}_high": high}
     elasticity = earnings_elasticity(steady)
     return found | {
-        "transfer": DOLLARS * cohort.accounts.transfers[GIVER] / cohort.accounts.births[PARENT],
+        "transfer": DOLLARS
+        * cohort.accounts.transfers[GIVER]
+        / cohort.accounts.births[PARENT],
         "human_capital": cohort.accounts.skill[PARENT],
         "mobility": 1 / elasticity if elasticity > 0 else np.nan,
-        "output_per_head": DOLLARS / YEARS * totals.output / (COUPLE * totals.households.sum()),
+        "output_per_head": DOLLARS
+        / YEARS
+        * totals.output
+        / (COUPLE * totals.households.sum()),
         "interest": 100 * ((1 + steady.decade.interest) ** (1 / YEARS) - 1),
         **totals.dependency(),
         "policy_cost": 100 * totals.policy_cost / totals.output,

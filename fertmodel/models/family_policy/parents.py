@@ -11,7 +11,13 @@ import numpy as np
 
 from fertmodel._errors import InputError
 from fertmodel.models.family_policy.adults import Outlook
-from fertmodel.models.family_policy.couples import Tables, Terms, Trial, couple_with, manage
+from fertmodel.models.family_policy.couples import (
+    Tables,
+    Terms,
+    Trial,
+    couple_with,
+    manage,
+)
 from fertmodel.models.family_policy.primitives import COUPLE, PARENT, Decade
 from fertmodel.numerics.grids import locate
 from fertmodel.numerics.jit import Floats, kernel
@@ -36,7 +42,9 @@ class Parents(NamedTuple):
     consumption: Floats
 
 
-def solve_parents(decade: Decade, later: Outlook, held: Floats | None = None) -> Parents:
+def solve_parents(
+    decade: Decade, later: Outlook, held: Floats | None = None
+) -> Parents:
     """Every 20-year-old's choices. `held` gives their numbers of children, if those are fixed."""
     economy = decade.economy
     grids = economy.grids
@@ -62,7 +70,9 @@ def solve_parents(decade: Decade, later: Outlook, held: Floats | None = None) ->
     on_children = n * (education + economy.care_price * market)
     consumption = (cash - savings) / decade.price - on_children
     if not (consumption > 0).all():
-        raise InputError("no equilibrium found: the search for parents' choices did not converge")
+        raise InputError(
+            "no equilibrium found: the search for parents' choices did not converge"
+        )
     return Parents(skill, assets, n, education, market, work, savings, consumption)
 
 
@@ -74,7 +84,9 @@ def terms_of(decade: Decade) -> Terms:
     return Terms(
         curvature=p.curvature,
         satiation=p.child_satiation,
-        quality=economy.discount * p.quality_weight * p.skill_scale ** (1 - p.curvature),
+        quality=economy.discount
+        * p.quality_weight
+        * p.skill_scale ** (1 - p.curvature),
         spillover=p.spillover,
         education_exponent=p.education_exponent,
         education_return=p.education_return,
@@ -122,7 +134,9 @@ def choose_families(
                 if not try_sizes(terms, tables, later, point, gift, trials):
                     return
                 gain = trials[:, GAIN]
-                choices[CHILDREN] = best_size(tables.children, gain, terms.satiation, near_tie)
+                choices[CHILDREN] = best_size(
+                    tables.children, gain, terms.satiation, near_tie
+                )
             if not settle(terms, tables, later, point, gift, trials, choices):
                 choices[CHILDREN] = math.nan
                 return
@@ -130,7 +144,12 @@ def choose_families(
 
 @kernel
 def try_sizes(
-    terms: Terms, tables: Tables, later: Outlook, point: int, gift: float, trials: Floats
+    terms: Terms,
+    tables: Tables,
+    later: Outlook,
+    point: int,
+    gift: float,
+    trials: Floats,
 ) -> bool:
     """Fill `trials` [node, field], which holds the first guesses. Returns whether all were found.
 
@@ -140,8 +159,12 @@ def try_sizes(
     last = tables.children.size - 1
     for tolerance in (_ROUGH, _CLOSE):
         for node in range(first, last + 1):
-            couple = couple_with(terms, tables, node, point, gift, tables.children[node])
-            found = manage(terms, tables, later, couple, recall(trials[node]), tolerance)
+            couple = couple_with(
+                terms, tables, node, point, gift, tables.children[node]
+            )
+            found = manage(
+                terms, tables, later, couple, recall(trials[node]), tolerance
+            )
             if math.isnan(found.gain):
                 return False
             store(found, trials[node])
@@ -193,7 +216,9 @@ def best_size(nodes: Floats, gain: Floats, satiation: float, near_tie: float) ->
 
 
 @kernel
-def value_past(value: float, lasting: float, fading: float, satiation: float, x: float) -> float:
+def value_past(
+    value: float, lasting: float, fading: float, satiation: float, x: float
+) -> float:
     """V at a distance x past a node: its value there, plus ∫ lasting + fading × exp(-ψx)."""
     return value + lasting * x - fading * math.expm1(-satiation * x) / satiation
 

@@ -18,7 +18,12 @@ from fertmodel._errors import InputError, whole_number
 from fertmodel.models.common.params import required
 from fertmodel.models.family_policy.adults import solve_adults
 from fertmodel.models.family_policy.cohort import Accounts, Plan, live, make_plan
-from fertmodel.models.family_policy.equilibrium import TOLERANCE, Steady, decade_at, point_of
+from fertmodel.models.family_policy.equilibrium import (
+    TOLERANCE,
+    Steady,
+    decade_at,
+    point_of,
+)
 from fertmodel.models.family_policy.markets import (
     CHILDHOOD,
     Totals,
@@ -28,7 +33,14 @@ from fertmodel.models.family_policy.markets import (
     welfare_gain,
 )
 from fertmodel.models.family_policy.params import POLICIES, TAX_SCHEDULE, Params
-from fertmodel.models.family_policy.primitives import AGES, COUPLE, LAST, PARENT, YEARS, Decade
+from fertmodel.models.family_policy.primitives import (
+    AGES,
+    COUPLE,
+    LAST,
+    PARENT,
+    YEARS,
+    Decade,
+)
 from fertmodel.models.family_policy.solution import solve_with
 from fertmodel.numerics.jit import Floats
 
@@ -63,10 +75,14 @@ class Sweep(NamedTuple):
     totals: dict[int, Totals]
 
     def gaps(self) -> Floats:
-        return np.ravel([totals.gaps(self.decades[t]) for t, totals in self.totals.items()])
+        return np.ravel(
+            [totals.gaps(self.decades[t]) for t, totals in self.totals.items()]
+        )
 
 
-def transition(baseline: Params, changed: Params, *, decades: int = 24, **grids: Any) -> Transition:
+def transition(
+    baseline: Params, changed: Params, *, decades: int = 24, **grids: Any
+) -> Transition:
     """The path from one steady state towards another, with a balanced budget in every decade.
 
     `changed` may differ in the policies, the income and capital taxes, and the pension. `grids`
@@ -77,7 +93,9 @@ def transition(baseline: Params, changed: Params, *, decades: int = 24, **grids:
     changed = required(changed, Params)
     for name in baseline:
         if changed[name] != baseline[name] and name not in _CAN_CHANGE:
-            raise InputError(f"a transition can change policies, taxes and the pension, not {name}")
+            raise InputError(
+                f"a transition can change policies, taxes and the pension, not {name}"
+            )
     start, end = (solve_with(p, baseline, grids).steady for p in (baseline, changed))
     guess = np.tile(point_of(end.decade), decades)
     run = partial(sweep, start, end, _planner(end))
@@ -116,7 +134,8 @@ def sweep(start: Steady, end: Steady, planner: Planner, path: Floats) -> Sweep:
     entrants = dict.fromkeys(range(1 - LAST, 2), start.cohort.entrants)
     fertility = start.cohort.accounts.births[PARENT]
     oldest_first = stable_cohorts(start.decade.economy, fertility)[::-1]
-    sizes = dict(enumerate(oldest_first[:-1], 1 - LAST))  # all who were born before decade 1
+    # All who were born before decade 1.
+    sizes = dict(enumerate(oldest_first[:-1], 1 - LAST))
     cohorts = {}
     totals = {}
     for t in range(1 - LAST, horizon + 1):
@@ -132,10 +151,14 @@ def sweep(start: Steady, end: Steady, planner: Planner, path: Floats) -> Sweep:
         entrants.setdefault(t + CHILDHOOD, cohort.heirs)
         if t >= 1:
             source = t + 1 if economy.params.fast_growth else t
-            sizes[t + CHILDHOOD] = sizes[source] * cohort.accounts.births[PARENT] / COUPLE
+            sizes[t + CHILDHOOD] = (
+                sizes[source] * cohort.accounts.births[PARENT] / COUPLE
+            )
             means = _cross_section(cohorts, t)
             alive = np.array([sizes[t - age] for age in range(-CHILDHOOD, len(AGES))])
-            schooling = np.array([decades[t - age].economy.schooling for age in range(CHILDHOOD)])
+            schooling = np.array(
+                [decades[t - age].economy.schooling for age in range(CHILDHOOD)]
+            )
             totals[t] = add_up(decades[t], means, alive, end.other_spending, schooling)
     return Sweep(decades, cohorts, totals)
 
@@ -203,7 +226,9 @@ def _report(start: Steady, end: Steady, found: Sweep) -> Transition:
             **totals.dependency(),
             "interest": 100 * ((1 + found.decades[t].interest) ** (1 / YEARS) - 1),
             "consumption_tax": 100 * found.decades[t].tax,
-            "welfare": welfare_gain(economy, newborn, lifetime_utility(economy, cohorts[t])),
+            "welfare": welfare_gain(
+                economy, newborn, lifetime_utility(economy, cohorts[t])
+            ),
             "goods_gap": totals.unspent / totals.output,
         }
         for t, totals in ({0: start.totals} | found.totals).items()
@@ -212,7 +237,9 @@ def _report(start: Steady, end: Steady, found: Sweep) -> Transition:
     ages = range(len(AGES))
     shares = start.totals.households[CHILDHOOD:]
     old = np.array([lifetime_utility(economy, before, age) for age in ages])
-    new = np.array([lifetime_utility(economy, found.cohorts[1 - age], age) for age in ages])
+    new = np.array(
+        [lifetime_utility(economy, found.cohorts[1 - age], age) for age in ages]
+    )
 
     def gain(who: slice) -> float:
         return welfare_gain(economy, shares[who] @ old[who], shares[who] @ new[who])

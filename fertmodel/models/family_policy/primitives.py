@@ -26,7 +26,8 @@ LAST = 6
 COUPLE = 2
 COUPLE_NEEDS = 1.7  # the equivalence scale is Λ(n) = 1.7 + 0.5 n
 CHILD_NEEDS = 0.5
-_FEWEST_CHILDREN = 1e-3  # stands for none: spending per child needs a child to divide by
+# Stands for none: spending per child needs a child to divide by.
+_FEWEST_CHILDREN = 1e-3
 
 
 class Sizes(NamedTuple):
@@ -69,7 +70,9 @@ def make_grids(p: Params, sizes: Sizes) -> Grids:
             f"{smallest:g}; use more"
         )
     education = p.education_return * np.log(1.5 * p.public_education)
-    centre = (np.log(p.skill_scale) - p.ability_sd**2 / 2 + education) / (1 - p.spillover)
+    centre = (np.log(p.skill_scale) - p.ability_sd**2 / 2 + education) / (
+        1 - p.spillover
+    )
     offsets = sizes.skill_width * np.linspace(-0.46, 0.54, sizes.skill_points)
     spread = 9 * p.ability_sd / np.sqrt(1 - p.spillover**2)
     reach = 0.045 * sizes.skill_width * (1 + spread)
@@ -80,7 +83,9 @@ def make_grids(p: Params, sizes: Sizes) -> Grids:
         return earnings * bend * np.expm1(np.linspace(0, np.log1p(top / bend), points))
 
     bracket = np.repeat(np.arange(MOST_CHILDREN), sizes.child_steps + 1)
-    children = bracket + np.tile(np.linspace(0, 1, sizes.child_steps + 1), MOST_CHILDREN)
+    children = bracket + np.tile(
+        np.linspace(0, 1, sizes.child_steps + 1), MOST_CHILDREN
+    )
     return Grids(
         skill=np.exp(centre + offsets),
         young=slice(young[0], young[-1] + 1),
@@ -136,9 +141,13 @@ class Economy:
     def shocked(self, skill: Floats) -> Floats:
         """The odds of h' = exp(z) × skill, with z normal (equation 1.12)."""
         p = self.params
-        return lognormal_odds(self.grids.skill, np.exp(p.shock_mean) * skill, p.shock_sd)
+        return lognormal_odds(
+            self.grids.skill, np.exp(p.shock_mean) * skill, p.shock_sd
+        )
 
-    def child_skill(self, skill: Floats, education: Floats, added: float = 0.0) -> Floats:
+    def child_skill(
+        self, skill: Floats, education: Floats, added: float = 0.0
+    ) -> Floats:
         """E h_k = Z h^ρ (ℰ^ξ + e^ξ)^(κ/ξ), with `added` on top of ℰ (equation 1.11)."""
         p = self.params
         xi = p.education_exponent
@@ -185,7 +194,8 @@ class Decade:
         self.tax = tax
         self.interest = alpha * capital_ratio ** (alpha - 1) - economy.depreciation
         self.wage = (1 - alpha) * capital_ratio**alpha
-        self.gross = 1 + (1 - p.capital_tax) * self.interest  # what a unit saved pays, after tax
+        # What a unit saved pays, after tax.
+        self.gross = 1 + (1 - p.capital_tax) * self.interest
         self.price = 1 + tax
 
     def income(self, age: int, skill: Floats, children: Any = 0.0) -> Floats:

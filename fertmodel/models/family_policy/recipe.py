@@ -34,7 +34,9 @@ def covariance(targets: str) -> pd.DataFrame:
     """Approximate and diagonal: the paper prints no errors. errors.csv has each one's basis."""
     basis = pd.read_csv(DATA / "family_policy" / "errors.csv", index_col="name")
     basis = basis.loc[_TARGETS[targets]]
-    return pd.DataFrame(np.diag(basis["spread"] ** 2 / basis["sample"]), basis.index, basis.index)
+    return pd.DataFrame(
+        np.diag(basis["spread"] ** 2 / basis["sample"]), basis.index, basis.index
+    )
 
 
 def _targets(name: str) -> pd.Series:

@@ -5,12 +5,27 @@ import pandas as pd
 
 from fertmodel._errors import random_seed, whole_number
 from fertmodel.models.family_policy.equilibrium import Steady
-from fertmodel.models.family_policy.primitives import AGES, DOLLARS, GIVER, LAST, PARENT, RETIRED
+from fertmodel.models.family_policy.primitives import (
+    AGES,
+    DOLLARS,
+    GIVER,
+    LAST,
+    PARENT,
+    RETIRED,
+)
 from fertmodel.numerics.draws import draw_column
 from fertmodel.numerics.grids import interpolate_rows
 
 MOST_HOUSEHOLDS = 1_000_000
-_MONEY = ["earnings", "assets", "consumption", "savings", "education", "market_care", "transfer"]
+_MONEY = [
+    "earnings",
+    "assets",
+    "consumption",
+    "savings",
+    "education",
+    "market_care",
+    "transfer",
+]
 
 
 def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
@@ -52,8 +67,16 @@ def simulate_lives(steady: Steady, n: int, seed: int) -> pd.DataFrame:
             savings = interpolate_rows(grids.assets, rule, point, assets)
             cash = decade.gross * assets + decade.income(age, skill)
             row["consumption"] = (cash - savings) / decade.price
-        row |= {"earnings": decade.wage * skill * work, "assets": assets, "savings": savings}
-        states = {"children": parents.children[state], "human_capital": skill, "work": work}
+        row |= {
+            "earnings": decade.wage * skill * work,
+            "assets": assets,
+            "savings": savings,
+        }
+        states = {
+            "children": parents.children[state],
+            "human_capital": skill,
+            "work": work,
+        }
         money = {name: DOLLARS * amount for name, amount in row.items()}
         everyone = pd.DataFrame({"id": np.arange(n), "age": years, **states, **money})
         rows.append(everyone[alive])

@@ -11,7 +11,13 @@ from fertmodel.models.common.results import CROWDED, labelled
 from fertmodel.models.family_policy import moments
 from fertmodel.models.family_policy.equilibrium import Steady, steady_state
 from fertmodel.models.family_policy.params import FULL_TIME, MOST_CHILDREN, Params
-from fertmodel.models.family_policy.primitives import AGES, DOLLARS, PARENT, YEARS, Sizes
+from fertmodel.models.family_policy.primitives import (
+    AGES,
+    DOLLARS,
+    PARENT,
+    YEARS,
+    Sizes,
+)
 from fertmodel.models.family_policy.simulate import simulate_lives
 
 
@@ -40,7 +46,9 @@ def solve(
     """
     params = required(params, Params)
     baseline = params if baseline is None else required(baseline, Params)
-    sizes = Sizes(skill_points, asset_points, child_steps, skill_width, asset_top).checked()
+    sizes = Sizes(
+        skill_points, asset_points, child_steps, skill_width, asset_top
+    ).checked()
     steady = steady_state(params, baseline, sizes)
     _warn_if_crowded(steady)
     return Solution(params, steady)
@@ -60,7 +68,9 @@ def _warn_if_crowded(steady: Steady) -> None:
     ages = [young, *cohort.mass.values()]
     share = max(mass[[0, -1]].sum() for mass in ages)
     if share > CROWDED:
-        warn(f"{share:.1%} of an age are at the ends of the skill grid; raise skill_width")
+        warn(
+            f"{share:.1%} of an age are at the ends of the skill grid; raise skill_width"
+        )
     share = max(mass[:, -1].sum() for mass in ages)
     if share > CROWDED:
         warn(f"{share:.1%} of an age are at the top of the asset grid; raise asset_top")
@@ -115,7 +125,10 @@ class Solution:
             "work": parents.work,
             "skill_growth": 100 * moments.skill_growth(steady),
         }
-        means = {n: moments.at_quantile(steady, x, percentiles / 100) for n, x in choices.items()}
+        means = {
+            n: moments.at_quantile(steady, x, percentiles / 100)
+            for n, x in choices.items()
+        }
         return pd.DataFrame(means, pd.Index(percentiles, name="percentile"))
 
     def profiles(self) -> pd.DataFrame:

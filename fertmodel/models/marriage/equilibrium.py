@@ -38,7 +38,8 @@ class Equilibrium(NamedTuple):
 
 def find_equilibrium(economy: Economy, sterility: float, men: float) -> Equilibrium:
     """The stationary equilibrium with `men` per woman, or an `InputError` if none is found."""
-    singles, couples = blank_households()  # each trial starts from the values of the last
+    # Each trial starts from the values of the last.
+    singles, couples = blank_households()
 
     def trial(rent: float) -> Equilibrium:
         parity = solve_households(economy, rent, singles, couples)

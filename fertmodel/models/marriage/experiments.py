@@ -26,7 +26,9 @@ def utility_equivalent(baseline: Params, changed: Params) -> pd.Series:
     before = solve(baseline)
     after = solve(changed)
     if any(baseline[name] != changed[name] for name in ("discount", "sterility")):
-        raise InputError("utility_equivalent needs the same discount and sterility in both sets")
+        raise InputError(
+            "utility_equivalent needs the same discount and sterility in both sets"
+        )
     gain = after.markets()["single_value"] - before.markets()["single_value"]
     patience = baseline.discount * (1 - baseline.sterility)
     return (gain * (1 - patience)).rename("utility_equivalent")

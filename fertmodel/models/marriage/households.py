@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fertmodel.models.marriage.economy import MIDDLE, MOST_CHILDREN, PARITIES, QUALITIES, Economy
+from fertmodel.models.marriage.economy import (
+    MIDDLE,
+    MOST_CHILDREN,
+    PARITIES,
+    QUALITIES,
+    Economy,
+)
 from fertmodel.numerics.jit import Floats, kernel
 
 TOLERANCE = 1e-10
@@ -43,7 +49,9 @@ def blank_households() -> tuple[Singles, Couples]:
 
 
 @kernel
-def choose_birth(economy: Economy, without: float, born: float, cap: float) -> tuple[float, float]:
+def choose_birth(
+    economy: Economy, without: float, born: float, cap: float
+) -> tuple[float, float]:
     """The value of the best chance of a birth, and that chance.
 
         max over π ≤ cap of   π born + (1 - π) without - η₁ (π^-η₂ - cap^-η₂)
@@ -52,7 +60,9 @@ def choose_birth(economy: Economy, without: float, born: float, cap: float) -> t
     """
     loss = without - born
     curve = economy.effort_curve
-    chance = (economy.effort_cost * curve / loss) ** (1 / (1 + curve)) if loss > 0 else cap
+    chance = (
+        (economy.effort_cost * curve / loss) ** (1 / (1 + curve)) if loss > 0 else cap
+    )
     if chance >= cap:
         return without - cap * loss, cap
     effort = (
@@ -62,7 +72,9 @@ def choose_birth(economy: Economy, without: float, born: float, cap: float) -> t
 
 
 @kernel
-def stay_or_part(economy: Economy, together: float, apart: float) -> tuple[float, float]:
+def stay_or_part(
+    economy: Economy, together: float, apart: float
+) -> tuple[float, float]:
     """E max(together + ε, apart) for a normal shock ε, and the chance of staying together.
 
         apart + σ (z Φ(z) + Φ'(z)),    z = (together - apart) / σ
@@ -72,7 +84,9 @@ def stay_or_part(economy: Economy, together: float, apart: float) -> tuple[float
     z = (together - apart) / economy.shock_sd
     stay = 0.5 * math.erfc(-z / math.sqrt(2))
     density = math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
-    return apart + economy.shock_sd * (z * stay + economy.shock_in_value * density), stay
+    return apart + economy.shock_sd * (
+        z * stay + economy.shock_in_value * density
+    ), stay
 
 
 @kernel
@@ -89,14 +103,22 @@ def court(prize: float, price: float) -> tuple[float, float]:
 
 
 @kernel
-def update_couple(economy: Economy, k: int, own: int, apart: float, couples: Couples) -> float:
+def update_couple(
+    economy: Economy, k: int, own: int, apart: float, couples: Couples
+) -> float:
     """Apply equations 1 and 2 to couples with k children, `own` of them his. Returns the change."""
     for q in range(QUALITIES):
         together = economy.couple[k, own] + economy.patience * couples.value[k, own, q]
         if k < MOST_CHILDREN:
             later = couples.value[k + 1, own + 1, q]
-            born = economy.bonus + economy.couple[k + 1, own + 1] + economy.patience * later
-            together, birth = choose_birth(economy, together, born, economy.married_fecundity)
+            born = (
+                economy.bonus
+                + economy.couple[k + 1, own + 1]
+                + economy.patience * later
+            )
+            together, birth = choose_birth(
+                economy, together, born, economy.married_fecundity
+            )
             couples.birth[k, own, q] = birth
         informed, stay = stay_or_part(economy, together + economy.quality[q], apart)
         couples.informed[k, own, q] = informed
@@ -120,11 +142,19 @@ def update_parity(
     man = (economy.man + economy.patience * rent) / (1 - economy.patience)
     woman = economy.woman[k] + economy.patience * singles.value[k]
     if k < MOST_CHILDREN:
-        born = economy.bonus + economy.woman[k + 1] + economy.patience * singles.value[k + 1]
-        woman, singles.birth[k] = choose_birth(economy, woman, born, economy.single_fecundity)
+        born = (
+            economy.bonus
+            + economy.woman[k + 1]
+            + economy.patience * singles.value[k + 1]
+        )
+        woman, singles.birth[k] = choose_birth(
+            economy, woman, born, economy.single_fecundity
+        )
     change = 0.0
     for own in range(k + 1):
-        change += update_couple(economy, k, own, woman + man - economy.divorce_cost, couples)
+        change += update_couple(
+            economy, k, own, woman + man - economy.divorce_cost, couples
+        )
     singles.surplus[k] = couples.value[k, 0, MIDDLE] - woman - man
     singles.acceptance[k] = expected(economy.chain[MIDDLE], couples.stay[k, 0])
     prize = economy.completion_rate * singles.acceptance[k] * singles.surplus[k]
@@ -135,7 +165,9 @@ def update_parity(
 
 
 @kernel
-def solve_households(economy: Economy, rent: float, singles: Singles, couples: Couples) -> int:
+def solve_households(
+    economy: Economy, rent: float, singles: Singles, couples: Couples
+) -> int:
     """Iterate from the values that are there. Returns the parity that did not settle, or -1.
 
     Families only grow, so the largest can be solved first and each smaller one after it.

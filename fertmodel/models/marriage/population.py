@@ -4,14 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fertmodel.models.marriage.economy import MIDDLE, MOST_CHILDREN, PARITIES, QUALITIES, Economy
+from fertmodel.models.marriage.economy import (
+    MIDDLE,
+    MOST_CHILDREN,
+    PARITIES,
+    QUALITIES,
+    Economy,
+)
 from fertmodel.models.marriage.households import Couples, Singles
 from fertmodel.models.marriage.params import YEARS, Params
 from fertmodel.numerics.jit import Floats, kernel
 
 # A woman's state. The single come first, so that state k is a single woman with k children.
 _SINGLES = [(k, 0, MIDDLE) for k in range(PARITIES)]
-_COUPLES = [(k, own, q) for k in range(PARITIES) for own in range(k + 1) for q in range(QUALITIES)]
+_COUPLES = [
+    (k, own, q)
+    for k in range(PARITIES)
+    for own in range(k + 1)
+    for q in range(QUALITIES)
+]
 CHILDREN, OWN, QUALITY = np.array(_SINGLES + _COUPLES).T.copy()
 STATES = CHILDREN.size
 MARRIED = np.arange(STATES) >= PARITIES
@@ -39,7 +50,9 @@ def moves(economy: Economy, singles: Singles, couples: Couples) -> Moves:
 
 
 @kernel
-def _fill_market(economy: Economy, singles: Singles, couples: Couples, out: Floats) -> None:
+def _fill_market(
+    economy: Economy, singles: Singles, couples: Couples, out: Floats
+) -> None:
     """She is in a pair, the pair draws its quality, and then it stays together or parts.
 
     A single woman with a suitor is like a wife whose last quality was the middle one.

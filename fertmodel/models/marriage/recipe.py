@@ -26,7 +26,9 @@ def paper_moments(year: int = 1973) -> pd.DataFrame:
         raise InputError(f"year must be 1973 or 1995, not {year!r:.40}")
     if year == 1973:
         return printed_moments("marriage")
-    return pd.read_csv(DATA / "marriage" / "moments_1995.csv", index_col="name", encoding="utf-8")
+    return pd.read_csv(
+        DATA / "marriage" / "moments_1995.csv", index_col="name", encoding="utf-8"
+    )
 
 
 # The 1973 survey's women (the paper's footnote 6), and the unmarried among them (section 5).
@@ -37,7 +39,9 @@ _YEARS_EACH = 4 * 5 / 30
 
 
 def _targets(year: str) -> pd.Series:
-    return paper_moments(int(year))["data"][list(RATES if year == "1973" else TARGETS_1995)]
+    return paper_moments(int(year))["data"][
+        list(RATES if year == "1973" else TARGETS_1995)
+    ]
 
 
 def _covariance(year: str) -> pd.DataFrame:
@@ -48,7 +52,9 @@ def _covariance(year: str) -> pd.DataFrame:
     rates = _targets(year)
     wives = _WOMEN - _UNMARRIED
     women = [
-        wives if name == "divorce" else (wives if "married_" in name else _UNMARRIED) / 4
+        wives
+        if name == "divorce"
+        else (wives if "married_" in name else _UNMARRIED) / 4
         for name in rates.index
     ]
     return read_covariance((rates * (1 - rates) / women / _YEARS_EACH) ** 0.5)

@@ -5,7 +5,14 @@ import pandas as pd
 
 from fertmodel.models.common.panels import Draws, tidy
 from fertmodel.models.marriage.params import FIRST_AGE, YEARS, Params
-from fertmodel.models.marriage.population import CHILDREN, MARRIED, OWN, QUALITY, Moves, at_18
+from fertmodel.models.marriage.population import (
+    CHILDREN,
+    MARRIED,
+    OWN,
+    QUALITY,
+    Moves,
+    at_18,
+)
 from fertmodel.numerics.draws import draw_column
 
 MAX_WOMEN = 200_000

@@ -68,7 +68,9 @@ class Solution:
         A rate is NaN at ages too young for its number of children.
         """
         cohort = self.cohort
-        found = np.column_stack([rates(cohort), cohort.ending @ MARRIED, cohort.ending @ CHILDREN])
+        found = np.column_stack(
+            [rates(cohort), cohort.ending @ MARRIED, cohort.ending @ CHILDREN]
+        )
         ages = pd.RangeIndex(FIRST_AGE, FIRST_AGE + YEARS, name="age")
         frame = pd.DataFrame(found, ages, [*RATES, "married", "children"])
         warn_if_missing(frame.max())
@@ -103,7 +105,8 @@ class Solution:
         couples = self.equilibrium.couples
         where = (CHILDREN[MARRIED], OWN[MARRIED], QUALITY[MARRIED])
         index = pd.MultiIndex.from_arrays(
-            [*where[:2], where[2] - MIDDLE], names=["children", "his_children", "quality"]
+            [*where[:2], where[2] - MIDDLE],
+            names=["children", "his_children", "quality"],
         )
         return pd.DataFrame(
             {"birth": couples.birth[where], "divorce": 1 - couples.stay[where]}, index
@@ -117,7 +120,10 @@ class Solution:
             "stepfamily": MARRIED & (OWN < CHILDREN),
         }
         women = np.maximum(self.equilibrium.women, 0)
-        shares = {name: np.bincount(CHILDREN, women * chosen) for name, chosen in status.items()}
+        shares = {
+            name: np.bincount(CHILDREN, women * chosen)
+            for name, chosen in status.items()
+        }
         return pd.DataFrame(shares, pd.RangeIndex(PARITIES, name="children"))
 
     def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:

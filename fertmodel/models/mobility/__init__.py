@@ -13,7 +13,12 @@ from fertmodel.models.mobility.experiments import (
     transition,
 )
 from fertmodel.models.mobility.params import Params
-from fertmodel.models.mobility.recipe import calibrate, estimate, paper_moments, survey_facts
+from fertmodel.models.mobility.recipe import (
+    calibrate,
+    estimate,
+    paper_moments,
+    survey_facts,
+)
 from fertmodel.models.mobility.solution import Solution, solve
 
 __all__ = [

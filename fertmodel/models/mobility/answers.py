@@ -30,8 +30,12 @@ def _welfare(baseline: Params, changed: Params, **settings: Any) -> pd.Series:
     return consumption_equivalent(baseline, changed, **settings).drop("long_run")
 
 
-def _transition(baseline: Params, changed: Params, years: int, **settings: Any) -> pd.DataFrame:
-    ranks = transition(baseline, changed, generations=years // GENERATION + 1, **settings)
+def _transition(
+    baseline: Params, changed: Params, years: int, **settings: Any
+) -> pd.DataFrame:
+    ranks = transition(
+        baseline, changed, generations=years // GENERATION + 1, **settings
+    )
     path = pd.DataFrame({"births": 0.0, "mean_rank": 100 * (ranks / ranks[0] - 1)})
     return path.set_axis(GENERATION * path.index)
 

@@ -61,10 +61,16 @@ def income_grid(points: int, *economies: Params) -> Floats:
         if p.birth_bonus:
             ends += _ends_with_bonus(p, np.array(ends[-2:]), shifts.max() + reach)
     if np.abs(ends).max() > _WIDEST:
-        raise InputError("incomes are too extreme to compute; lower inheritance or luck_sd")
+        raise InputError(
+            "incomes are too extreme to compute; lower inheritance or luck_sd"
+        )
     needed = 1 + int(np.ceil(np.ptp(ends) / min(p.luck_sd for p in economies)))
     if points < needed:
-        remedy = f"income_points of at least {needed}" if needed <= MAX_POINTS else "more luck_sd"
+        remedy = (
+            f"income_points of at least {needed}"
+            if needed <= MAX_POINTS
+            else "more luck_sd"
+        )
         raise InputError(f"the income grid is coarser than luck_sd; use {remedy}")
     return np.linspace(min(ends), max(ends), points)
 

@@ -57,7 +57,9 @@ def decompose(params: Params, *, income_points: int = POINTS) -> pd.DataFrame:
         mean = float(np.clip(society.mass @ values, values.min(), values.max()))
         flat = steps[-1].params.replace(**{f"{name}_poor": mean, f"{name}_rich": mean})
         steps.append(solve(flat, income_points=income_points))
-    levels = pd.DataFrame([step.moments()[["rank_slope", "upward_mobility"]] for step in steps])
+    levels = pd.DataFrame(
+        [step.moments()[["rank_slope", "upward_mobility"]] for step in steps]
+    )
     rows = pd.concat([levels.iloc[:1], levels.diff().iloc[1:], levels.iloc[-1:]])
     names = ["family planning", *(f"equal {name}" for name in PROFILES), "Becker-Tomes"]
     return rows.set_axis(pd.Index(names, name="step")).rename_axis(columns=None)
@@ -67,7 +69,9 @@ def lowest_cost(params: Params, *others: Params) -> Params:
     """Counterfactual 1: the poor plan at the lowest cost that they face in any of these places."""
     p = required(params, Params)
     places = [required(each, Params) for each in others]
-    costs = [place.cost_poor * (p.effectiveness / place.effectiveness) for place in places]
+    costs = [
+        place.cost_poor * (p.effectiveness / place.effectiveness) for place in places
+    ]
     return p.replace(cost_poor=min([p.cost_poor, *costs]))
 
 
@@ -80,20 +84,29 @@ def same_costs(params: Params, other: Params) -> Params:
 
 
 def compare(
-    baseline: Params, changed: Params, *, nation: Nation = None, income_points: int = POINTS
+    baseline: Params,
+    changed: Params,
+    *,
+    nation: Nation = None,
+    income_points: int = POINTS,
 ) -> pd.DataFrame:
     """The moments in two stationary societies, and the change in percent.
 
     Without a `nation`, each is ranked against itself, so its mean rank stays at 50.
     """
     before, after = (
-        solve(p, nation=nation, income_points=income_points).moments() for p in (baseline, changed)
+        solve(p, nation=nation, income_points=income_points).moments()
+        for p in (baseline, changed)
     )
     return side_by_side(before, after)
 
 
 def consumption_equivalent(
-    baseline: Params, changed: Params, *, nation: Nation = None, income_points: int = POINTS
+    baseline: Params,
+    changed: Params,
+    *,
+    nation: Nation = None,
+    income_points: int = POINTS,
 ) -> pd.Series:
     """What a change is worth to parents, in percent of their consumption in both periods.
 
@@ -102,7 +115,8 @@ def consumption_equivalent(
     the parents of the two stationary societies. Nobody pays for a fall in the cost of planning.
     """
     before, after = (
-        solve(p, nation=nation, income_points=income_points) for p in (baseline, changed)
+        solve(p, nation=nation, income_points=income_points)
+        for p in (baseline, changed)
     )
     if baseline.altruism != changed.altruism:
         raise InputError("welfare cannot be compared across two values of altruism")
@@ -114,7 +128,9 @@ def consumption_equivalent(
         return society.mass @ expected_utility(p, np.exp(society.grid))
 
     first = by_education(gain, baseline, before.society, before.nation)
-    long_run = mean_utility(changed, after.society) - mean_utility(baseline, before.society)
+    long_run = mean_utility(changed, after.society) - mean_utility(
+        baseline, before.society
+    )
     who = pd.Index([*EDUCATIONS, "all", "long_run"], name="parents")
     gifts = 100 * np.expm1(np.append(first, long_run) / 2)
     return warn_if_missing(pd.Series(gifts, who, name="percent"))
@@ -140,4 +156,6 @@ def transition(
     for _ in range(generations):
         path.append(path[-1] @ step)
     means = 100 * np.array(path) @ ranked.rank(grid)
-    return pd.Series(means, pd.RangeIndex(len(path), name="generation"), name="mean_rank")
+    return pd.Series(
+        means, pd.RangeIndex(len(path), name="generation"), name="mean_rank"
+    )

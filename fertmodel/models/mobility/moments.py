@@ -21,7 +21,11 @@ NAMES = (
     "rank_slope",
     "upward_mobility",
     "mean_rank",
-    *(f"{what}_{who}" for what in ("unintended", "early") for who in (*EDUCATIONS, "all")),
+    *(
+        f"{what}_{who}"
+        for what in ("unintended", "early")
+        for who in (*EDUCATIONS, "all")
+    ),
 )
 _NODES, _WEIGHTS = unit_quadrature(24)
 _NOBODY = 1e-9

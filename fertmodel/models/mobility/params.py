@@ -13,32 +13,65 @@ from fertmodel.models.common.params import Parameter, ParameterSet, Range
 MOST_PERSISTENCE = 0.95  # at one, incomes have no stationary distribution
 
 
-def _profile(name: str, meaning: str, symbol: str, allowed: Range) -> dict[str, Parameter]:
+def _profile(
+    name: str, meaning: str, symbol: str, allowed: Range
+) -> dict[str, Parameter]:
     return {
-        f"{name}_poor": Parameter(f"{meaning}, for the poorest", f"{symbol}_a", allowed),
-        f"{name}_rich": Parameter(f"{meaning}, for the richest", f"{symbol}_b", allowed),
-        f"{name}_curve": Parameter(f"how fast income moves {meaning}", f"{symbol}_c", Range(0, 10)),
+        f"{name}_poor": Parameter(
+            f"{meaning}, for the poorest", f"{symbol}_a", allowed
+        ),
+        f"{name}_rich": Parameter(
+            f"{meaning}, for the richest", f"{symbol}_b", allowed
+        ),
+        f"{name}_curve": Parameter(
+            f"how fast income moves {meaning}", f"{symbol}_c", Range(0, 10)
+        ),
     }
 
 
 _BAND = Range(0.01, 0.98)
 DECLARED = {
     "productivity": Parameter("scale of a child's income", "Z", Range(0.01, 100)),
-    "luck_sd": Parameter("s.d. of luck in log income", r"\sigma_\epsilon", Range(0.1, 2)),
-    "inheritance": Parameter("direct elasticity to the parent's income", r"\rho", Range(-0.5, 0.9)),
+    "luck_sd": Parameter(
+        "s.d. of luck in log income", r"\sigma_\epsilon", Range(0.1, 2)
+    ),
+    "inheritance": Parameter(
+        "direct elasticity to the parent's income", r"\rho", Range(-0.5, 0.9)
+    ),
     "altruism": Parameter("weight on the child's income", r"\theta", Range(0.01, 5)),
-    "investment_return": Parameter("elasticity to investment", r"\gamma", Range(0.01, 0.9)),
-    "late_boost": Parameter("direct gain in income, a year of delay", r"\omega", Range(-0.5, 2)),
+    "investment_return": Parameter(
+        "elasticity to investment", r"\gamma", Range(0.01, 0.9)
+    ),
+    "late_boost": Parameter(
+        "direct gain in income, a year of delay", r"\omega", Range(-0.5, 2)
+    ),
     **_profile("growth", "the yearly growth of income", r"\lambda", Range(-0.5, 2)),
-    **_profile("career", "the career cost of a birth a year earlier", r"\delta", Range(-0.5, 0.9)),
+    **_profile(
+        "career",
+        "the career cost of a birth a year earlier",
+        r"\delta",
+        Range(-0.5, 0.9),
+    ),
     **_profile("cost", "the cost of family planning", r"\chi", Range(0, 5)),
-    "effectiveness": Parameter("effectiveness of family planning", "p_c", Range(0.01, 100)),
-    "taste_mean": Parameter("mean taste for an early birth", r"\mu_\iota", Range(-2, 2)),
+    "effectiveness": Parameter(
+        "effectiveness of family planning", "p_c", Range(0.01, 100)
+    ),
+    "taste_mean": Parameter(
+        "mean taste for an early birth", r"\mu_\iota", Range(-2, 2)
+    ),
     "taste_sd": Parameter("s.d. of that taste", r"\sigma_\iota", Range(0.005, 2)),
-    "high_school_share": Parameter("poorest share, standing for high school or less", "", _BAND),
-    "college_share": Parameter("richest share, standing for college graduates", "", _BAND),
-    "delay_years": Parameter("years from an early birth to a late one", "", Range(0.5, 10), 1.0),
-    "birth_bonus": Parameter("paid for a birth, in years of median income", "", Range(0, 3), 0.0),
+    "high_school_share": Parameter(
+        "poorest share, standing for high school or less", "", _BAND
+    ),
+    "college_share": Parameter(
+        "richest share, standing for college graduates", "", _BAND
+    ),
+    "delay_years": Parameter(
+        "years from an early birth to a late one", "", Range(0.5, 10), 1.0
+    ),
+    "birth_bonus": Parameter(
+        "paid for a birth, in years of median income", "", Range(0, 3), 0.0
+    ),
 }
 
 
@@ -58,7 +91,9 @@ class Params(ParameterSet):
     }
 
     def _check_together(self) -> None:
-        if (total := round(self.inheritance + self.investment_return, 9)) > MOST_PERSISTENCE:
+        if (
+            total := round(self.inheritance + self.investment_return, 9)
+        ) > MOST_PERSISTENCE:
             raise InputError(
                 f"inheritance + investment_return must be at most {MOST_PERSISTENCE}, not "
                 f"{total:.10g}, for incomes to settle"

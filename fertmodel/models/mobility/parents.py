@@ -10,8 +10,10 @@ from fertmodel.numerics.grids import unit_quadrature
 from fertmodel.numerics.jit import Floats
 
 PROFILES = ("growth", "career", "cost")
-PERIOD_YEARS = 6  # of the income from which a parent consumes and invests (section 2.3.3)
-_TAILS = 7.0  # tastes further than this many standard deviations from their mean are ignored
+# The years of income from which a parent consumes and invests (section 2.3.3).
+PERIOD_YEARS = 6
+# Tastes further than this many standard deviations from their mean are ignored.
+_TAILS = 7.0
 
 
 _NODES, _WEIGHTS = unit_quadrature(48)
@@ -111,7 +113,9 @@ def expected_utility(p: Params, income: Floats) -> Floats:
     career = profile(p, "career", income)
     later = p.delay_years * (np.log1p(growth) + np.log1p(-career))
     child = early_log_income(p, log_income) + p.luck_sd**2 / 2
-    early = 2 * log_income - np.log1p(weight) + later + p.altruism * child + p.taste_mean
+    early = (
+        2 * log_income - np.log1p(weight) + later + p.altruism * child + p.taste_mean
+    )
     early += windfall(p, income)
 
     cost = profile(p, "cost", income) / p.effectiveness
@@ -125,4 +129,5 @@ def expected_utility(p: Params, income: Floats) -> Floats:
 def planning_cost(p: Params, income: Floats, chance: Floats | float) -> Floats:
     """The cost of cutting the chance of an early birth to `chance`, as a share of consumption."""
     effort = np.log(2 / chance - 1) / p.effectiveness
-    return np.expm1(np.minimum(profile(p, "cost", income) * effort, 700))  # exp(710) overflows
+    # exp(710) overflows.
+    return np.expm1(np.minimum(profile(p, "cost", income) * effort, 700))

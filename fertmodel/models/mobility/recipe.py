@@ -83,7 +83,9 @@ def _covariance(_: str) -> pd.DataFrame:
     names = pd.Index(TARGETS, name="name")
     errors = pd.Series(known)[names]
     together = pd.DataFrame(np.eye(names.size), names, names)
-    together.update(pd.read_csv(DATA / "mobility" / "nsfg_correlations.csv", index_col="name"))
+    together.update(
+        pd.read_csv(DATA / "mobility" / "nsfg_correlations.csv", index_col="name")
+    )
     return together * np.outer(errors, errors)
 
 

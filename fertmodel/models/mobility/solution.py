@@ -23,7 +23,9 @@ Nation = Mapping[str, float] | None
 _NAMES = pd.Index(NAMES, name="name")
 
 
-def solve(params: Params, *, nation: Nation = None, income_points: int = POINTS) -> "Solution":
+def solve(
+    params: Params, *, nation: Nation = None, income_points: int = POINTS
+) -> "Solution":
     """Find the stationary distribution of income.
 
     For a state or a group, give the parameters of its `nation`. Its ranks, and the bands of
@@ -39,7 +41,9 @@ def solve(params: Params, *, nation: Nation = None, income_points: int = POINTS)
 def nation_params(nation: object) -> Params:
     """Refuse anything but this model's parameters as the nation."""
     if not isinstance(nation, Params):
-        raise InputError(f"nation must come from mobility.Params.load(...), not {nation!r:.40}")
+        raise InputError(
+            f"nation must come from mobility.Params.load(...), not {nation!r:.40}"
+        )
     return nation
 
 
@@ -98,8 +102,11 @@ class Solution:
             "gain_from_delay": timing.parent_gain,
             "early": timing.early,
             "unintended": timing.unintended,
-            "child_income": over_timing([np.exp(mean + p.luck_sd**2 / 2) for mean in means]),
-            "child_rank": 100 * over_timing([rivals.below(nation.mass, mean) for mean in means]),
+            "child_income": over_timing(
+                [np.exp(mean + p.luck_sd**2 / 2) for mean in means]
+            ),
+            "child_rank": 100
+            * over_timing([rivals.below(nation.mass, mean) for mean in means]),
             "planning_cost": planning_cost(p, income, chance),
         }
         return pd.DataFrame(columns, ranks)

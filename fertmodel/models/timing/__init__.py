@@ -25,7 +25,13 @@ from fertmodel.models.timing.experiments import (
 )
 from fertmodel.models.timing.extending.own import Event
 from fertmodel.models.timing.params import Params, reconstruct
-from fertmodel.models.timing.recipe import covariance, draws, estimate, paper_moments, targets
+from fertmodel.models.timing.recipe import (
+    covariance,
+    draws,
+    estimate,
+    paper_moments,
+    targets,
+)
 from fertmodel.models.timing.reference import reference_moments
 from fertmodel.models.timing.simulate import panel_moments
 from fertmodel.models.timing.solution import Solution, solve

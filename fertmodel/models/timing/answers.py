@@ -25,13 +25,17 @@ def _household_income(solution: Solution) -> float:
     kinds = Kinds(solution.params)
     s = solved.space.states
     mass = women.mass.sum(axis=1)
-    hers = kinds.each(solved.given["earnings"], s) * total(women.mass, solved.policy.work)
+    hers = kinds.each(solved.given["earnings"], s) * total(
+        women.mass, solved.policy.work
+    )
     his = kinds.each(solved.given["husband_earnings"], s) * s.married * mass
     counted = (AGES[s.period] >= PRIME_AGES.start) & (AGES[s.period] <= PRIME_AGES.stop)
     return float(counted @ (hers + his) / (counted @ mass))
 
 
-def _solve_both(baseline: Params, changed: Params, **settings: Any) -> tuple[Solution, Solution]:
+def _solve_both(
+    baseline: Params, changed: Params, **settings: Any
+) -> tuple[Solution, Solution]:
     grid = settings.get("asset_points"), settings.get("asset_top")
     if settings.keys() <= {"asset_points", "asset_top"}:
         return on_one_grid(baseline, changed, *grid)

@@ -54,7 +54,8 @@ class Decision(NamedTuple):
 Decisions = dict[tuple[str, int], Decision]  # by step and period
 
 
-@np.errstate(divide="ignore", invalid="ignore", over="ignore")  # plans may need infinite cash
+# Plans may need infinite cash.
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
 def work_backward(
     space: StateSpace, setting: Setting, grid: Floats, value: Value, policy: Policies
 ) -> Decisions:
@@ -115,7 +116,9 @@ def choose_option(options: Options, turn: Turn, value: Value) -> Decision:
     return Decision(options.chance[:, None, None] * takes)
 
 
-def better_of(first: Value, second: Value, shock: Floats | None) -> tuple[Value, Floats]:
+def better_of(
+    first: Value, second: Value, shock: Floats | None
+) -> tuple[Value, Floats]:
     """The value of choosing between two options, and the chance that she takes the second.
 
     With no taste shock, as in marriage (section 4.4.3), she takes it on one side of a threshold
@@ -145,7 +148,9 @@ def draw_lots(lottery: Lottery, turn: Turn, value: Value) -> Decision:
 
 
 @kernel
-def move_towards(rows: Ints, chance: Floats, stay: Value, move: Value, value: Value) -> None:
+def move_towards(
+    rows: Ints, chance: Floats, stay: Value, move: Value, value: Value
+) -> None:
     """V += π (V(move) - V(stay)) in these rows, for the level and the slope."""
     for i, state in enumerate(rows):
         for k in range(value.level.shape[1]):

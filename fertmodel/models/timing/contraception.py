@@ -57,7 +57,9 @@ class Sums(NamedTuple):
     z: Floats  # and her choice at it
 
 
-def technology(odds: Floats, control: Floats, cost: Floats, p: Params) -> Technology[Floats]:
+def technology(
+    odds: Floats, control: Floats, cost: Floats, p: Params
+) -> Technology[Floats]:
     """Work out when effort starts to pay, for women with odds λ, effectiveness η and cost φ.
 
     Lowering z from z₀ costs φ (logit z₀ - logit z) / η and saves λ_max (z₀ - z) L. So it pays
@@ -107,7 +109,9 @@ def flattest_chords(natural: Floats, lowest: float, chord: Floats) -> None:
             z = max(0.5 - math.sqrt(max(0.25 - 1.0 / chord[i], 0.0)), lowest)
 
 
-def expected_effort(loss: Floats, tech: Technology[Floats], shock: Floats | float) -> Effort:
+def expected_effort(
+    loss: Floats, tech: Technology[Floats], shock: Floats | float
+) -> Effort:
     """The best effort at each loss [woman, point], averaged over a logistic shock to that loss.
 
     She sees the shock before she chooses. With a `shock` of zero, the loss is known.
@@ -171,7 +175,9 @@ def average_effort(
     for node in range(_NODES.size):
         add_some_effort(her, loss, shock, out.use, node, sums)
     for k in range(loss.size):
-        effort = max(out.use[k] * logit(her.natural) - sums.log_odds[k], 0) / her.control
+        effort = (
+            max(out.use[k] * logit(her.natural) - sums.log_odds[k], 0) / her.control
+        )
         expected_loss = her.natural * loss[k] - sums.saved[k]
         out.effort[k] = effort
         out.birth[k] = her.ceiling * (her.natural - sums.averted[k])
@@ -179,7 +185,9 @@ def average_effort(
 
 
 @kernel
-def sum_full_effort(her: Technology[float], loss: Floats, shock: float, sums: Sums) -> None:
+def sum_full_effort(
+    her: Technology[float], loss: Floats, shock: float, sums: Sums
+) -> None:
     """Start the sums with the shocks at which L + ε > `full`, where z is at its lowest.
 
     The log-sum formula gives their chance, and E max(L + ε - full, 0).
@@ -195,7 +203,12 @@ def sum_full_effort(her: Technology[float], loss: Floats, shock: float, sums: Su
 
 @kernel
 def add_some_effort(
-    her: Technology[float], loss: Floats, shock: float, use: Floats, node: int, sums: Sums
+    her: Technology[float],
+    loss: Floats,
+    shock: float,
+    use: Floats,
+    node: int,
+    sums: Sums,
 ) -> None:
     """Add one node of the quadrature over the shock's quantiles, between `full` and `start`."""
     for k in range(loss.size):

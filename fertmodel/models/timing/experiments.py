@@ -27,7 +27,12 @@ from fertmodel._errors import (
 from fertmodel.models.common.params import required
 from fertmodel.models.common.results import side_by_side
 from fertmodel.models.timing import primitives
-from fertmodel.models.timing.backward import ASSET_POINTS, asset_grid, solve_backward, usual_top
+from fertmodel.models.timing.backward import (
+    ASSET_POINTS,
+    asset_grid,
+    solve_backward,
+    usual_top,
+)
 from fertmodel.models.timing.outcomes import steady_consumption
 from fertmodel.models.timing.params import (
     EARLY_TASTES,
@@ -41,12 +46,11 @@ from fertmodel.models.timing.solution import Solution, solve, solve_like
 from fertmodel.models.timing.states import ABILITIES, AGES, EDUCATIONS, QUARTILES, YEARS
 from fertmodel.numerics.jit import Floats, Ints
 
-WIDEST = 100.0  # consumption equivalents are sought between 1/100 and 100 times consumption
+# Consumption equivalents are sought between 1/100 and 100 times consumption.
+WIDEST = 100.0
 TAX_STEPS = np.array([0.002, 0.01, 0.03, *np.linspace(0.05, 2, 40)])  # tried in turn
 REACHES_NOBODY = "no woman of quartiles {} can get {} at ages {} to {}"
-NO_BALANCE = (
-    "no earnings tax balances this budget: the nearest, {:.0%}, leaves it ${:,.0f} a woman {}"
-)
+NO_BALANCE = "no earnings tax balances this budget: the nearest, {:.0%}, leaves it ${:,.0f} a woman {}"
 NO_EQUIVALENT = (
     "no change in consumption within a factor of {:g} matches this experiment in quartile {}, so "
     "the value is missing"
@@ -77,7 +81,9 @@ def top_opportunity(params: Params) -> Params:
     }
     taste = params.college_taste / QUARTILES**params.college_taste_curve
     tastes = dict.fromkeys(QUARTILE_TASTES, 0.0)
-    return params.replace(college_taste=taste, college_taste_curve=0.0, **tastes, **earnings)
+    return params.replace(
+        college_taste=taste, college_taste_curve=0.0, **tastes, **earnings
+    )
 
 
 def top_taste(params: Params) -> Params:
@@ -87,7 +93,11 @@ def top_taste(params: Params) -> Params:
 
 def college_risk(params: Params) -> Params:
     """Give every woman the college graduates' odds of conceiving without effort, λ."""
-    steps = [f"risk_{name}_step_{age}" for name in ("hs", "dropout") for age in FERTILITY_AGES]
+    steps = [
+        f"risk_{name}_step_{age}"
+        for name in ("hs", "dropout")
+        for age in FERTILITY_AGES
+    ]
     return required(params, Params).replace(**dict.fromkeys(steps, 0.0))
 
 
@@ -132,15 +142,22 @@ def _age(name: str, age: int, allowed: np.ndarray) -> int:
     if (age := whole_number(name, age, 0, 200)) not in allowed:
         nearest = allowed[np.argsort(abs(allowed - age))[:2]]
         either = " or ".join(map(str, sorted(nearest)))
-        raise InputError(f"{name} cannot be {age}: a period is {YEARS} years, so try {either}")
+        raise InputError(
+            f"{name} cannot be {age}: a period is {YEARS} years, so try {either}"
+        )
     return age
 
 
 def on_one_grid(
-    baseline: Params | Solution, changed: Params | Solution, points: int | None, top: float | None
+    baseline: Params | Solution,
+    changed: Params | Solution,
+    points: int | None,
+    top: float | None,
 ) -> tuple[Solution, Solution]:
     """Both as solutions, each with its own primitives. By default the grid is a given one's."""
-    grids = [each.solved.grid for each in (changed, baseline) if isinstance(each, Solution)]
+    grids = [
+        each.solved.grid for each in (changed, baseline) if isinstance(each, Solution)
+    ]
     if points is None:
         points = grids[0].size if grids else ASSET_POINTS
     if top is None and grids:
@@ -154,7 +171,9 @@ def on_one_grid(
             return Solution(each, solve_backward(required(each, Params), grid))
         if np.array_equal(each.solved.grid, grid):
             return each
-        return Solution(each.params, solve_backward(each.params, grid, each.solved.given))
+        return Solution(
+            each.params, solve_backward(each.params, grid, each.solved.given)
+        )
 
     return solved(baseline), solved(changed)
 
@@ -169,8 +188,11 @@ def compare(
     """All women's outcomes under two sets of parameters or solutions, and the percent change."""
     both = on_one_grid(baseline, changed, asset_points, asset_top)
     before, after = (solution.outcomes()["all"] for solution in both)
-    rows = before.index.union(after.index, sort=False)  # a step that one lacks moves nobody there
-    return side_by_side(*(each.reindex(rows, fill_value=0.0) for each in (before, after)))
+    # A step that one lacks moves nobody there.
+    rows = before.index.union(after.index, sort=False)
+    return side_by_side(
+        *(each.reindex(rows, fill_value=0.0) for each in (before, after))
+    )
 
 
 def balance_budget(
@@ -214,7 +236,8 @@ def _nearest_root(gap: Callable[[float], float], rate: float) -> float:
         if left[-1] <= 0:
             return brentq(gap, last, further, xtol=1e-12)
     around = np.clip(rates[np.argmin(left)] + np.array([-0.05, 0.05]), -1, 1)
-    peak = minimize_scalar(lambda each: sign * gap(each), bounds=around)  # it may lie between steps
+    # A root may lie between two steps.
+    peak = minimize_scalar(lambda each: sign * gap(each), bounds=around)
     if peak.fun <= 0:
         return brentq(gap, rate, peak.x, xtol=1e-12)
     side = "short" if sign < 0 else "in surplus"
@@ -238,7 +261,8 @@ def consumption_equivalent(
     E Σ β^t u(c) alone. That is the change in her standard of living, not in her welfare.
     """
     both = on_one_grid(baseline, changed, asset_points, asset_top)
-    lives = [(each.solved, each.women) for each in both]  # which warns if the grid is too short
+    # Following the women warns if the grid is too short.
+    lives = [(each.solved, each.women) for each in both]
     if switch("consumption_only", consumption_only):
         before, after = (steady_consumption(*each) for each in lives)
         gift = after / before - 1
@@ -257,7 +281,8 @@ def equal_gifts(baseline: Solution, changed: Solution, veiled: bool = False) -> 
         return solved.value.level[solved.space.start, 0]
 
     def shortfall(log_gift: Floats, quartiles: Ints) -> Floats:
-        gift = np.zeros(QUARTILES)  # the quartiles never meet, so one solve serves all four roots
+        # The quartiles never meet, so one solve serves all four roots.
+        gift = np.zeros(QUARTILES)
         gift[slice(None) if veiled else quartiles] = np.expm1(log_gift)
         gaps = initial_value(baseline, gift) - target
         return gaps.mean(keepdims=True) if veiled else gaps[quartiles]
@@ -286,7 +311,13 @@ BLOCKS = {
         "newborn_in_*",
         "mother_at_entry",
     ),
-    "contraception": ("risk_*_??", "risk_decline", "control_*", "conception_*", "effort_*"),
+    "contraception": (
+        "risk_*_??",
+        "risk_decline",
+        "control_*",
+        "conception_*",
+        "effort_*",
+    ),
     "work": ("work_*",),
 }
 MAX_BLOCKS = 10  # each one doubles the number of solves
@@ -311,7 +342,9 @@ def shapley(
     baseline = required(baseline, Params)
     changed = required(changed, Params)
     if baseline.steps != changed.steps:
-        raise InputError("give both sets the same steps, and switch one off by its parameters")
+        raise InputError(
+            "give both sets the same steps, and switch one off by its parameters"
+        )
     shared = [name for name in baseline if name in changed]
     members = _members(BLOCKS if blocks is None else blocks, shared)
     n = len(members)
@@ -332,11 +365,15 @@ def shapley(
     return pd.DataFrame(parts).T.rename_axis("block")
 
 
-def _members(blocks: Mapping[str, str | Iterable[str]], known: list[str]) -> dict[str, list[str]]:
+def _members(
+    blocks: Mapping[str, str | Iterable[str]], known: list[str]
+) -> dict[str, list[str]]:
     if not isinstance(blocks, Mapping):
         raise InputError("blocks must be a dict of names and their parameters")
     if len(blocks) >= MAX_BLOCKS or "other" in blocks:
-        raise InputError(f"give at most {MAX_BLOCKS - 1} blocks, none of them named 'other'")
+        raise InputError(
+            f"give at most {MAX_BLOCKS - 1} blocks, none of them named 'other'"
+        )
     owner: dict[str, str] = {}
     for block, patterns in blocks.items():
         for pattern in map(str, listed("a block", patterns)):
@@ -344,7 +381,9 @@ def _members(blocks: Mapping[str, str | Iterable[str]], known: list[str]) -> dic
                 raise InputError(unknown("parameter", pattern, known))
             for name in names:
                 if owner.setdefault(name, block) != block:
-                    raise InputError(f"{name} is in two blocks: {owner[name]!r} and {block!r}")
+                    raise InputError(
+                        f"{name} is in two blocks: {owner[name]!r} and {block!r}"
+                    )
     return {
         block: [name for name in known if owner.get(name, "other") == block]
         for block in (*blocks, "other")

@@ -15,7 +15,8 @@ class Distribution(NamedTuple):
     """Shares of all women. Each period's states sum to one."""
 
     mass: Floats  # [state, assets], after the period's turns
-    facing: dict[tuple[str, int], Floats]  # [state facing a turn, assets], just before it
+    # [state facing a turn, assets], just before it.
+    facing: dict[tuple[str, int], Floats]
 
 
 def push_forward(solved: Solved, periods: int = PERIODS) -> Distribution:
@@ -32,12 +33,16 @@ def push_forward(solved: Solved, periods: int = PERIODS) -> Distribution:
             take_turn(turn.source, turn.target, facing[name, t], chance, mass)
         if t < periods - 1:
             rows = space.periods[t]
-            grow_older(rows.start, rows.stop, solved.grid, space.following, policy, mass)
+            grow_older(
+                rows.start, rows.stop, solved.grid, space.following, policy, mass
+            )
     return Distribution(mass, facing)
 
 
 @kernel
-def take_turn(source: Ints, target: Ints, facing: Floats, chance: Floats, mass: Floats) -> None:
+def take_turn(
+    source: Ints, target: Ints, facing: Floats, chance: Floats, mass: Floats
+) -> None:
     """Move the women who face a turn: for each option, facing × chance leave and arrive."""
     for option in range(target.shape[1]):
         for i, state in enumerate(source):
@@ -92,7 +97,9 @@ def total(mass: Floats, outcome: Floats) -> Floats:
     return np.einsum("sk,sk->s", mass, outcome)
 
 
-def flows(solved: Solved, women: Distribution, name: str, t: int) -> tuple[States, Floats, Floats]:
+def flows(
+    solved: Solved, women: Distribution, name: str, t: int
+) -> tuple[States, Floats, Floats]:
     """The states that face a turn, the mass in each, and the mass that moves."""
     facing = women.facing[name, t]
     chance = solved.decisions[name, t].chance
@@ -127,7 +134,9 @@ def _finish_period(solved: Solved, t: int, names: list[str], mass: Floats) -> Fl
     return mass @ np.ones_like(solved.grid)
 
 
-def follow(solved: Solved, name: str, t: int, women: Floats, chance: Floats | float) -> Floats:
+def follow(
+    solved: Solved, name: str, t: int, women: Floats, chance: Floats | float
+) -> Floats:
     """Where some of the women who face a turn end its period, if they move with this chance.
 
     The result has their number in each of the period's states.

@@ -114,7 +114,9 @@ def work_and_save(
 
 
 @kernel
-def endogenous_plans(savers: Savers, value: Value, offer: Circumstances, out: Plans) -> None:
+def endogenous_plans(
+    savers: Savers, value: Value, offer: Circumstances, out: Plans
+) -> None:
     """The EGM step: from each level of savings a', find the cash at which it is chosen.
 
     u'(c) / φ = ω₁ ω₂ i^(ω₂ - 1) = β dV'/da',    cash = φ c + i + a'
@@ -205,7 +207,9 @@ def choose_savings(
 
 
 @kernel
-def follow_plans(her: Household, plans: Plans, folds: bool, room: Room, out: Choice) -> None:
+def follow_plans(
+    her: Household, plans: Plans, folds: bool, room: Room, out: Choice
+) -> None:
     """Interpolate between the plans. Cash that none of them covers is worth minus infinity.
 
     Where the plans fold back, several cover one level of cash, and the upper envelope has the best.
@@ -222,14 +226,18 @@ def follow_plans(her: Household, plans: Plans, folds: bool, room: Room, out: Cho
         out.level[k] = -math.inf
         out.investment[k] = 0.0
         if j > NO_SEGMENT and 0.0 <= w <= 1.0:
-            out.level[k], out.slope[k] = hermite(plans.cash, plans.level, plans.slope, j, w)
+            out.level[k], out.slope[k] = hermite(
+                plans.cash, plans.level, plans.slope, j, w
+            )
             out.savings[k] = linear(plans.savings, j, w)
             if her.invest_scale > 0.0:
                 out.investment[k] = linear(plans.investment, j, w)
 
 
 @kernel
-def try_saving_nothing(her: Household, plans: Plans, known: int, room: Room, out: Choice) -> int:
+def try_saving_nothing(
+    her: Household, plans: Plans, known: int, room: Room, out: Choice
+) -> int:
     """With less cash than the first plan needs she may wish to borrow, so try a' = 0.
 
     How she would then spend is already `known` at so many points. Returns the new number.
@@ -265,7 +273,9 @@ def prefer(other: Choice, future: float, first: int, stop: int, out: Choice) -> 
 
 
 @kernel
-def spend(her: Household, cash: Floats, saved: float, first: int, stop: int, out: Choice) -> None:
+def spend(
+    her: Household, cash: Floats, saved: float, first: int, stop: int, out: Choice
+) -> None:
     """Split cash - a' at its best, for u(c) + ω₁ i^ω₂ and its slope u'(c) / φ = ω₁ ω₂ i^(ω₂-1)."""
     log_c = out.level  # borrows its room
     for k in range(max(first, 0), stop):
@@ -281,13 +291,18 @@ def spend(her: Household, cash: Floats, saved: float, first: int, stop: int, out
 
 
 @kernel
-def invest(her: Household, cash: Floats, saved: float, log_c: Floats, invested: Floats) -> None:
+def invest(
+    her: Household, cash: Floats, saved: float, log_c: Floats, invested: Floats
+) -> None:
     """Lower c until φ c + i = cash - a', with i = (φ ω₁ ω₂ c^ρ)^(1/(1-ω₂)) from the optimum.
 
     The outlay is convex in log c, so Newton's method converges from above.
     """
-    power = her.risk_aversion / (1.0 - her.invest_curve)  # log i = shift + power × log c
-    shift = log(her.needs * her.invest_scale * her.invest_curve) / (1.0 - her.invest_curve)
+    # log i = shift + power × log c
+    power = her.risk_aversion / (1.0 - her.invest_curve)
+    shift = log(her.needs * her.invest_scale * her.invest_curve) / (
+        1.0 - her.invest_curve
+    )
     for k in range(cash.size):
         log_c[k] = min(log_c[k], (log(cash[k] - saved) - shift) / power)
     for _ in range(50):
@@ -344,7 +359,10 @@ def plans_for(plans: Plans, problem: int) -> Plans:
 def choice_in(choice: Choice, state: int) -> Choice:
     """The choice in one state."""
     return Choice(
-        choice.level[state], choice.slope[state], choice.savings[state], choice.investment[state]
+        choice.level[state],
+        choice.slope[state],
+        choice.savings[state],
+        choice.investment[state],
     )
 
 

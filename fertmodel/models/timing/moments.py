@@ -70,7 +70,8 @@ GRANT = 1.0  # a year, in the experiment
 EXPERIMENT = "attend_per_grant"
 MOTHER_AGES = (14, 18, 26)
 BIRTH_AGES = (18, 22, 26)
-ASKED_AGES = (14, 18, 22)  # at which the survey asks most mothers whether they wanted the birth
+# The ages at which the survey asks most mothers whether they wanted the birth.
+ASKED_AGES = (14, 18, 22)
 # By education and quartile. Too few dropouts are in the top two quartiles to count.
 GROUPS = [(e, q) for e in range(3) for q in range(2 if e == DROPOUT else QUARTILES)]
 UNINTENDED = tuple(f"unintended_{q}_{age}" for q in ABILITIES for age in ASKED_AGES)
@@ -130,7 +131,9 @@ def schooling(solved: Solved, women: Distribution, mass: Floats) -> Floats:
     return np.concatenate([dropout, attend, attend_by_quartile, graduate])
 
 
-def contraception_use(solved: Solved, women: Distribution, after_birth: float) -> Floats:
+def contraception_use(
+    solved: Solved, women: Distribution, after_birth: float
+) -> Floats:
     """The share of childless women who make an effort, [education, period]. Zero once infertile.
 
     With `after_birth`, those who give birth in the period are left out. Each group is followed to

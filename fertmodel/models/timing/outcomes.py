@@ -31,7 +31,8 @@ from fertmodel.models.timing.states import (
 )
 from fertmodel.numerics.jit import Floats
 
-AGE_BINS = {"14-17": (0, 1), "18-21": (1, 2), "22-29": (2, 4), "14-29": (0, 4)}  # as periods
+# Each bin runs from one period up to another.
+AGE_BINS = {"14-17": (0, 1), "18-21": (1, 2), "22-29": (2, 4), "14-29": (0, 4)}
 
 
 def first_births(solved: Solved, women: Distribution) -> Floats:
@@ -145,7 +146,9 @@ def steady_consumption(solved: Solved, women: Distribution) -> Floats:
     return np.exp(found)
 
 
-def life_cycle_totals(p: Params, solved: Solved, women: Distribution) -> dict[str, Floats]:
+def life_cycle_totals(
+    p: Params, solved: Solved, women: Distribution
+) -> dict[str, Floats]:
     """Each outcome of `Solution.profiles`, summed over the women in each state."""
     s = solved.space.states
     policy = solved.policy
@@ -200,7 +203,12 @@ def present_values(p: Params, solved: Solved, women: Distribution) -> dict[str, 
     }
     revenue = over_work(kinds.each(partial(_taxes, given), s))
     cost = sum(costs.values())
-    rows: dict[str, Any] = {"revenue": revenue, **costs, "cost": cost, "surplus": revenue - cost}
+    rows: dict[str, Any] = {
+        "revenue": revenue,
+        **costs,
+        "cost": cost,
+        "surplus": revenue - cost,
+    }
     return {item: with_all(by_quartile) for item, by_quartile in rows.items()}
 
 
@@ -216,7 +224,9 @@ def _taxes(given: Primitives, p: Params, s: States) -> Floats:
 def _spending(given: Primitives, p: Params, s: States) -> Floats:
     """Each of _PAYMENTS in a period, and then the cost of clinics if she comes, [item, state]."""
     pension, _ = unearned(p, s, given["husband_earnings"](p, s))
-    transfer = np.where(s.married, p.transfer_married - p.transfer_single, p.transfer_single)
+    transfer = np.where(
+        s.married, p.transfer_married - p.transfer_single, p.transfer_single
+    )
     clinics = p.clinic_cost * primitives.reached(p, s, "clinic_gain")
     policies = primitives.payments(p, s).values()
     items = YEARS * transfer, YEARS * pension, *policies, YEARS * clinics

@@ -8,7 +8,12 @@ import math
 
 import numpy as np
 
-from fertmodel.models.timing.params import FERTILITY_AGES, WORK_AGES, WORK_SHIFTS, Params
+from fertmodel.models.timing.params import (
+    FERTILITY_AGES,
+    WORK_AGES,
+    WORK_SHIFTS,
+    Params,
+)
 from fertmodel.models.timing.states import (
     ABILITIES,
     AGES,
@@ -25,7 +30,8 @@ from fertmodel.models.timing.states import (
 from fertmodel.numerics.jit import Flags, Floats, Ints
 
 HUSBAND_PEAK_AGE = 38  # his earnings stay flat from here
-HUSBAND_MEAN_AGES = np.arange(22, 59, YEARS)  # the ages over which `husband_*` is his mean
+# The ages over which `husband_*` is his mean.
+HUSBAND_MEAN_AGES = np.arange(22, 59, YEARS)
 LEAST_INCOME = 1e-6  # keeps utility finite for a woman with no earnings and no transfer
 
 

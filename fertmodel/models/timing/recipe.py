@@ -12,7 +12,14 @@ from fertmodel.estimation import Free, Loss
 from fertmodel.models.common.recipes import Recipe, estimator
 from fertmodel.models.common.targets import printed_moments
 from fertmodel.models.timing.moments import EXPERIMENT
-from fertmodel.models.timing.params import ADDED, EARLY_TASTES, FURTHER, PAPER, WANTEDNESS, Params
+from fertmodel.models.timing.params import (
+    ADDED,
+    EARLY_TASTES,
+    FURTHER,
+    PAPER,
+    WANTEDNESS,
+    Params,
+)
 from fertmodel.models.timing.solution import Solution, solve, solve_like
 
 _ON_IMPUTED_EARNINGS = {"paper": "paper_imputed", "corrected": "corrected_imputed"}
@@ -42,7 +49,9 @@ def targets(name: str = "survey") -> pd.Series:
     one_of("set of targets", name, _TARGETS)
     if name.startswith("paper"):  # the two builds differ only in their covariance
         return paper_moments()["data"]
-    return pd.read_csv(DATA / "timing" / f"targets_{name}.csv", index_col="name")["value"]
+    return pd.read_csv(DATA / "timing" / f"targets_{name}.csv", index_col="name")[
+        "value"
+    ]
 
 
 def covariance(targets: str = "paper") -> pd.DataFrame:
@@ -66,9 +75,13 @@ def draws(name: str = "wantedness") -> pd.DataFrame:
     found = found[["status", "loss", *boxes[name]]]
     found.attrs["estimate"] = dict(Params.load(name))
     found.attrs["names"] = list(found.attrs["estimate"])
-    if name != "preferred":  # programs that were written when that was the default ask for these
+    # Programs that were written when that was the default ask for these.
+    if name != "preferred":
         path = DATA / "timing" / "searches" / _DRAWS["preferred"]
-        found.attrs["former"] = {"estimate": dict(Params.load("preferred")), "path": str(path)}
+        found.attrs["former"] = {
+            "estimate": dict(Params.load("preferred")),
+            "path": str(path),
+        }
     return found.rename_axis("draw")
 
 
@@ -76,7 +89,11 @@ def block_of(moment: str) -> str:
     """The block of the paper's Table 8 that a moment belongs to."""
     blocks = {"invest": "investment", "mother": "fertility", "married": "marriage"}
     blocks |= {"single": "marriage", "newborn": "work"}
-    blocks |= {"work": "work", "contraception": "contraception", "unintended": "wantedness"}
+    blocks |= {
+        "work": "work",
+        "contraception": "contraception",
+        "unintended": "wantedness",
+    }
     return blocks.get(moment.partition("_")[0], "schooling")
 
 
@@ -138,10 +155,15 @@ _HELD = (
     "shock_school",
     "shock_graduation",
 )
-PREFERRED_BOX = {n: f for n, f in BOX.items() if not any(fnmatchcase(n, p) for p in _HELD)}
+PREFERRED_BOX = {
+    n: f for n, f in BOX.items() if not any(fnmatchcase(n, p) for p in _HELD)
+}
 PREFERRED_BOX |= _ITS_OWN
-WANTEDNESS_BOX = PREFERRED_BOX | dict.fromkeys(("teen_birth_taste", *EARLY_TASTES), _utility())
-ROOM = {"work": 0.08, "married": 0.08, "contraception": 0.16}  # and 0.04 for all other shares
+WANTEDNESS_BOX = PREFERRED_BOX | dict.fromkeys(
+    ("teen_birth_taste", *EARLY_TASTES), _utility()
+)
+# All other shares get 0.04.
+ROOM = {"work": 0.08, "married": 0.08, "contraception": 0.16}
 EXPERIMENT_ROOM = 0.001
 
 
@@ -155,7 +177,8 @@ def survey_loss(targets: pd.Series, covariance: pd.DataFrame | None) -> Loss:
     for name, data in targets.items():
         known = covariance is not None and name in covariance
         sampling = covariance[name][name] if known else 0.0  # type: ignore[index]
-        size = data * (1 - data) if 0 <= data <= 1 else 25 * data**2  # a fifth of any other number
+        # A share has its sampling variance; any other number is scaled by its size.
+        size = data * (1 - data) if 0 <= data <= 1 else 25 * data**2
         block = str(name).partition("_")[0]
         room = ROOM.get(block, 0.04) ** 2 * size
         scale = (sampling + room) ** 0.5
@@ -176,12 +199,17 @@ _ON_THE_PAPERS = Recipe(
     solve_like=solve_like,
     step=1e-6,  # the schooling choices are so sharp that a longer one bends the slopes
     inference_step=1e-4,
-    search={"starts": 6, "warm_up": Loss(of_data=1.0, constant=0.2), "tolerance": 0.003},
+    search={
+        "starts": 6,
+        "warm_up": Loss(of_data=1.0, constant=0.2),
+        "tolerance": 0.003,
+    },
 )
 _PREFERRED = replace(
     _ON_THE_PAPERS,
     box=PREFERRED_BOX,
-    held=BOX | dict.fromkeys(("shock_school", "shock_graduation"), _ITS_OWN["shock_entry"]),
+    held=BOX
+    | dict.fromkeys(("shock_school", "shock_graduation"), _ITS_OWN["shock_entry"]),
     ties={"shock_graduation": "shock_entry"},
     targets={name: partial(targets, name) for name in ("survey", *_TARGETS)},
     losses={"survey": survey_loss, "paper": PAPER_LOSS},

@@ -33,7 +33,8 @@ WEDDINGS = {st.SINGLE: st.MARRIED, st.SINGLE_MOTHER: st.MARRIED_AFTER_LONE_BIRTH
 NEXT_FAMILY = np.array([0, 1, 2, 3, 4, st.SINGLE_MOTHER, st.MARRIED_MOTHER])
 GROUPS = (st.QUARTILES, len(st.EDUCATIONS), NEXT_FAMILY.size)
 MEANS_OF_CONTROL = (given.conception_odds, given.control, given.effort_cost)
-SHOCKS = logit((np.arange(64) + 0.5) / 64)  # equally likely values of a standard logistic
+# Equally likely values of a standard logistic.
+SHOCKS = logit((np.arange(64) + 0.5) / 64)
 Choices = dict[str, Any]  # by name, an array over all states
 
 
@@ -65,7 +66,9 @@ def euler_errors(solved: Solved, women: Distribution, finer: Solved) -> pd.DataF
         weight *= (savings > 0) & (savings < solved.grid[-1])
         if weight.sum() > 0:
             mean = np.average(error, weights=weight)
-            tail = np.quantile(error.ravel(), 0.99, weights=weight.ravel(), method="inverted_cdf")
+            tail = np.quantile(
+                error.ravel(), 0.99, weights=weight.ravel(), method="inverted_cdf"
+            )
             found[st.AGES[t]] = weight.sum(), mean, float(tail)
     ages = pd.Index(list(found), name="age")
     return pd.DataFrame(list(found.values()), ages, ["savers", "mean", "percentile_99"])
@@ -79,7 +82,9 @@ def reference_moments(
     p = required(params, Params)
     draw = draws(n, seed)
     if p.steps:
-        raise InputError(f"the paper's method knows only its own steps, not {p.steps[0].name!r}")
+        raise InputError(
+            f"the paper's method knows only its own steps, not {p.steps[0].name!r}"
+        )
     grid = usual_top(p) * np.linspace(0, 1, points) ** 3  # the paper's spacing
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         choices = solve_by_search(p, grid)
@@ -89,8 +94,11 @@ def reference_moments(
 def solve_by_search(p: Params, grid: Floats) -> Choices:
     """Backward induction over every combination of the state variables."""
     shape = (st.PERIODS, *GROUPS, st.PERIODS, grid.size)
-    found: Choices = {name: np.zeros(shape) for name in ("enter", "marry", "loss", "quit", "work")}
-    found["saved"] = np.zeros((*shape, 2), np.int64)  # these two are at HOME and at WORK
+    found: Choices = {
+        name: np.zeros(shape) for name in ("enter", "marry", "loss", "quit", "work")
+    }
+    # These two are at HOME and at WORK.
+    found["saved"] = np.zeros((*shape, 2), np.int64)
     found["invested"] = np.zeros((*shape, 2))
     value = np.zeros((*GROUPS, st.PERIODS + 1, grid.size))
     for t in reversed(range(st.PERIODS)):
@@ -110,7 +118,9 @@ def solve_by_search(p: Params, grid: Floats) -> Choices:
     return found
 
 
-def _work_and_save(p: Params, s: st.States, grid: Floats, later: Floats, now: Choices) -> Floats:
+def _work_and_save(
+    p: Params, s: st.States, grid: Floats, later: Floats, now: Choices
+) -> Floats:
     is_fertile = s.period <= st.period_of(p.last_fertile_age)
     exists = is_fertile | ~st.HAS_NEWBORN[s.family]
     needs = given.needs(p, s)[exists]
@@ -120,7 +130,11 @@ def _work_and_save(p: Params, s: st.States, grid: Floats, later: Floats, now: Ch
         following = s.quartile, s.education, NEXT_FAMILY[s.family], s.experience + work
         future = later[following][exists]
         offers = Offers(income[exists], needs, invest_scale)
-        best = Best(np.empty_like(future), np.empty_like(future, np.int64), np.empty_like(future))
+        best = Best(
+            np.empty_like(future),
+            np.empty_like(future, np.int64),
+            np.empty_like(future),
+        )
         grid_search(grid, offers, future, period_tastes(p), best)
         options[work, exists] = best.value
         now["saved"][exists, :, work] = best.saved
@@ -135,7 +149,9 @@ def _work_and_save(p: Params, s: st.States, grid: Floats, later: Floats, now: Ch
 def _stay_or_quit(p: Params, t: int, value: Floats, now: Choices) -> None:
     student = t + 1  # her track, which she may leave for the one below
     scale = p.shock_school if t == 0 else p.shock_graduation
-    best, now["quit"][:, student] = choose(value[:, student], value[:, student - 1], scale)
+    best, now["quit"][:, student] = choose(
+        value[:, student], value[:, student - 1], scale
+    )
     value[:, student] = best + given.shock_mean(p, scale)
 
 
@@ -143,7 +159,9 @@ def _risk_a_birth(p: Params, t: int, s: st.States, value: Floats, now: Choices) 
     for childless, mother in BIRTHS.items():
         loss = value[:, :, childless] - value[:, :, mother]
         felt = loss[..., None] + given.birth_shock(p, t) * SHOCKS
-        odds, eta, cost = (of(p, s)[:, :, childless, :, None, None] for of in MEANS_OF_CONTROL)
+        odds, eta, cost = (
+            of(p, s)[:, :, childless, :, None, None] for of in MEANS_OF_CONTROL
+        )
         _, _, burden = effort_choice(felt, odds, eta, cost, p)
         now["loss"][:, :, childless] = loss
         value[:, :, childless] -= burden.mean(axis=-1)
@@ -181,7 +199,9 @@ class Best(NamedTuple):
 
 
 @kernel
-def grid_search(grid: Floats, offers: Offers, future: Floats, tastes: Tastes, best: Best) -> None:
+def grid_search(
+    grid: Floats, offers: Offers, future: Floats, tastes: Tastes, best: Best
+) -> None:
     """v(a) = max over a' of u(c) + ω₁ i^ω₂ + β V'(a'), trying every a' that she can afford."""
     for state, income in enumerate(offers.income):
         needs = offers.needs[state]
@@ -208,14 +228,18 @@ def best_spending(
     invested = bisect_investment(outlay, needs, weight, tastes) if weight else 0.0
     c = (outlay - invested) / needs
     power = 1.0 - tastes.risk_aversion
-    utility = nearly_log(math.log(c), power) if abs(power) < NEAR_LOG else c**power / power
+    utility = (
+        nearly_log(math.log(c), power) if abs(power) < NEAR_LOG else c**power / power
+    )
     if weight:
         utility += weight * invested**tastes.invest_curve
     return utility, invested
 
 
 @kernel
-def bisect_investment(outlay: float, needs: float, weight: float, tastes: Tastes) -> float:
+def bisect_investment(
+    outlay: float, needs: float, weight: float, tastes: Tastes
+) -> float:
     """The i at which ω₁ ω₂ i^(ω₂ - 1) = u'((outlay - i) / φ) / φ, bisecting on log i."""
     high = math.log(outlay)
     low = high - 25.0
@@ -270,14 +294,18 @@ def simulate_on_grid(p: Params, found: Choices, draw: Draws) -> Lives:
         return draw(name, t) < hers(name, t)
 
     def after(change: dict[int, int], who: Any) -> Ints:
-        return np.select([who & (family == old) for old in change], [*change.values()], family)
+        return np.select(
+            [who & (family == old) for old in change], [*change.values()], family
+        )
 
     for t in range(st.PERIODS):
         if t <= st.period_of(p.last_fertile_age):
             education = education + happens("enter", t)
             lives["attended"][:, education == st.COLLEGE] = True
             family = after(WEDDINGS, happens("marry", t))
-            s = st.States(np.full_like(quartile, t), quartile, education, family, experience)
+            s = st.States(
+                np.full_like(quartile, t), quartile, education, family, experience
+            )
             felt = hers("loss", t) + given.birth_shock(p, t) * logit(draw("taste", t))
             odds, eta, cost = (of(p, s) for of in MEANS_OF_CONTROL)
             effort, chance, _ = effort_choice(felt, odds, eta, cost, p)

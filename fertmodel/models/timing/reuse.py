@@ -15,9 +15,19 @@ from typing import Any
 import numpy as np
 
 from fertmodel.models.common.params import Memory
-from fertmodel.models.timing.backward import Solved, solve_backward, unpacked, work_backward
+from fertmodel.models.timing.backward import (
+    Solved,
+    solve_backward,
+    unpacked,
+    work_backward,
+)
 from fertmodel.models.timing.params import Params
-from fertmodel.models.timing.setting import Setting, setting_for, shares_problems, space_for
+from fertmodel.models.timing.setting import (
+    Setting,
+    setting_for,
+    shares_problems,
+    space_for,
+)
 from fertmodel.models.timing.space import StateSpace, Turn, savers_among
 from fertmodel.models.timing.states import EDUCATIONS, PERIODS, States
 from fertmodel.numerics.jit import Flags, Floats
@@ -58,7 +68,8 @@ def touched(space: StateSpace, now: Setting, before: Setting) -> Flags:
         if new is old:
             continue
         if s is None or np.ndim(new) == 0 or new.shape[axis] != s.period.size:
-            changed |= not np.array_equal(new, old)  # it belongs to no state, so to all of them
+            # It belongs to no state, so to all of them.
+            changed |= not np.array_equal(new, old)
         elif (differs := new != old).any():
             rows = differs.nonzero()[axis]
             changed[s.period[rows], s.education[rows]] = True
@@ -81,7 +92,9 @@ def _paired(space: StateSpace, now: Setting, before: Setting) -> Iterator[_Pair]
 
 def _each_leaf(new: Any, old: Any, s: States | None, axis: int) -> Iterator[_Pair]:
     if new is not old:
-        yield from ((*pair, s, axis) for pair in zip(leaves(new), leaves(old), strict=True))
+        yield from (
+            (*pair, s, axis) for pair in zip(leaves(new), leaves(old), strict=True)
+        )
 
 
 def _last_period_of_schooling(space: StateSpace) -> int:
@@ -102,10 +115,16 @@ def part_of(space: StateSpace, wanted: Flags) -> StateSpace:
         periods = []
         for t, educations in enumerate(wanted):
             rows = np.flatnonzero((s.period == t) & educations[s.education])
-            periods.append(slice(int(rows[0]), int(rows[-1]) + 1) if rows.size else slice(0, 0))
+            periods.append(
+                slice(int(rows[0]), int(rows[-1]) + 1) if rows.size else slice(0, 0)
+            )
         savers = [savers_among(rows, s.family, space.following) for rows in periods]
-        turns = [_within(each, rows) for each, rows in zip(space.turns, periods, strict=True)]
-        space.parts[key] = space._replace(periods=periods, savers=savers, turns=turns, parts={})
+        turns = [
+            _within(each, rows) for each, rows in zip(space.turns, periods, strict=True)
+        ]
+        space.parts[key] = space._replace(
+            periods=periods, savers=savers, turns=turns, parts={}
+        )
     return space.parts[key]
 
 

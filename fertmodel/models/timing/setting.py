@@ -23,7 +23,15 @@ from fertmodel.models.timing.extending.own import OURS, RULES, Kinds, Primitives
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.space import StateSpace, state_space
 from fertmodel.models.timing.states import YEARS, States, period_of
-from fertmodel.models.timing.steps import OUR_STEPS, Amount, Chance, Choice, Effort, Step, in_order
+from fertmodel.models.timing.steps import (
+    OUR_STEPS,
+    Amount,
+    Chance,
+    Choice,
+    Effort,
+    Step,
+    in_order,
+)
 from fertmodel.numerics.jit import Floats
 
 
@@ -90,13 +98,18 @@ class Setting(NamedTuple):
     gross_return: float  # R
     shock_work: float  # σ_l
     offer: Circumstances  # an array's last axis is the state
-    tables: dict[str, Table]  # by step. An array's first axis is the state that faces it
+    # By step. An array's first axis is the state that faces it.
+    tables: dict[str, Table]
 
 
 def steps_of(p: Params, given: Primitives) -> list[Step]:
     """Every step of a period, in order."""
-    if twice := {step.name for step in p.steps} & {event.name for event in given.events}:
-        raise InputError(f"you have a step and an event named {min(twice)!r}; rename one")
+    if twice := {step.name for step in p.steps} & {
+        event.name for event in given.events
+    }:
+        raise InputError(
+            f"you have a step and an event named {min(twice)!r}; rename one"
+        )
     return in_order([*given.events, *p.steps])
 
 
@@ -117,7 +130,9 @@ def period_tastes(p: Params) -> Tastes:
     )
 
 
-def setting_for(p: Params, given: Primitives, space: StateSpace, memory: Memory) -> Setting:
+def setting_for(
+    p: Params, given: Primitives, space: StateSpace, memory: Memory
+) -> Setting:
     """Evaluate every primitive and every step. `memory` keeps those of ours for the next call.
 
     A user's are not kept, since they may read more than the parameters.
@@ -228,7 +243,9 @@ def _our_table(step: Step, p: Params, s: States) -> Table:
     return _table(step, p, read)
 
 
-def shares_problems(p: Params, given: Primitives, space: StateSpace, setting: Setting) -> bool:
+def shares_problems(
+    p: Params, given: Primitives, space: StateSpace, setting: Setting
+) -> bool:
     """Whether states with one savings problem are alike in it, as a user's needs may not be."""
     for name in ("needs", "invest_scale"):
         if given.is_ours(p, name):

@@ -37,7 +37,9 @@ from fertmodel.numerics.trees import rows_of
 Lives = dict[str, NDArray[Any]]  # each array is [period, woman]
 
 
-def take_turns(solved: Solved, t: int, draw: Draws, state: Ints, assets: Floats) -> Lives:
+def take_turns(
+    solved: Solved, t: int, draw: Draws, state: Ints, assets: Floats
+) -> Lives:
     """Move each woman's `state` through a period's turns, and return what happened at them.
 
     That is the option that each step moved her to, or 0, her effort against each risk, and
@@ -51,13 +53,17 @@ def take_turns(solved: Solved, t: int, draw: Draws, state: Ints, assets: Floats)
         chance, contraception = solved.decisions[name, t]
         if contraception:
             taste = draw("taste" if name == "birth" else f"{name} taste", t)[who]
-            loss, effort, birth = _her_effort(contraception, grid, row, assets[who], taste)
+            loss, effort, birth = _her_effort(
+                contraception, grid, row, assets[who], taste
+            )
             found[f"{name} effort"] = np.zeros(draw.n)
             found[f"{name} effort"][who] = effort
             chances = [birth]
         else:
             options = chance.swapaxes(0, 1)
-            chances = [interpolate_rows(grid, each, row, assets[who]) for each in options]
+            chances = [
+                interpolate_rows(grid, each, row, assets[who]) for each in options
+            ]
 
         passed_over = (draw(name, t)[who] >= np.cumsum(chances, axis=0)).sum(axis=0)
         moves = passed_over < len(chances)
@@ -144,7 +150,8 @@ def simulate_lives(p: Params, solved: Solved, draw: Draws) -> Lives:
             assets = savings
             worked = worked + works
 
-    history["education"][0] = history["education"][1]  # which is final, in the paper's model
+    # Report her education at 18, which is final in the paper's model.
+    history["education"][0] = history["education"][1]
     shape = (PERIODS, draw.n)
     lives = {
         "quartile": np.broadcast_to(s.quartile[state] + 1, shape),
@@ -176,13 +183,19 @@ MOMENT_COLUMNS = (
     "work",
     "investment",
 )
-_KINDS = {"quartile": QUARTILE, "education": EDUCATION, "investment": Kind("a number", low=-1e-6)}
+_KINDS = {
+    "quartile": QUARTILE,
+    "education": EDUCATION,
+    "investment": Kind("a number", low=-1e-6),
+}
 _OUTCOMES = ("married", "ever_married", "contraception", "work", "investment")
 _WITH_GAPS = "for data with gaps, use fertmodel.microdata.targets"
 
 
 def draws(n: int, seed: int) -> Draws:
-    return Draws(n, seed, MAX_WOMEN, ("enter", "marry", "birth", "quit", "taste", "work"))
+    return Draws(
+        n, seed, MAX_WOMEN, ("enter", "marry", "birth", "quit", "taste", "work")
+    )
 
 
 def panel_moments(panel: pd.DataFrame) -> pd.Series:
@@ -201,7 +214,9 @@ def panel_moments(panel: pd.DataFrame) -> pd.Series:
         )
     columns = panel.columns.intersection([*MOMENT_COLUMNS, "asked", "ever_married"])
     lives = {name: _checked(panel[name]).reshape(n, -1).T for name in columns}
-    return sample_moments({"asked": who_is_asked(lives["birth"] > 0, after_birth=False)} | lives)
+    return sample_moments(
+        {"asked": who_is_asked(lives["birth"] > 0, after_birth=False)} | lives
+    )
 
 
 def _checked(cells: pd.Series) -> NDArray[Any]:
@@ -213,7 +228,9 @@ def _checked(cells: pd.Series) -> NDArray[Any]:
     values = read_column(cells, kind, (), "the panel's row {}".format, advice).values
     if empty := np.isnan(values).sum():
         if cells.name not in _OUTCOMES:
-            raise InputError(f"the panel's {cells.name} has {empty:,} empty cells; {_WITH_GAPS}")
+            raise InputError(
+                f"the panel's {cells.name} has {empty:,} empty cells; {_WITH_GAPS}"
+            )
         warn(f"the panel's {cells.name} has {empty:,} empty cells, which are left out")
     return values
 
@@ -244,11 +261,15 @@ def sample_moments(lives: Lives) -> pd.Series:
         found[f"graduate_{name}"] = mean(has[COLLEGE][0], attended & had[1])
     invested = [mean(lives["investment"], birth & group) for group in has]
     for e in (HS, COLLEGE):
-        found[f"invest_ratio_{EDUCATIONS[e]}"] = invested[e] / (invested[DROPOUT] or np.nan)
+        found[f"invest_ratio_{EDUCATIONS[e]}"] = invested[e] / (
+            invested[DROPOUT] or np.nan
+        )
     for q in range(1, QUARTILES + 1):
         group = lives["quartile"][0] == q
         found[f"attend_q{q}"] = mean(attended, group)
-        found |= {f"mother_q{q}_{age}": mean(mother[t], group) for t, age in enumerate(AGES)}
+        found |= {
+            f"mother_q{q}_{age}": mean(mother[t], group) for t, age in enumerate(AGES)
+        }
     for name, cells in PROFILES.items():
         for e, t in cells:
             among = has[e][t] & asked[t] if name == "contraception" else has[e][t]

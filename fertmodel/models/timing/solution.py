@@ -62,9 +62,7 @@ UNCHARGED = (
     "a student cannot borrow, so ${:,.0f} a year of tuition, which is more than her allowance, "
     "transfer and grant together, is not charged"
 )
-GRID_TOO_SHORT = (
-    "{:.1%} of women aged {} are at the top of the asset grid, {:g}; solve with a higher asset_top"
-)
+GRID_TOO_SHORT = "{:.1%} of women aged {} are at the top of the asset grid, {:g}; solve with a higher asset_top"
 
 
 @lru_cache(maxsize=16)
@@ -106,13 +104,18 @@ def solve_like(earlier: "Solution", params: Params) -> "Solution":
 
 def pooled_moments(solution: "Solution") -> pd.Series:
     """Moments of all women together, for data that have no measure of ability."""
-    births = outcomes.first_births(solution.solved, solution.women)  # [quartile, period]
+    # [quartile, period].
+    births = outcomes.first_births(solution.solved, solution.women)
     unintended = outcomes.unintended_births(solution.solved, solution.women)
     mothers = births.cumsum(axis=1).mean(axis=0)
     found = {f"mother_all_{AGES[t]}": share for t, share in enumerate(mothers)}
     for t, age in enumerate(ASKED_AGES):
         found[f"unintended_all_{age}"] = unintended[:, t].sum() / births[:, t].sum()
-    rows = {"dropout_all": "dropout", "attend_all": "attendance", "degree_all": "college_degree"}
+    rows = {
+        "dropout_all": "dropout",
+        "attend_all": "attendance",
+        "degree_all": "college_degree",
+    }
     schooling = solution.outcomes()["all"]
     return pd.Series(found | {name: schooling[row] for name, row in rows.items()})
 
@@ -133,7 +136,8 @@ class Solution:
     @cached_property
     def women(self) -> Distribution:
         women = push_forward(self.solved)
-        if at_the_top(self.solved, women).max() > CROWDED:  # a quick test, which overstates it
+        # A quick test, which overstates it.
+        if at_the_top(self.solved, women).max() > CROWDED:
             held = held_at_the_top(self.solved, women)
             if held.max() > CROWDED:
                 top = self.solved.grid[-1]
@@ -210,7 +214,10 @@ class Solution:
         income, consumption, investment and assets. Your own steps add their flows and variables.
         """
         s = self.solved.space.states
-        groups = {"education": (s.education, EDUCATIONS), "quartile": (s.quartile, ABILITIES)}
+        groups = {
+            "education": (s.education, EDUCATIONS),
+            "quartile": (s.quartile, ABILITIES),
+        }
         one_of("grouping", by, groups)
         group, names = groups[by]
         totals = outcomes.life_cycle_totals(self.params, self.solved, self.women)
@@ -306,7 +313,9 @@ def _selected(labels: pd.DataFrame, where: dict[str, Any]) -> pd.DataFrame:
         options = labels[name].dropna().unique().tolist()
         for one in wanted:
             if one not in options:
-                listed = ", ".join(f"{o:g}" if isinstance(o, float) else str(o) for o in options)
+                listed = ", ".join(
+                    f"{o:g}" if isinstance(o, float) else str(o) for o in options
+                )
                 raise InputError(f"{name} cannot be {one!r}; choose from {listed}")
         states = states[states[name].isin(wanted) | states[name].isna()]
     if states.empty:
@@ -315,14 +324,17 @@ def _selected(labels: pd.DataFrame, where: dict[str, Any]) -> pd.DataFrame:
     return states
 
 
-def labelled(solved: Solved, columns: dict[str, Floats], where: dict[str, Any]) -> pd.DataFrame:
+def labelled(
+    solved: Solved, columns: dict[str, Floats], where: dict[str, Any]
+) -> pd.DataFrame:
     """Arrays [state, assets] as a tidy table of the states that match `where`."""
     states = _selected(state_labels(solved), where)
     rows = states.index.to_numpy()
     points = solved.grid.size
     table = states.iloc[np.repeat(np.arange(rows.size), points)].reset_index(drop=True)
     numbers = {name: column[rows].ravel() for name, column in columns.items()}
-    if "mass" in numbers:  # a merged state's women are counted once, under its first name
+    # A merged state's women are counted once, under its first name.
+    if "mass" in numbers:
         first_name = np.array(FAMILIES)[solved.space.states.family[rows]]
         again = np.repeat(states["family"].to_numpy() != first_name, points)
         numbers["mass"] = np.where(again, np.nan, numbers["mass"])

@@ -20,7 +20,8 @@ from fertmodel.models.timing.steps import Move
 from fertmodel.numerics.jit import Flags, Ints
 
 MAX_STATES = 400_000
-Paths = Mapping[tuple[str, int], tuple[Ints, Ints]]  # each turn's sources and targets, as codes
+# Each turn's sources and targets, as codes.
+Paths = Mapping[tuple[str, int], tuple[Ints, Ints]]
 
 
 class Turn(NamedTuple):
@@ -56,7 +57,8 @@ class StateSpace(NamedTuple):
     can_work: Flags
     following: Ints  # [HOME or WORK, state]: next period's state, or -1 after the last
     savers: list[Savers]  # by period
-    turns: list[dict[str, Turn]]  # by period, then by name, in the order that she meets them
+    # By period, then by name, in the order that she meets them.
+    turns: list[dict[str, Turn]]
     facing: dict[str, States]  # by step: the states that face it, period after period
     start: Ints  # each quartile's state at 14
     parts: dict[Any, Any]  # for `reuse` to keep pieces of this space in
@@ -66,7 +68,9 @@ class _Codes:
     """Write a state as one whole number, so that sets of states are sorted arrays."""
 
     def __init__(self, moves: tuple[Move, ...], last_fertile: int) -> None:
-        self.own = {name: size for move in moves for name, size in move.variables.items()}
+        self.own = {
+            name: size for move in moves for name, size in move.variables.items()
+        }
         self.last_fertile = last_fertile
         self.sizes = {
             "period": PERIODS + 1,
@@ -80,7 +84,9 @@ class _Codes:
         }
         if math.prod(self.sizes.values()) > 2**62 or len(self.own) > 20:
             widest = max(moves, key=lambda move: math.prod(dict(move.states).values()))
-            raise InputError(f"the step {widest.name!r} declares too many states to number")
+            raise InputError(
+                f"the step {widest.name!r} declares too many states to number"
+            )
 
     def of(self, s: States) -> Ints:
         columns = [getattr(s, name) for name in self.sizes]
@@ -98,13 +104,18 @@ def can_work(s: States, last_work: int) -> Flags:
     return (s.period <= last_work) & ~s.studying
 
 
-def next_period(s: States, work: Flags | int, last_work: int, fleeting: list[str]) -> States:
+def next_period(
+    s: States, work: Flags | int, last_work: int, fleeting: list[str]
+) -> States:
     """Her state as the next period starts. States that nothing later tells apart are merged."""
     family = st.NEXT_PERIOD[s.family]
     family = np.where(s.period >= s.last_fertile, st.IN_LATE_LIFE[family], family)
-    experience = np.where(s.period < last_work, s.experience + work, 0)  # no pension depends on it
+    # No pension depends on the work of her last period.
+    experience = np.where(s.period < last_work, s.experience + work, 0)
     own = {**s.own, **dict.fromkeys(fleeting, np.zeros_like(s.period))}
-    return s._replace(period=s.period + 1, family=family, experience=experience, own=own)
+    return s._replace(
+        period=s.period + 1, family=family, experience=experience, own=own
+    )
 
 
 def moved(move: Move, s: States, sizes: Mapping[str, int]) -> Iterator[States]:
@@ -143,7 +154,9 @@ def each_alone(space: StateSpace) -> StateSpace:
 
 
 @lru_cache(maxsize=16)
-def state_space(last_fertile: int, last_work: int, moves: tuple[Move, ...]) -> StateSpace:
+def state_space(
+    last_fertile: int, last_work: int, moves: tuple[Move, ...]
+) -> StateSpace:
     """The space that these moves, in this order, open up. The first arguments are periods."""
     codes = _Codes(moves, last_fertile)
     fleeting = [name for move in moves for name, _ in move.fleeting]
@@ -154,14 +167,18 @@ def state_space(last_fertile: int, last_work: int, moves: tuple[Move, ...]) -> S
         return np.array([codes.of(from_home), codes.of(from_work)])
 
     blank = codes.states(np.zeros(st.QUARTILES, np.int64))
-    girls = blank._replace(quartile=np.arange(st.QUARTILES), education=np.full(st.QUARTILES, st.HS))
+    girls = blank._replace(
+        quartile=np.arange(st.QUARTILES), education=np.full(st.QUARTILES, st.HS)
+    )
     met, paths = _walk(codes.of(girls), moves, codes, next_codes)
 
     # A state's number is the place of its code among all that were met.
     s = codes.states(met)
     firsts = np.searchsorted(s.period, np.arange(PERIODS + 1)).tolist()
     periods = [slice(first, stop) for first, stop in pairwise(firsts)]
-    following = np.where(s.period < PERIODS - 1, np.searchsorted(met, next_codes(s)), -1)
+    following = np.where(
+        s.period < PERIODS - 1, np.searchsorted(met, next_codes(s)), -1
+    )
     turns, facing = _numbered_turns(paths, met)
     for move in moves:
         checks.check_is_used(move, move.name in facing, s)
@@ -178,7 +195,9 @@ def state_space(last_fertile: int, last_work: int, moves: tuple[Move, ...]) -> S
     )
 
 
-def _numbered_turns(paths: Paths, met: Ints) -> tuple[list[dict[str, Turn]], dict[str, list[int]]]:
+def _numbered_turns(
+    paths: Paths, met: Ints
+) -> tuple[list[dict[str, Turn]], dict[str, list[int]]]:
     """Each period's turns, and all the states that face each step."""
     turns: list[dict[str, Turn]] = [{} for _ in range(PERIODS)]
     facing: dict[str, list[int]] = {}
@@ -192,13 +211,17 @@ def _numbered_turns(paths: Paths, met: Ints) -> tuple[list[dict[str, Turn]], dic
 
 
 def _walk(
-    start: Ints, moves: tuple[Move, ...], codes: _Codes, next_codes: Callable[[States], Ints]
+    start: Ints,
+    moves: tuple[Move, ...],
+    codes: _Codes,
+    next_codes: Callable[[States], Ints],
 ) -> tuple[Ints, Paths]:
     """The codes of all states that are met, in order, and the paths between them."""
     met: list[Ints] = []
     paths = {}
     current = start
-    added = dict.fromkeys(moves, 0)  # the states that each one's own variables have brought
+    # The states that each one's own variables have brought.
+    added = dict.fromkeys(moves, 0)
 
     def check_size() -> None:
         if sum(map(len, met)) + current.size > MAX_STATES:

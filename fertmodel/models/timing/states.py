@@ -41,15 +41,20 @@ FAMILIES = (
 )
 SINGLE, MARRIED, MARRIED_AFTER_LONE_BIRTH = range(3)
 SINGLE_MOTHER, MARRIED_MOTHER, SINGLE_NEWBORN, MARRIED_NEWBORN = range(3, 7)
-SINGLE_LATER_NEWBORN, MARRIED_LATER_NEWBORN, MARRIED_AFTER_LONE_BIRTH_LATER_NEWBORN = range(7, 10)
+SINGLE_LATER_NEWBORN, MARRIED_LATER_NEWBORN, MARRIED_AFTER_LONE_BIRTH_LATER_NEWBORN = (
+    range(7, 10)
+)
 
 # Facts about each family, to be read as IS_MARRIED[s.family].
 IS_MARRIED = np.array([name.startswith("married") for name in FAMILIES])
 IS_CHILDLESS = np.array([name in ("single", "married") for name in FAMILIES])
 HAS_NEWBORN = np.array([name.endswith("newborn") for name in FAMILIES])
-HAS_FIRST_NEWBORN = np.array([name in ("single_newborn", "married_newborn") for name in FAMILIES])
+HAS_FIRST_NEWBORN = np.array(
+    [name in ("single_newborn", "married_newborn") for name in FAMILIES]
+)
 HAS_OLDER_CHILD = ~IS_CHILDLESS & ~HAS_FIRST_NEWBORN
-HAD_LONE_BIRTH = np.array(["after_lone_birth" in name for name in FAMILIES])  # and has married
+# She had a birth while single, and has married since.
+HAD_LONE_BIRTH = np.array(["after_lone_birth" in name for name in FAMILIES])
 
 
 def _leads(pairs: Mapping[int, int]) -> Ints:
@@ -71,7 +76,10 @@ _WEDDINGS = {
     SINGLE_LATER_NEWBORN: MARRIED_AFTER_LONE_BIRTH_LATER_NEWBORN,
 }
 _PARTINGS = {married: single for single, married in _WEDDINGS.items()}
-_PARTINGS |= {MARRIED_MOTHER: SINGLE_MOTHER, MARRIED_LATER_NEWBORN: SINGLE_LATER_NEWBORN}
+_PARTINGS |= {
+    MARRIED_MOTHER: SINGLE_MOTHER,
+    MARRIED_LATER_NEWBORN: SINGLE_LATER_NEWBORN,
+}
 _UNDONE = {after: before for before, after in _BIRTHS.items()}
 
 # Where each change in her life leads, to be read as AFTER_BIRTH[s.family].
@@ -79,7 +87,9 @@ AFTER_BIRTH = _leads(_BIRTHS)
 WITHOUT_BIRTH = _leads(_UNDONE)  # had this period's birth not happened
 AFTER_WEDDING = _leads(_WEDDINGS)
 AFTER_DIVORCE = _leads(_PARTINGS)
-NEXT_PERIOD = _leads(_UNDONE | {SINGLE_NEWBORN: SINGLE_MOTHER, MARRIED_NEWBORN: MARRIED_MOTHER})
+NEXT_PERIOD = _leads(
+    _UNDONE | {SINGLE_NEWBORN: SINGLE_MOTHER, MARRIED_NEWBORN: MARRIED_MOTHER}
+)
 # Once births and weddings are over, a grown child changes nothing, so these states merge.
 SAME_IN_LATE_LIFE = {SINGLE_MOTHER: SINGLE, MARRIED_MOTHER: MARRIED}
 IN_LATE_LIFE = _leads(SAME_IN_LATE_LIFE)
@@ -114,13 +124,16 @@ class States(NamedTuple):
     family: Ints
     experience: Ints  # in periods
     mark: Ints = np.zeros(1, np.int64)  # for an `Event` to set
-    was_married: Ints = np.zeros(1, np.int64)  # 1 once a step has ended a marriage of hers
+    # 1 once a step has ended a marriage of hers.
+    was_married: Ints = np.zeros(1, np.int64)
     own: Mapping[str, Ints] = {}
     last_fertile: int = period_of(38)
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.own:
-            known = [each for each in (*dir(States), *self.own) if not each.startswith("_")]
+            known = [
+                each for each in (*dir(States), *self.own) if not each.startswith("_")
+            ]
             raise AttributeError(unknown("state variable", name, known))
         return self.own[name]
 
@@ -158,7 +171,9 @@ class States(NamedTuple):
     def take(self, rows: Any) -> "States":
         """Some of these states."""
         own = {name: column[rows] for name, column in self.own.items()}
-        return States._make([*(column[rows] for column in self[:-2]), own, self.last_fertile])
+        return States._make(
+            [*(column[rows] for column in self[:-2]), own, self.last_fertile]
+        )
 
     def copy(self) -> "States":
         """The same states, in arrays that a user's function may write in."""

@@ -17,7 +17,13 @@ from fertmodel._errors import InputError
 from fertmodel.models.timing import primitives
 from fertmodel.models.timing.params import Params
 from fertmodel.models.timing.primitives import shock_mean
-from fertmodel.models.timing.states import AFTER_BIRTH, AFTER_WEDDING, COLLEGE, HS, States
+from fertmodel.models.timing.states import (
+    AFTER_BIRTH,
+    AFTER_WEDDING,
+    COLLEGE,
+    HS,
+    States,
+)
 from fertmodel.numerics.jit import Flags, Floats
 
 Amount = float | str | Callable[[Params, States], Any]
@@ -39,7 +45,8 @@ class Move(NamedTuple):
     options: tuple[Callable[[States], Any], ...]
     states: tuple[tuple[str, int], ...] = ()
     fleeting: tuple[tuple[str, int], ...] = ()
-    is_event: bool = False  # an `Event`, which may never fire, and leaves `was_married` alone
+    # An `Event`, which may never fire, and leaves `was_married` alone.
+    is_event: bool = False
 
     @property
     def variables(self) -> dict[str, int]:
@@ -87,14 +94,17 @@ class Step:
     parameters: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     adds: Mapping[str, Amount] = field(default_factory=dict)
 
-    _per_option: ClassVar[tuple[str, ...]] = ()  # the fields that are amounts, one to an option
+    # The fields that are amounts, one to an option.
+    _per_option: ClassVar[tuple[str, ...]] = ()
     _shared: ClassVar[tuple[str, ...]] = ()  # and the other amounts
 
     def __post_init__(self) -> None:
         if not callable(self.when):
             self.refuse("needs a function for `when`, such as lambda s: s.age == 18")
         if not self.options or not all(map(_is_changes, self.options)):
-            self.refuse('needs a dict for `to`, such as {"ill": 1}, or a function that gives one')
+            self.refuse(
+                'needs a dict for `to`, such as {"ill": 1}, or a function that gives one'
+            )
         for name in ("states", "fleeting", "parameters", "adds"):
             if not isinstance(getattr(self, name), Mapping):
                 self.refuse(f"needs a dict for `{name}`")
@@ -119,7 +129,9 @@ class Step:
         if not isinstance(given, list | tuple):
             return [given] * count
         if len(given) != count:
-            self.refuse(f"has {count} in `to` and {len(given)} in `{name}`; they must match")
+            self.refuse(
+                f"has {count} in `to` and {len(given)} in `{name}`; they must match"
+            )
         return list(given)
 
     def amounts(self) -> Iterator[Labelled]:
@@ -135,7 +147,9 @@ class Step:
     def move(self) -> Move:
         """All that the state space needs to know of it."""
         options = tuple(partial(_changes, option, {}) for option in self.options)
-        return Move(self.name, self.when, options, _frozen(self.states), _frozen(self.fleeting))
+        return Move(
+            self.name, self.when, options, _frozen(self.states), _frozen(self.fleeting)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -177,7 +191,11 @@ class Choice(Step):
     @property
     def receipt(self) -> str | None:
         """The fleeting variable that remembers which option she must pay for, if any costs."""
-        return f"{self.name}_paid" if any(cost != 0 for cost in self.each("cost")) else None
+        return (
+            f"{self.name}_paid"
+            if any(cost != 0 for cost in self.each("cost"))
+            else None
+        )
 
     @cached_property
     def move(self) -> Move:
@@ -187,7 +205,9 @@ class Choice(Step):
             for number, option in enumerate(self.options, 1)
         )
         fleeting = {**self.fleeting, **dict.fromkeys(paid, len(options) + 1)}
-        return Move(self.name, self.when, options, _frozen(self.states), _frozen(fleeting))
+        return Move(
+            self.name, self.when, options, _frozen(self.states), _frozen(fleeting)
+        )
 
 
 def _birth_shock(p: Params, s: States) -> Floats:
@@ -260,7 +280,9 @@ class Types(Chance):
             chance=chance,
         )
         if not all(map(callable, each)):
-            self.refuse('needs a function for `shifts`, such as lambda p: {"discount": -p.haste}')
+            self.refuse(
+                'needs a function for `shifts`, such as lambda p: {"discount": -p.haste}'
+            )
 
 
 def _at_14(s: States) -> Flags:

@@ -21,7 +21,9 @@ def _household_income(solution: Solution) -> float:
     return float(MONTHS * (means["earnings", "all"] + means["husband_earnings", "all"]))
 
 
-def _transition(baseline: Params, changed: Params, years: int, **settings: Any) -> pd.DataFrame:
+def _transition(
+    baseline: Params, changed: Params, years: int, **settings: Any
+) -> pd.DataFrame:
     """Once every woman of childbearing age has always known of the change, births stay put."""
     births = transition(baseline, changed, **settings).sum(axis=1)
     change = 100 * (births / births[0] - 1)

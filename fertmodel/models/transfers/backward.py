@@ -36,7 +36,8 @@ class Policy(NamedTuple):
     """One year's choice probabilities, each [work, household, experience, contract, shock]."""
 
     work: Floats
-    attempt: Floats  # of trying, given the work chosen; only for the households that may
+    # The chance of trying, given the work chosen; only for the households that may.
+    attempt: Floats
 
 
 class Outlook(NamedTuple):
@@ -66,10 +67,14 @@ def solve_backward(p: Params, points: int) -> Solved:
 def with_cheque(p: Params, solved: Solved, cheque: float) -> Solved:
     """The solution under another cheque. Nobody is paid after 40, so those years are kept."""
     late = solved.policy[_AFTER_BIRTHS:]
-    return _solve_early(p.replace(cheque=cheque), solved.motion, late, solved.late_value)
+    return _solve_early(
+        p.replace(cheque=cheque), solved.motion, late, solved.late_value
+    )
 
 
-def _solve_early(p: Params, motion: Motion, late: list[Policy], late_value: Floats) -> Solved:
+def _solve_early(
+    p: Params, motion: Motion, late: list[Policy], late_value: Floats
+) -> Solved:
     early, value = _solve_years(p, motion, range(_AFTER_BIRTHS), late_value)
     newcomers = HOUSEHOLDS[0].row[:, CHILDLESS]
     of_no_children = family_size_value(p)[0, :, 0]
@@ -95,7 +100,9 @@ def _solve_years(
         policy = Policy(np.empty((3, *value.shape)), np.empty((3, wish.size, *career)))
         flow = flow_utility(p, motion.shocks, t)
         options = np.empty((len(WORK) + 1, value.shape[-1]))
-        _choose(flow, Outlook(ahead, motion.career), p.shock_scale, policy, value, options)
+        _choose(
+            flow, Outlook(ahead, motion.career), p.shock_scale, policy, value, options
+        )
         policies.append(policy)
     return policies[::-1], value
 
@@ -113,7 +120,12 @@ def _expected_by_plan(motion: Motion, t: int, discount: float, value: Floats) ->
 
 @kernel
 def _choose(
-    flow: Flow, outlook: Outlook, scale: float, policy: Policy, value: Floats, options: Floats
+    flow: Flow,
+    outlook: Outlook,
+    scale: float,
+    policy: Policy,
+    value: Floats,
+    options: Floats,
 ) -> None:
     """V = σ log Σ_h Σ_b exp((u(h) + β E[V' | h, b]) / σ), and the probabilities of h and b.
 
@@ -123,7 +135,9 @@ def _choose(
         for work in range(len(WORK)):
             _choose_trying(outlook, scale, policy, state, work, options)
             _add_utility(flow, state, work, options[work])
-        _choose_work(options[HOME], options[PART_TIME], options[FULL_TIME], scale, value[state])
+        _choose_work(
+            options[HOME], options[PART_TIME], options[FULL_TIME], scale, value[state]
+        )
         for work in range(len(WORK)):
             chance = policy.work[work][state]
             for shock in range(chance.size):
@@ -132,7 +146,12 @@ def _choose(
 
 @kernel
 def _choose_trying(
-    outlook: Outlook, scale: float, policy: Policy, state: State, work: int, options: Floats
+    outlook: Outlook,
+    scale: float,
+    policy: Policy,
+    state: State,
+    work: int,
+    options: Floats,
 ) -> None:
     """The future's value after this work: σ log Σ_b exp(β E[V' | h, b] / σ), and P(b | h)."""
     household, experience, contract = state
@@ -167,13 +186,21 @@ def _expect_career(ahead: Floats, experience: int, chance: Floats, out: Floats) 
     same_temporary, same_permanent = chance[0, TEMPORARY], chance[0, PERMANENT]
     more_temporary, more_permanent = chance[1, TEMPORARY], chance[1, PERMANENT]
     for shock in range(out.size):
-        total = same_temporary * same[TEMPORARY, shock] + same_permanent * same[PERMANENT, shock]
-        total += more_temporary * more[TEMPORARY, shock] + more_permanent * more[PERMANENT, shock]
+        total = (
+            same_temporary * same[TEMPORARY, shock]
+            + same_permanent * same[PERMANENT, shock]
+        )
+        total += (
+            more_temporary * more[TEMPORARY, shock]
+            + more_permanent * more[PERMANENT, shock]
+        )
         out[shock] = total
 
 
 @kernel
-def _choose_work(home: Floats, part: Floats, full: Floats, scale: float, value: Floats) -> None:
+def _choose_work(
+    home: Floats, part: Floats, full: Floats, scale: float, value: Floats
+) -> None:
     """Write the value of the choice, and replace each option's value by its probability."""
     for shock in range(value.size):
         value[shock], part[shock] = log_sum(home[shock], part[shock], scale)

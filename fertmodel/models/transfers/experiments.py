@@ -11,14 +11,23 @@ from fertmodel.models.common.results import ratio, side_by_side
 from fertmodel.models.transfers.backward import with_cheque
 from fertmodel.models.transfers.forward import newcomers, push_forward
 from fertmodel.models.transfers.params import Params
-from fertmodel.models.transfers.solution import SHOCK_POINTS, Solution, plus_surprise, solve
+from fertmodel.models.transfers.solution import (
+    SHOCK_POINTS,
+    Solution,
+    plus_surprise,
+    solve,
+)
 from fertmodel.models.transfers.states import BIRTH_AGES, FERTILE, HOUSEHOLDS, NEWBORNS
 from fertmodel.numerics.jit import Floats
 
 
-def compare(baseline: Params, changed: Params, *, shock_points: int = SHOCK_POINTS) -> pd.DataFrame:
+def compare(
+    baseline: Params, changed: Params, *, shock_points: int = SHOCK_POINTS
+) -> pd.DataFrame:
     """Outcomes of women who live all their lives under each set, and the change in percent."""
-    before, after = (solve(p, shock_points=shock_points).outcomes() for p in (baseline, changed))
+    before, after = (
+        solve(p, shock_points=shock_points).outcomes() for p in (baseline, changed)
+    )
     return side_by_side(before, after)
 
 
@@ -30,10 +39,16 @@ def birth_response(params: Params, *, shock_points: int = SHOCK_POINTS) -> pd.Se
     """
     before = solve(params, shock_points=shock_points)
     cheque = plus_surprise(params)
-    after = Solution(params.replace(cheque=cheque), with_cheque(params, before.solved, cheque))
-    surprised = [_births(after, t, before.women[t], t + 1).sum() for t in range(FERTILE)]
+    after = Solution(
+        params.replace(cheque=cheque), with_cheque(params, before.solved, cheque)
+    )
+    surprised = [
+        _births(after, t, before.women[t], t + 1).sum() for t in range(FERTILE)
+    ]
     always = _births(after, 0, newcomers(params, after.solved), FERTILE)
-    births = pd.Series({"short_run": sum(surprised), "long_run": always.sum()}, name="percent")
+    births = pd.Series(
+        {"short_run": sum(surprised), "long_run": always.sum()}, name="percent"
+    )
     usual = before.census.births.sum()
     return warn_if_missing(100 * (births * ratio(1, usual) - 1))
 

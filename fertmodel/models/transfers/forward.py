@@ -36,7 +36,9 @@ def next_year(solved: Solved, t: int, mass: Floats) -> Floats:
     motion = solved.motion
     _, years, contracts, shocks = mass.shape
     planned = np.zeros((motion.children[t].shape[0], years + 1, contracts, shocks))
-    _follow_choices(mass, solved.policy[t], motion.career, planned, np.empty((2, shocks)))
+    _follow_choices(
+        mass, solved.policy[t], motion.career, planned, np.empty((2, shocks))
+    )
     aged = motion.children[t].T @ planned.reshape(len(planned), -1)
     shocked = aged.reshape(-1, shocks) @ motion.shocks.transition
     return shocked.reshape(-1, *planned.shape[1:])

@@ -27,7 +27,9 @@ from fertmodel.numerics.jit import Floats, Ints
 
 MONTHS = 12
 # Families that agree in newborns and in children under 3 have the same budget: 7 in all.
-_BUDGETS, BUDGET_OF = np.unique(np.c_[NEWBORNS, UNDER_THREE], axis=0, return_inverse=True)
+_BUDGETS, BUDGET_OF = np.unique(
+    np.c_[NEWBORNS, UNDER_THREE], axis=0, return_inverse=True
+)
 
 
 def _log_pay(p: Params, who: str, experience: Ints | int, age: int) -> Floats:

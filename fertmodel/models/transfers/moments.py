@@ -70,8 +70,12 @@ def births_by_wish(solved: Solved, women: list[Floats]) -> Floats:
         family, wish, _ = HOUSEHOLDS[t]
         work, attempt = solved.policy[t]
         able = slice(wish.size)
-        trying = np.einsum("ixzs,hixzs,hixzs->i", women[t][able], work[:, able], attempt)
-        np.add.at(births, (wish, CHILDREN[family[able]]), solved.motion.success[t] * trying)
+        trying = np.einsum(
+            "ixzs,hixzs,hixzs->i", women[t][able], work[:, able], attempt
+        )
+        np.add.at(
+            births, (wish, CHILDREN[family[able]]), solved.motion.success[t] * trying
+        )
     return births
 
 
@@ -104,7 +108,9 @@ def age_at_first_birth(census: Census) -> float:
 def baseline_moments(census: Census) -> dict[str, float]:
     """The first eleven rows of Table 4."""
     groups = {
-        "childless": work_shares(census.workers[AGES <= _LAST_CHILDLESS_AGE], CHILDREN == 0),
+        "childless": work_shares(
+            census.workers[AGES <= _LAST_CHILDLESS_AGE], CHILDREN == 0
+        ),
         "baby": work_shares(census.workers, HAS_BABY),
         "school": work_shares(census.workers, HAS_PUPIL),
     }
@@ -117,16 +123,23 @@ def baseline_moments(census: Census) -> dict[str, float]:
     return found | {"age_at_first_birth": age_at_first_birth(census)}
 
 
-def short_run_moments(census: Census, women: list[Floats], reformed: Solved) -> dict[str, float]:
+def short_run_moments(
+    census: Census, women: list[Floats], reformed: Solved
+) -> dict[str, float]:
     """The last two rows: the change in next year's births, and in their mothers' participation.
 
     Cohorts are of equal size. Each is surprised in its baseline distribution, and follows the
     reformed policy from then on.
     """
-    surprised = [workers(reformed, t + 1, next_year(reformed, t, women[t])) for t in range(FERTILE)]
+    surprised = [
+        workers(reformed, t + 1, next_year(reformed, t, women[t]))
+        for t in range(FERTILE)
+    ]
     before = census.workers[:, NEWBORNS > 0].sum(axis=(0, 1))
     after = np.array(surprised)[:, NEWBORNS > 0].sum(axis=(0, 1))
-    at_home = [float(ratio(mothers[HOME], mothers.sum())) for mothers in (before, after)]
+    at_home = [
+        float(ratio(mothers[HOME], mothers.sum())) for mothers in (before, after)
+    ]
     return {
         "cheque_births": float(ratio(after.sum(), before.sum())) - 1,
         "cheque_participation": at_home[0] - at_home[1],

@@ -60,7 +60,9 @@ def binomial(moving: int, children: int, chance: float) -> float:
 
 
 @lru_cache(maxsize=8)
-def _children(baby_exit: float, school_exit: float, success: tuple[float, ...]) -> list[csr_array]:
+def _children(
+    baby_exit: float, school_exit: float, success: tuple[float, ...]
+) -> list[csr_array]:
     """Children age whatever she plans. If she tries, a newborn joins them with probability α."""
     older = _ageing(baby_exit, school_exit, births=0)
     with_newborn = _ageing(baby_exit, school_exit, births=1)
@@ -70,7 +72,8 @@ def _children(baby_exit: float, school_exit: float, success: tuple[float, ...]) 
         alpha = success[t] if t < FERTILE else 0
         trying = alpha * with_newborn[growing] + (1 - alpha) * older[growing]
         chances = np.r_[older[now.family], trying]
-        complete = np.zeros(now.family.size - growing.size, int)  # any wish will do for these
+        # Any wish will do for these.
+        complete = np.zeros(now.family.size - growing.size, int)
         wishes = np.r_[now.wish, complete, now.wish]
         plan, family = np.nonzero(chances)
         cells = plan, then.row[wishes[plan], family]
@@ -83,8 +86,15 @@ def _ageing(baby_exit: float, school_exit: float, births: int) -> Floats:
     """[family, next family]. A newborn becomes a baby; each older child moves on by chance."""
     moves = np.zeros((len(FAMILIES), len(FAMILIES)))
     for row, (newborns, babies, pupils, teens) in enumerate(FAMILIES.tolist()):
-        for starting, leaving in itertools.product(range(babies + 1), range(pupils + 1)):
-            to = births, newborns + babies - starting, pupils + starting - leaving, teens + leaving
+        for starting, leaving in itertools.product(
+            range(babies + 1), range(pupils + 1)
+        ):
+            to = (
+                births,
+                newborns + babies - starting,
+                pupils + starting - leaving,
+                teens + leaving,
+            )
             if to in _ROW:
                 chance = binomial(starting, babies, baby_exit)
                 moves[row, _ROW[to]] = chance * binomial(leaving, pupils, school_exit)

@@ -14,7 +14,8 @@ CONVERSION_YEARS = range(20)
 _UTILITY = Range(-100, 100)
 _CURVE = Range(0, 5)
 _MONEY = Range(0, 1e6)
-_TIME = Range(0, 0.57)  # up to 1/√3, so that a mother of three who stays at home has some leisure
+# Up to 1/√3, so that a mother of three who stays at home has some leisure.
+_TIME = Range(0, 0.57)
 
 
 def _pay(who: str, whose: str) -> dict[str, Parameter]:
@@ -26,25 +27,45 @@ def _pay(who: str, whose: str) -> dict[str, Parameter]:
         "age_squared": ("per age², if age_terms is 1", "", Range(-0.001, 0.001)),
     }
     return {
-        f"{who}_{term}": Parameter(f"log monthly pay {whose}, {meaning}", symbol, allowed)
+        f"{who}_{term}": Parameter(
+            f"log monthly pay {whose}, {meaning}", symbol, allowed
+        )
         for term, (meaning, symbol, allowed) in terms.items()
     }
 
 
 # The 12 that the paper calibrates (its Table 3).
 PAPER = {
-    "consumption_curve": Parameter("curvature of utility in consumption", r"\gamma_c", _CURVE),
+    "consumption_curve": Parameter(
+        "curvature of utility in consumption", r"\gamma_c", _CURVE
+    ),
     "leisure_curve": Parameter("curvature of utility in leisure", r"\gamma_l", _CURVE),
-    "longing_age": Parameter("age at which the gap has half its weight", r"\gamma_N", Range(0, 60)),
+    "longing_age": Parameter(
+        "age at which the gap has half its weight", r"\gamma_N", Range(0, 60)
+    ),
     "leisure_weight": Parameter("weight on leisure", r"\delta_l", Range(0, 100)),
-    "gap_weight": Parameter("cost of a child too few or too many", r"\delta_{N1}", Range(0, 100)),
-    "third_child_discount": Parameter("cut in it for a third child", r"\delta_{N2}", Range(-1, 1)),
+    "gap_weight": Parameter(
+        "cost of a child too few or too many", r"\delta_{N1}", Range(0, 100)
+    ),
+    "third_child_discount": Parameter(
+        "cut in it for a third child", r"\delta_{N2}", Range(-1, 1)
+    ),
     "motherhood": Parameter("utility of being a mother", r"\zeta", _UTILITY),
-    "time_baby": Parameter("time that children take, youngest under 3", r"\xi_1", _TIME),
-    "time_school": Parameter("time that children take, youngest 3 to 12", r"\xi_2", _TIME),
-    "strain_baby": Parameter("utility of full time, youngest under 3", r"\kappa_1", _UTILITY),
-    "strain_school": Parameter("utility of full time, youngest 3 to 12", r"\kappa_2", _UTILITY),
-    "part_time_penalty": Parameter("cut in hourly pay for part-time work", r"\phi", SHARE),
+    "time_baby": Parameter(
+        "time that children take, youngest under 3", r"\xi_1", _TIME
+    ),
+    "time_school": Parameter(
+        "time that children take, youngest 3 to 12", r"\xi_2", _TIME
+    ),
+    "strain_baby": Parameter(
+        "utility of full time, youngest under 3", r"\kappa_1", _UTILITY
+    ),
+    "strain_school": Parameter(
+        "utility of full time, youngest 3 to 12", r"\kappa_2", _UTILITY
+    ),
+    "part_time_penalty": Parameter(
+        "cut in hourly pay for part-time work", r"\phi", SHARE
+    ),
 }
 
 # Not in the paper. We fit them to its model's moments; data/transfers/README.md says how.
@@ -56,51 +77,87 @@ FITTED = {
 
 POLICY = {
     "cheque": Parameter("paid for each birth", "", _MONEY),
-    "surprise_cheque": Parameter("the rise in it that the short-run moments measure", "", _MONEY),
+    "surprise_cheque": Parameter(
+        "the rise in it that the short-run moments measure", "", _MONEY
+    ),
     "childcare_subsidy": Parameter("share of childcare that the state pays", "", SHARE),
     "single_contract": Parameter("1 gives both contracts one pay equation", "", SWITCH),
-    "pooling_weight": Parameter("weight of the permanent contract in that equation", "", SHARE),
+    "pooling_weight": Parameter(
+        "weight of the permanent contract in that equation", "", SHARE
+    ),
 }
 
 # Set outside the calibration. data/transfers/external.csv gives the source of each.
 EXTERNAL = {
     "discount": Parameter("annual discount factor", r"\beta", Range(0, 1.2)),
     **{
-        f"wish_{n}": Parameter(f"relative number of women who want a family of {n}", "N^*", SHARE)
+        f"wish_{n}": Parameter(
+            f"relative number of women who want a family of {n}", "N^*", SHARE
+        )
         for n in range(4)
     },
     **{
-        f"infertility_{age}": Parameter(f"chance that trying fails at {age}", r"1-\alpha_j", SHARE)
+        f"infertility_{age}": Parameter(
+            f"chance that trying fails at {age}", r"1-\alpha_j", SHARE
+        )
         for age in INFERTILITY_AGES
     },
-    "baby_exit": Parameter("chance that a baby reaches school age", r"\lambda_1", SHARE),
-    "school_exit": Parameter("chance that a pupil becomes a teenager", r"\lambda_2", SHARE),
+    "baby_exit": Parameter(
+        "chance that a baby reaches school age", r"\lambda_1", SHARE
+    ),
+    "school_exit": Parameter(
+        "chance that a pupil becomes a teenager", r"\lambda_2", SHARE
+    ),
     "needs_couple": Parameter("needs of a couple", r"\psi", Range(0.1, 10)),
     "needs_child": Parameter("needs that a child under 12 adds", r"\psi", Range(0, 10)),
     "needs_teen": Parameter("needs that a teenager adds", r"\psi", Range(0, 10)),
-    "childcare_cost": Parameter("annual price of full-time childcare", r"\lambda", _MONEY),
+    "childcare_cost": Parameter(
+        "annual price of full-time childcare", r"\lambda", _MONEY
+    ),
     **_pay("temporary", "on a temporary contract"),
     **_pay("permanent", "on a permanent contract"),
     **_pay("husband", "of husbands"),
     "age_terms": Parameter("1 adds Table B.1's age terms to pay", "", SWITCH),
-    "penalty_on_full_time": Parameter("1 moves the part-time penalty to full time", "", SWITCH),
-    "her_persistence": Parameter("persistence of her earnings shock", r"\phi^f", Range(0, 0.98)),
-    "his_persistence": Parameter("persistence of his earnings shock", r"\phi^m", Range(0, 0.98)),
-    "her_shock_sd": Parameter("standard deviation of news in hers", r"\sigma_{\nu^f}", SHARE),
-    "his_shock_sd": Parameter("standard deviation of news in his", r"\sigma_{\nu^m}", SHARE),
-    "shock_correlation": Parameter("correlation of their shocks", r"\rho", Range(-0.9, 0.9)),
-    "part_time_experience": Parameter("chance that part time adds a year", r"\pi_x", SHARE),
+    "penalty_on_full_time": Parameter(
+        "1 moves the part-time penalty to full time", "", SWITCH
+    ),
+    "her_persistence": Parameter(
+        "persistence of her earnings shock", r"\phi^f", Range(0, 0.98)
+    ),
+    "his_persistence": Parameter(
+        "persistence of his earnings shock", r"\phi^m", Range(0, 0.98)
+    ),
+    "her_shock_sd": Parameter(
+        "standard deviation of news in hers", r"\sigma_{\nu^f}", SHARE
+    ),
+    "his_shock_sd": Parameter(
+        "standard deviation of news in his", r"\sigma_{\nu^m}", SHARE
+    ),
+    "shock_correlation": Parameter(
+        "correlation of their shocks", r"\rho", Range(-0.9, 0.9)
+    ),
+    "part_time_experience": Parameter(
+        "chance that part time adds a year", r"\pi_x", SHARE
+    ),
     "initial_permanent": Parameter("share with a permanent contract at 25", "", SHARE),
     **{
         f"conversion_{x}": Parameter(
-            f"chance of a permanent contract after work with experience {x}", r"\pi_z", SHARE
+            f"chance of a permanent contract after work with experience {x}",
+            r"\pi_z",
+            SHARE,
         )
         for x in CONVERSION_YEARS
     },
-    "tax_threshold": Parameter("monthly income below which no tax is due", r"\tilde I", _MONEY),
-    "tax_mean_income": Parameter("mean monthly income, for the tax", r"\bar I", Range(1, 1e6)),
+    "tax_threshold": Parameter(
+        "monthly income below which no tax is due", r"\tilde I", _MONEY
+    ),
+    "tax_mean_income": Parameter(
+        "mean monthly income, for the tax", r"\bar I", Range(1, 1e6)
+    ),
     "tax_level": Parameter("share kept at that income", r"\tau_0", Range(0.01, 2)),
-    "tax_progressivity": Parameter("progressivity of the tax", r"\tau_1", Range(0, 0.99)),
+    "tax_progressivity": Parameter(
+        "progressivity of the tax", r"\tau_1", Range(0, 0.99)
+    ),
 }
 
 
@@ -123,4 +180,6 @@ class Params(ParameterSet):
 
     def _check_together(self) -> None:
         if not any(self[f"wish_{n}"] for n in range(4)):
-            raise InputError("wish_0 to wish_3 cannot all be zero: every woman wants some number")
+            raise InputError(
+                "wish_0 to wish_3 cannot all be zero: every woman wants some number"
+            )

@@ -23,12 +23,18 @@ def child_penalties(panel: pd.DataFrame) -> pd.DataFrame:
     require_columns(panel, _COLUMNS)
     birth_ages = panel["age"].where(panel["birth"] > 0)
     first_birth = birth_ages.groupby(panel["id"]).transform("min")
-    mothers = panel[list(_COLUMNS)].assign(cluster=panel["id"], time=panel["age"] - first_birth)
+    mothers = panel[list(_COLUMNS)].assign(
+        cluster=panel["id"], time=panel["age"] - first_birth
+    )
     mothers = mothers[mothers["time"].between(YEARS[0], YEARS[-1])]
     working = mothers[mothers["work"] != "home"]
     found = {
         "earnings": event_study(mothers, mothers["earnings"], _BASE_YEAR)["share"],
-        "part_time": event_study(working, working["work"] == "part_time", _BASE_YEAR)["effect"],
-        "temporary": event_study(working, working["permanent"] == 0, _BASE_YEAR)["effect"],
+        "part_time": event_study(working, working["work"] == "part_time", _BASE_YEAR)[
+            "effect"
+        ],
+        "temporary": event_study(working, working["permanent"] == 0, _BASE_YEAR)[
+            "effect"
+        ],
     }
     return warn_if_missing(100 * pd.DataFrame(found).reindex(YEARS))

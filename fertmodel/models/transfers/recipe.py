@@ -41,7 +41,10 @@ def _covariance(_: str) -> pd.DataFrame:
         multinomial = np.diag(shares) - np.outer(shares, shares)
         found.loc[shares.index, shares.index] = multinomial / women
     mothers = _COMPLETED * (1 - data["children_0"])
-    for name, error in {"age_at_first_birth": _AGE_SD / mothers**0.5, **_CHEQUE_ERRORS}.items():
+    for name, error in {
+        "age_at_first_birth": _AGE_SD / mothers**0.5,
+        **_CHEQUE_ERRORS,
+    }.items():
         found.loc[name, name] = error**2
     return found
 

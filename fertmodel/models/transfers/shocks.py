@@ -13,7 +13,8 @@ from scipy.special import ndtr, ndtri
 from fertmodel.models.transfers.params import Params
 from fertmodel.numerics.jit import Floats
 
-MAX_POINTS = 15  # time grows with the fourth power of the points, and memory with the square
+# Time grows with the fourth power of the points, and memory with the square.
+MAX_POINTS = 15
 _NODES = 150
 
 

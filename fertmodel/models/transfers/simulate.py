@@ -67,7 +67,9 @@ def simulate_lives(p: Params, solved: Solved, n: int, seed: int) -> pd.DataFrame
         )
         plan = row + HOUSEHOLDS[t].family.size * tries
         row = draw_column(motion.children[t].toarray(), plan, luck("family", t))
-        job = np.ravel_multi_index((work, experience, contract), motion.career.shape[:3])
+        job = np.ravel_multi_index(
+            (work, experience, contract), motion.career.shape[:3]
+        )
         career = draw_column(motion.career.reshape(-1, 4), job, luck("career", t))
         gain, contract = np.divmod(career, 2)
         experience = experience + gain

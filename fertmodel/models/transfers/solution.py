@@ -43,7 +43,9 @@ def plus_surprise(p: Params) -> float:
     cheque = p.cheque + p.surprise_cheque
     most = p.declared["cheque"].allowed.high
     if cheque > most:
-        raise InputError(f"cheque and surprise_cheque together cannot exceed {most:,.0f}")
+        raise InputError(
+            f"cheque and surprise_cheque together cannot exceed {most:,.0f}"
+        )
     return cheque
 
 
@@ -105,15 +107,24 @@ class Solution:
         experience, earnings (zero at home) and husband_earnings. Nobody is a mother at 25, so
         those cells are NaN.
         """
-        groups = {"all": CHILDREN >= 0, "mothers": CHILDREN > 0, "childless": CHILDREN == 0}
+        groups = {
+            "all": CHILDREN >= 0,
+            "mothers": CHILDREN > 0,
+            "childless": CHILDREN == 0,
+        }
         members = np.array(list(groups.values())).T
         ages = pd.Index(AGES, name="age")
         years = [self._year(t) for t in range(AGES.size)]
-        totals = {name: np.array([year[name] for year in years]) @ members for name in years[0]}
+        totals = {
+            name: np.array([year[name] for year in years]) @ members
+            for name in years[0]
+        }
         share = totals.pop("share")
         means = {"share": share}
         means |= {name: ratio(total, share) for name, total in totals.items()}
-        frames = {name: pd.DataFrame(mean, ages, list(groups)) for name, mean in means.items()}
+        frames = {
+            name: pd.DataFrame(mean, ages, list(groups)) for name, mean in means.items()
+        }
         found = pd.concat(frames, axis=1, names=["outcome", "group"])
         names = [" of ".join(name) for name in found.columns]
         warn_if_missing(found.iloc[1:].T.set_axis(names))
@@ -138,7 +149,10 @@ class Solution:
             "participation": workers[:, PART_TIME] + workers[:, FULL_TIME],
             "part_time": workers[:, PART_TIME],
             "full_time": workers[:, FULL_TIME],
-            **{name: moments.by_family(t, total) for name, total in by_household.items()},
+            **{
+                name: moments.by_family(t, total)
+                for name, total in by_household.items()
+            },
         }
 
     def simulate(self, n: int = 10_000, seed: int = 4546) -> pd.DataFrame:

@@ -37,14 +37,20 @@ def consumption_equivalent(
         return _values(baseline.replace(**needs), shock_points) - goal
 
     if not np.all((gaps(-_WIDEST) <= 0) & (gaps(_WIDEST) >= 0)):
-        raise InputError("the change is worth more than a fourfold rise or fall in consumption")
+        raise InputError(
+            "the change is worth more than a fourfold rise or fall in consumption"
+        )
     names = [*(f"wish_{n}" for n in SIZES), "all"]
 
     def gift_for(group: int) -> float:
-        return brentq(lambda log_gift: gaps(log_gift)[group], -_WIDEST, _WIDEST, xtol=1e-8)
+        return brentq(
+            lambda log_gift: gaps(log_gift)[group], -_WIDEST, _WIDEST, xtol=1e-8
+        )
 
     gifts = [gift_for(group) for group in range(len(names))]
-    return pd.Series(100 * np.expm1(gifts), pd.Index(names, name="women"), name="percent")
+    return pd.Series(
+        100 * np.expm1(gifts), pd.Index(names, name="women"), name="percent"
+    )
 
 
 def _values(p: Params, points: int) -> Floats:

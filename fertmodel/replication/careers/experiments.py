@@ -11,28 +11,50 @@ from fertmodel.display import plot, table
 from fertmodel.models import careers
 from fertmodel.models.careers.primitives import DAYS
 from fertmodel.models.careers.states import OCCUPATIONS
-from fertmodel.replication.careers.shared import FITS, MAIN, by_fit, childless, doubled, solved
-from fertmodel.replication.exhibits import Exhibit, Row, against, alone, beside, builds, printed
+from fertmodel.replication.careers.shared import (
+    FITS,
+    MAIN,
+    by_fit,
+    childless,
+    doubled,
+    solved,
+)
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Row,
+    against,
+    alone,
+    beside,
+    builds,
+    printed,
+)
 
 
 @cache
 def _profiles(name: str) -> pd.DataFrame:
     """Means by age, with columns (outcome, scenario)."""
-    both = {"baseline": solved(name).profiles(), "no children": childless(name).profiles()}
+    both = {
+        "baseline": solved(name).profiles(),
+        "no children": childless(name).profiles(),
+    }
     return pd.concat(both, axis=1).swaplevel(axis=1)
 
 
 @cache
 def _lifetime(name: str) -> pd.DataFrame:
     with warnings.catch_warnings():  # that the childless have no age at a birth
-        warnings.filterwarnings("ignore", "no value for age_at_first_birth", ModelWarning)
+        warnings.filterwarnings(
+            "ignore", "no value for age_at_first_birth", ModelWarning
+        )
         return careers.compare(solved(name).params, childless(name).params)
 
 
 def _gain(outcome: str) -> pd.DataFrame:
     """The percent change in an outcome without children, by age and fit."""
     both = {name: _profiles(name)[outcome] for name in FITS}
-    return by_fit(lambda name: 100 * (both[name]["no children"] / both[name]["baseline"] - 1))
+    return by_fit(
+        lambda name: 100 * (both[name]["no children"] / both[name]["baseline"] - 1)
+    )
 
 
 def _at_ages(exhibit: str) -> pd.DataFrame:
@@ -55,11 +77,16 @@ def figure_1() -> Exhibit:
     """Without children: training at 15."""
     paper = printed("careers", "Figure 1")["paper"]
     shares = [f"{o}_at_entry" for o in OCCUPATIONS]
-    ours = by_fit(lambda n: 100 * (_lifetime(n)["changed"] - _lifetime(n)["baseline"])[shares])
+    ours = by_fit(
+        lambda n: 100 * (_lifetime(n)["changed"] - _lifetime(n)["baseline"])[shares]
+    )
     ours = ours.set_axis(list(OCCUPATIONS))
     rows = beside(paper, ours)
     chart = plot(
-        pd.concat([paper, ours], axis=1), kind="bar", x="Occupation", y="Change, percentage points"
+        pd.concat([paper, ours], axis=1),
+        kind="bar",
+        x="Occupation",
+        y="Change, percentage points",
     )
     return Exhibit(chart, rows)
 
@@ -69,19 +96,29 @@ def figure_2() -> Exhibit:
     """Without children: employment."""
     changes = by_fit(lambda name: -_lifetime(name)["percent_change"] / 100)
     more = []
-    for item, outcome in {"experience": "years_worked", "capital": "human_capital"}.items():
+    for item, outcome in {
+        "experience": "years_worked",
+        "capital": "human_capital",
+    }.items():
         theirs = _text(f"{item}_elasticity")
-        more += against(f"elasticity of {outcome} to fertility", theirs, changes.loc[outcome])
+        more += against(
+            f"elasticity of {outcome} to fertility", theirs, changes.loc[outcome]
+        )
     return _gain_figure("Figure 2", "working", "employment", more)
 
 
 @builds("Figure 3")
 def figure_3() -> Exhibit:
     """The part-time share of workers by age, with and without children, in our two fits."""
-    shares = {name: _profiles(name)["part_time"] / _profiles(name)["working"] for name in FITS}
+    shares = {
+        name: _profiles(name)["part_time"] / _profiles(name)["working"] for name in FITS
+    }
     paper = _at_ages("Figure 3")["paper"]
     ours = by_fit(lambda name: shares[name]["baseline"])
-    panels = {n: share.rename(columns={"baseline": "with children"}) for n, share in shares.items()}
+    panels = {
+        n: share.rename(columns={"baseline": "with children"})
+        for n, share in shares.items()
+    }
     chart = plot(panels, x="Age", y="Part-time share of workers")
     return Exhibit(chart, beside(paper, ours, "part-time share of workers at {}"))
 
@@ -106,7 +143,9 @@ def figure_5() -> Exhibit:
         rows += beside(theirs, fits, f"{scenario} at {{}}")
     lines = pd.concat({"paper": paper, "ours": ours[MAIN]}, axis=1).sort_index()
     lines = lines.rename(columns={"baseline": "with children"})
-    return Exhibit(plot(lines, x="Age", y="High-ability workers per low-ability worker"), rows)
+    return Exhibit(
+        plot(lines, x="Age", y="High-ability workers per low-ability worker"), rows
+    )
 
 
 @builds("Figure 6")
@@ -118,10 +157,15 @@ def figure_6() -> Exhibit:
     fall = gaps["baseline"] - gaps["no children"]
     share = closed.loc[40] / gaps["baseline"][40]
     rows = beside(fall, closed, "fall in the gap without children at {}")
-    rows += against("share of the gap at 40 due to children", _text("gap_share_explained"), share)
+    rows += against(
+        "share of the gap at 40 due to children", _text("gap_share_explained"), share
+    )
     lines = {
         "with children": wages["baseline"],
-        **{f"no children, {name}": _profiles(name)["wage"]["no children"] for name in FITS},
+        **{
+            f"no children, {name}": _profiles(name)["wage"]["no children"]
+            for name in FITS
+        },
         "data: men, imputed": wages["baseline"][gaps.index] * np.exp(gaps["baseline"]),
     }
     return Exhibit(plot(lines, x="Age", y="Workers' mean wage, euros a day"), rows)
@@ -135,7 +179,9 @@ def table_7() -> Exhibit:
     for part in ("atrophy", "occupation"):
         frame.loc[f"wages_less_{part}"] = frame.loc["wages"] - frame.loc[part]
     frame = pd.concat([paper, frame.loc[paper.index]], axis=1)
-    frame.loc["labour_supply_share"] = 100 * frame.loc["labour_supply"] / frame.loc["total"]
+    frame.loc["labour_supply_share"] = (
+        100 * frame.loc["labour_supply"] / frame.loc["total"]
+    )
     frame.loc["total_of_childless_income"] = 100 - 100 / (1 + frame.loc["total"] / 100)
     return Exhibit(table(frame, 1), beside(frame["paper"].iloc[:-1], frame[list(FITS)]))
 
@@ -151,7 +197,9 @@ def figure_7() -> Exhibit:
     paper = printed("careers", "Figure 7")["paper"]
     ours = by_fit(lambda name: careers.birth_response(solved(name).params))
     chart = plot(
-        by_fit(_births_by_year), x="Years since the benefit doubled", y="Change in births, %"
+        by_fit(_births_by_year),
+        x="Years since the benefit doubled",
+        y="Change in births, %",
     )
     note = "The paper has {short_run:g}% in the first year and {long_run:g}% in the long run."
     return Exhibit(chart, beside(paper, ours), note.format(**paper))
@@ -170,7 +218,9 @@ def figure_8() -> Exhibit:
         wage = careers.solve(doubled(name)).profiles()["wage"]
         return 100 * (wage / _profiles(name)["wage"]["baseline"] - 1)
 
-    return Exhibit(plot(by_fit(wage_change), x="Age", y="Change in workers' daily wage, %"))
+    return Exhibit(
+        plot(by_fit(wage_change), x="Age", y="Change in workers' daily wage, %")
+    )
 
 
 @builds("Table 8")
@@ -180,7 +230,9 @@ def table_8() -> Exhibit:
     ours = {}
     for name in FITS:
         columns = {f"at_{age}": _cohort(name, age)["changed"] for age in (15, 30)}
-        ours[name] = pd.DataFrame(columns).assign(baseline=_cohort(name, 15)["baseline"])
+        ours[name] = pd.DataFrame(columns).assign(
+            baseline=_cohort(name, 15)["baseline"]
+        )
     levels = by_fit(lambda name: ours[name]["baseline"])
     rows = beside(paper["baseline"], levels)
     for age in (15, 30):
@@ -206,7 +258,9 @@ def welfare() -> Exhibit:
             "never having a child": childless(name).params,
             "a doubled child benefit": solution.params,
         }
-        gains = {k: careers.consumption_equivalent(base, p)["all"] for k, p in found.items()}
+        gains = {
+            k: careers.consumption_equivalent(base, p)["all"] for k, p in found.items()
+        }
         extra = benefit_paid(solution) - benefit_paid(solved(name))
         return pd.Series(gains | {"its cost in child benefit": extra})
 

@@ -28,14 +28,18 @@ _REGRESSIONS = {"Table B8": "interruption", "Table B9": "children"}
 @cache
 def moments() -> pd.DataFrame:
     """Every moment in the data, in the paper's model, and at our two fits."""
-    return careers.paper_moments().assign(**{name: solved(name).moments() for name in FITS})
+    return careers.paper_moments().assign(
+        **{name: solved(name).moments() for name in FITS}
+    )
 
 
 @cache
 def distances() -> pd.DataFrame:
     """Each model's root mean squared distance from the data by table, and its loss."""
     gaps = moments().drop(columns="data").sub(moments()["data"], axis=0)
-    found = {f"Table {name}": gaps.loc[TABLES[name]].pow(2).mean() ** 0.5 for name in _FITTED}
+    found = {
+        f"Table {name}": gaps.loc[TABLES[name]].pow(2).mean() ** 0.5 for name in _FITTED
+    }
     tabled = [moment for name in _FITTED for moment in TABLES[name]]
     found["loss"] = gaps.div(pd.Series(UNITS), axis=0).loc[tabled].pow(2).sum()
     return pd.DataFrame(found).T
@@ -85,7 +89,9 @@ def life_cycle() -> Exhibit:
         "Children": by_age(("no_child", "one_child", "two_children")),
         "Wages by first occupation": by_age(OCCUPATIONS, "wage_"),
     }
-    units = dict(zip(panels, ("Share of women", "Share of women", "Euros a day"), strict=True))
+    units = dict(
+        zip(panels, ("Share of women", "Share of women", "Euros a day"), strict=True)
+    )
     return Exhibit(plot(panels, x="Age", y=units))
 
 

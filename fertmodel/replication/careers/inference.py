@@ -25,9 +25,13 @@ def headlines(p: careers.Params) -> pd.Series:
     """The paper's five claims, all in percent."""
     cost = careers.career_cost(p)
     share = 100 * cost["labour_supply"] / cost["total"]
-    mothers, childless = (careers.solve(q).profiles()["wage"] for q in (p, p.replace(fecundity=0)))
+    mothers, childless = (
+        careers.solve(q).profiles()["wage"] for q in (p, p.replace(fecundity=0))
+    )
     gap = (
-        100 * np.log(childless[40] / mothers[40]) / printed("careers", "Figure 6")["baseline"]["40"]
+        100
+        * np.log(childless[40] / mothers[40])
+        / printed("careers", "Figure 6")["baseline"]["40"]
     )
     return pd.Series([cost["total"], share, gap, *careers.birth_response(p)], _NAMES)
 
@@ -52,7 +56,9 @@ def standard_errors() -> Exhibit:
 def sensitivity() -> Exhibit:
     """The target that most moves each estimate."""
     frame = stored("careers", "errors").dropna(subset="se").set_index("name")
-    return Exhibit(table(frame[["leading target", "moves it", "share of its variance"]], 2))
+    return Exhibit(
+        table(frame[["leading target", "moves it", "share of its variance"]], 2)
+    )
 
 
 @cache
@@ -60,13 +66,20 @@ def _fits() -> pd.DataFrame:
     """Every stored search, under a label that says how it differs from `anchored`."""
     starts, free, refits = (stored("careers", step) for step in (MAIN, OTHER, "refits"))
     starts = starts.set_axis([f"start {n + 1}" for n in starts["start"]])
-    free = free.set_axis([f"unrestricted, from the {fit} fit" for fit in free["origin"]])
+    free = free.set_axis(
+        [f"unrestricted, from the {fit} fit" for fit in free["origin"]]
+    )
     fits = pd.concat([starts, refits.set_index("variant"), free])
     return fits[["loss", *_NAMES]].rename_axis("fit")
 
 
 def _best() -> pd.Series:
-    return stored("careers", MAIN).sort_values("loss").iloc[0][["loss", *_NAMES]].astype(float)
+    return (
+        stored("careers", MAIN)
+        .sort_values("loss")
+        .iloc[0][["loss", *_NAMES]]
+        .astype(float)
+    )
 
 
 @builds("Equally good fits")
@@ -89,8 +102,12 @@ def part_time_work() -> Exhibit:
     def column(name: str) -> dict[str, float]:
         means = childless(name).profiles().loc[40]
         return {
-            "utility of part-time work, euros a day": solved(name).params.part_time_utility,
-            "childless workers in part time at 40, %": 100 * means["part_time"] / means["working"],
+            "utility of part-time work, euros a day": solved(
+                name
+            ).params.part_time_utility,
+            "childless workers in part time at 40, %": 100
+            * means["part_time"]
+            / means["working"],
             **headlines(solved(name).params)[:3],
         }
 
@@ -120,5 +137,7 @@ def grids() -> Exhibit:
             "share in full-time work at 35": moments["full_time_35"],
             "career cost, %": careers.career_cost(p, capital_points=points)["total"],
         }
-    content = table(pd.DataFrame(found), {"daily wage at 30, routine": 1, "career cost, %": 1})
+    content = table(
+        pd.DataFrame(found), {"daily wage at 30, routine": 1, "career cost, %": 1}
+    )
     return Exhibit(content)

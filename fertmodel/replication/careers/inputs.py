@@ -15,7 +15,8 @@ from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
     p = careers.Params.load("published")
     rows = {
-        row: [p[name.replace("*", o)] for o in st.OCCUPATIONS] for row, name in patterns.items()
+        row: [p[name.replace("*", o)] for o in st.OCCUPATIONS]
+        for row, name in patterns.items()
     }
     return pd.DataFrame(rows, list(st.OCCUPATIONS)).T
 
@@ -23,7 +24,9 @@ def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
 @builds("Table 4")
 def table_4() -> Exhibit:
     """The wage equation."""
-    frame = _by_occupation({term: f"wage_{term}_*" for term in ("level", "slope", "curve")})
+    frame = _by_occupation(
+        {term: f"wage_{term}_*" for term in ("level", "slope", "curve")}
+    )
     rows = []
     for years in (5, 10):
         paper = 100 * _by_occupation({"return": f"return_*_{years}"}).iloc[0]
@@ -38,8 +41,12 @@ def table_4() -> Exhibit:
 def table_5() -> Exhibit:
     """Losses per year out of work."""
     bands = {"below 5 years": 0, "5 to 8 years": 5, "8 years or more": 8}
-    lost = 100 * _by_occupation({row: f"atrophy_*_{start}" for row, start in bands.items()})
-    growth = primitives.capital_growth(solved("published").params, np.array([*bands.values()]))
+    lost = 100 * _by_occupation(
+        {row: f"atrophy_*_{start}" for row, start in bands.items()}
+    )
+    growth = primitives.capital_growth(
+        solved("published").params, np.array([*bands.values()])
+    )
     years = pd.DataFrame(-growth[-st.PER_STATUS :].T, lost.index, lost.columns)
     frame = pd.concat({"wage, %, paper": lost, "human capital, years, ours": years})
     return Exhibit(table(frame))
@@ -56,7 +63,9 @@ def table_6() -> Exhibit:
     spread = np.cov(st.HIGH_ABILITY, st.STRONG_TASTE, aweights=weights)
     correlation = spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1])
     theirs = printed("careers", "Text")["paper"]["type_correlation"]
-    rows.append(Row("correlation of ability and taste for children", theirs, correlation))
+    rows.append(
+        Row("correlation of ability and taste for children", theirs, correlation)
+    )
     frame = pd.concat({"paper": paper, MAIN: ours})
     return Exhibit(table(frame, 2), rows)
 

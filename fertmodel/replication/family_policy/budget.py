@@ -39,10 +39,16 @@ def age_yield(solution: Solution, births: float, free_schools: bool = False) -> 
     budget = solution.budget()
     params = solution.params
     if free_schools:
-        budget["other_spending"] *= 1 + budget.pop("schools").sum() / budget["other_spending"].sum()
-    growth = (births / solution.outcomes()["fertility"]) ** (1 if params.fast_growth else 0.5)
+        budget["other_spending"] *= (
+            1 + budget.pop("schools").sum() / budget["other_spending"].sum()
+        )
+    growth = (births / solution.outcomes()["fertility"]) ** (
+        1 if params.fast_growth else 0.5
+    )
     totals = growth ** -(budget.index.to_numpy() / YEARS) @ budget
-    return float(100 * params.consumption_tax * totals.sum() / totals["consumption_tax"])
+    return float(
+        100 * params.consumption_tax * totals.sum() / totals["consumption_tax"]
+    )
 
 
 @builds("Age structure")
@@ -61,7 +67,9 @@ def age_structure() -> Exhibit:
     found = {}
     for label, (on, free) in cases.items():
         row = _stored(*on)
-        params = Params.load(MAIN).replace(**row[list(BOX)], **{n: n in on for n in CONVENTIONS})
+        params = Params.load(MAIN).replace(
+            **row[list(BOX)], **{n: n in on for n in CONVENTIONS}
+        )
         solution = family_policy.solve(params)
         totals = solution.steady.totals
         added = REPLACEMENT - solution.outcomes()["fertility"]
@@ -109,7 +117,9 @@ def conventions() -> Exhibit:
         **{f"closed, {name}": (name,) for name in CONVENTIONS},
     }
     columns = ["tax", "welfare", "tax_unfitted", "fertility_unfitted"]
-    frame = pd.DataFrame({label: _stored(*on)[columns] for label, on in chosen.items()}).T
+    frame = pd.DataFrame(
+        {label: _stored(*on)[columns] for label, on in chosen.items()}
+    ).T
     found = stored(MODEL, "conventions")
     paper = printed(MODEL, "Figure 1.8")["value"]["consumption_tax"]
     lowest = {"lowest tax change": "tax", "lowest tax change, unfitted": "tax_unfitted"}

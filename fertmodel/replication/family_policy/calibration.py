@@ -34,16 +34,24 @@ def parameters() -> Exhibit:
     """The printed parameters beside our estimates."""
     frame = pd.DataFrame({name: dict(Params.load(name)) for name in SETS})
     frame = frame.loc[list(BOX)]
-    return Exhibit(table(frame.rename(columns=LABELS)), beside(frame[THEIRS], frame[MAIN]))
+    return Exhibit(
+        table(frame.rename(columns=LABELS)), beside(frame[THEIRS], frame[MAIN])
+    )
 
 
 @builds("Table 1.2")
 def fit() -> Exhibit:
     """Moments and fit."""
-    frame = family_policy.paper_moments().assign(**{n: solved(n).moments() for n in SETS})
+    frame = family_policy.paper_moments().assign(
+        **{n: solved(n).moments() for n in SETS}
+    )
     rows = beside(frame["paper"], frame[THEIRS], f"{THEIRS}: {{}}")
     rows += beside(frame["paper"][LEVELS], frame[MAIN], f"{MAIN}: {{}}")
-    digits = dict.fromkeys(frame.index, 2) | {"transfer": 0, "investment": 1, "care_spending": 1}
+    digits = dict.fromkeys(frame.index, 2) | {
+        "transfer": 0,
+        "investment": 1,
+        "care_spending": 1,
+    }
     return Exhibit(table(frame.rename(columns=LABELS), digits), rows)
 
 
@@ -66,7 +74,11 @@ def _own_effects(exhibit: str, ours: pd.DataFrame) -> list[Row]:
     paper = printed(MODEL, exhibit).loc[ours.index, ours.columns]
     pairs = zip(IDENTIFIED.items(), np.diag(paper), np.diag(ours), strict=True)
     rows = [Row(" and ".join(pair), theirs, own) for pair, theirs, own in pairs]
-    agree = (np.sign(paper) == np.sign(ours)).to_numpy()[paper.abs().to_numpy() >= 0.1].mean()
+    agree = (
+        (np.sign(paper) == np.sign(ours))
+        .to_numpy()[paper.abs().to_numpy() >= 0.1]
+        .mean()
+    )
     return [*rows, Row("signs", ours=agree)]
 
 
@@ -75,7 +87,9 @@ def sensitivity() -> Exhibit:
     """How each parameter would move with each moment."""
     slopes = _elasticities()
     ours = pd.DataFrame(np.linalg.inv(slopes), slopes.columns, slopes.index)
-    figure = heatmap(ours, label="Percent change in a parameter for 1% on a moment", digits=1)
+    figure = heatmap(
+        ours, label="Percent change in a parameter for 1% on a moment", digits=1
+    )
     return Exhibit(figure, _own_effects("Table 1.4", ours))
 
 
@@ -83,7 +97,9 @@ def sensitivity() -> Exhibit:
 def slopes() -> Exhibit:
     """The elasticity of eleven moments to eleven parameters."""
     figure = heatmap(
-        _elasticities(), label="Percent change in a moment for 1% on a parameter", digits=1
+        _elasticities(),
+        label="Percent change in a moment for 1% on a parameter",
+        digits=1,
     )
     return Exhibit(figure, _own_effects("Table 1.5", _elasticities()))
 
@@ -137,7 +153,9 @@ def curvature() -> Exhibit:
     """Fertility by human capital."""
     params = Params.load(MAIN)
     curves = {
-        f"γ = {gamma}": family_policy.solve(params.replace(curvature=gamma)).parents()["children"]
+        f"γ = {gamma}": family_policy.solve(params.replace(curvature=gamma)).parents()[
+            "children"
+        ]
         for gamma in (0.66, 0.73, 0.8)
     }
     return Exhibit(plot(curves, x=_PERCENTILE, y="Children"))
@@ -157,7 +175,9 @@ def ranks() -> Exhibit:
     percentiles = np.arange(5, 100, 5)
     earnings, mass = moments.earnings_by_age(steady)[0]
     rank = ((np.sign(earnings[:, None] - earnings) + 1) / 2) @ mass
-    expected = moments.at_quantile(steady, moments.of_children(steady, rank), percentiles / 100)
+    expected = moments.at_quantile(
+        steady, moments.of_children(steady, rank), percentiles / 100
+    )
     curve = pd.Series(100 * expected, percentiles, name="child")
     return Exhibit(plot(curve, x=_PERCENTILE, y="Child's mean earnings percentile"))
 
@@ -181,7 +201,10 @@ def tax_rates() -> Exhibit:
     """Average income tax rates."""
     economy = solved(MAIN).steady.decade.economy
     earnings = np.linspace(0.25, 6, 47)
-    rates = {f"n = {n}": 100 * (1 - economy.after_tax(earnings, n) / earnings) for n in range(4)}
+    rates = {
+        f"n = {n}": 100 * (1 - economy.after_tax(earnings, n) / earnings)
+        for n in range(4)
+    }
     lines = pd.DataFrame(rates, earnings)
     return Exhibit(plot(lines, x="Earnings, in multiples of the median", y="Percent"))
 
@@ -194,5 +217,7 @@ def cost_per_birth() -> Exhibit:
     paid = 10_000 * small["births"] / (small["births"] - before["fertility"])
     ratio = paid / before["output_per_head"]
     rows = headlines("Appendix 1.D", {"cost_per_birth": ratio})
-    frame = pd.DataFrame({"paper": rows[0].paper, MAIN: ratio}, ["years of output per head"])
+    frame = pd.DataFrame(
+        {"paper": rows[0].paper, MAIN: ratio}, ["years of output per head"]
+    )
     return Exhibit(table(frame, 1), rows)

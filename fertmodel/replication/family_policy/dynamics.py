@@ -46,7 +46,9 @@ def transition_figure() -> Exhibit:
         "Consumption tax": (change[["consumption_tax"]], "Change, points"),
         "Welfare of 20-year-olds": (change[["welfare"]], "Percent of consumption"),
     }
-    frames = {title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()}
+    frames = {
+        title: frame.rename(columns=spaced) for title, (frame, _) in panels.items()
+    }
     units = {title: unit for title, (_, unit) in panels.items()}
     figure = plot(frames, x="Decade", y=units)
     ours = {
@@ -68,14 +70,22 @@ def tax_cut() -> Exhibit:
     early = printed(MODEL, "Figure 1.11")["value"]["early_tax"]
     lasting = printed(MODEL, "Figure 1.8")["value"]["consumption_tax"]
     ours = path["consumption_tax"] - path["consumption_tax"][0]
-    retirees = retirees_per_worker(before, after, solved(MAIN).steady.decade.economy.alive)
+    retirees = retirees_per_worker(
+        before, after, solved(MAIN).steady.decade.economy.alive
+    )
     rows = {
         "tax, paper": [early, early, lasting],
-        "tax, ours": [ours[1], ours[7], effects(params, bonus=BONUS)["consumption_tax"]],
+        "tax, ours": [
+            ours[1],
+            ours[7],
+            effects(params, bonus=BONUS)["consumption_tax"],
+        ],
         "retirees per 100 workers": 100 * (retirees[[1, 7, -1]] - retirees[0]),
     }
     frame = pd.DataFrame(rows, ["decade 1", "decade 7", "long run"]).T
-    return Exhibit(table(frame, 2), beside(frame.loc["tax, paper"], frame.loc["tax, ours"]))
+    return Exhibit(
+        table(frame, 2), beside(frame.loc["tax, paper"], frame.loc["tax, ours"])
+    )
 
 
 def retirees_per_worker(before: float, after: float, alive: Floats) -> Floats:
@@ -89,7 +99,9 @@ def retirees_per_worker(before: float, after: float, alive: Floats) -> Floats:
         return float(adults[RETIRED:].sum() / adults[:RETIRED].sum())
 
     ages = CHILDHOOD + alive.size
-    born, settled = ((n / COUPLE) ** (np.arange(ages) / CHILDHOOD) for n in (before, after))
+    born, settled = (
+        (n / COUPLE) ** (np.arange(ages) / CHILDHOOD) for n in (before, after)
+    )
     for _ in range(7):
         born = np.append(born, born[-CHILDHOOD] * after / COUPLE)
     return np.array([*(ratio(born[t : t + ages]) for t in range(8)), ratio(settled)])
@@ -117,7 +129,9 @@ def optimal_bonus() -> Exhibit:
     ]
 
     def panel(reading: str) -> pd.DataFrame:
-        return curves.loc[reading].rename(index=lambda dollars: dollars / 1_000, columns=spaced)
+        return curves.loc[reading].rename(
+            index=lambda dollars: dollars / 1_000, columns=spaced
+        )
 
     figure = plot(
         {"The printed budget": panel("printed"), "Our closed budget": panel("closed")},

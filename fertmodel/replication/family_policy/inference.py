@@ -25,11 +25,15 @@ from fertmodel.replication.family_policy.shared import (
 
 def paper_results() -> pd.Series:
     """The paper's numbers, under the names of `main_results`."""
-    bonus, care = (printed(MODEL, name)["value"] for name in ("Figure 1.8", "Figure 1.17"))
+    bonus, care = (
+        printed(MODEL, name)["value"] for name in ("Figure 1.8", "Figure 1.17")
+    )
     return pd.Series(
         {
             "bonus: children": bonus["fertility"],
-            **bonus[["human_capital", "consumption_tax", "welfare"]].add_prefix("bonus: "),
+            **bonus[["human_capital", "consumption_tax", "welfare"]].add_prefix(
+                "bonus: "
+            ),
             "bonus for 2.1, $1,000": bonus["bonus_for_replacement"] / 1_000,
             "free care: welfare": care["welfare"],
             "alaska": printed(MODEL, "Table 1.3")["paper"]["average"],
@@ -46,7 +50,9 @@ def _at() -> Estimate:
 def standard_errors() -> Exhibit:
     """Standard errors of the fit and its headlines."""
     results = stored(MODEL, "intervals").set_index("name")
-    return certainty.standard_errors(pd.concat([_at().standard_errors()[results.columns], results]))
+    return certainty.standard_errors(
+        pd.concat([_at().standard_errors()[results.columns], results])
+    )
 
 
 @builds("Sensitivity")
@@ -95,7 +101,11 @@ def assumptions() -> Exhibit:
         "closed: welfare": "welfare, closed",
         "all five: consumption_tax": "tax, all five",
     }
-    frame = stored(MODEL, "assumptions").set_index("reading")[list(columns)].rename(columns=columns)
+    frame = (
+        stored(MODEL, "assumptions")
+        .set_index("reading")[list(columns)]
+        .rename(columns=columns)
+    )
     return Exhibit(table(frame, 2), alone(frame[["tax", "welfare"]], "{}: {column}"))
 
 
@@ -104,12 +114,21 @@ def extended() -> Exhibit:
     """Nine parameters fitted to nine targets."""
     published = Params.load("published")
     paper = family_policy.paper_moments()["paper"]
-    moved = [name for name, value in Params.load("extended").items() if value != published[name]]
+    moved = [
+        name
+        for name, value in Params.load("extended").items()
+        if value != published[name]
+    ]
 
     def column(name: str) -> dict[str, float]:
         p = Params.load(name)
-        return {n: p[n] for n in moved} | {**solved(name).moments()[SHAPES], **main_results(p)}
+        return {n: p[n] for n in moved} | {
+            **solved(name).moments()[SHAPES],
+            **main_results(p),
+        }
 
     frame = pd.DataFrame({name: column(name) for name in (KINKED, "extended")})
     frame.insert(0, "paper", pd.Series({**published, **paper, **paper_results()}))
-    return Exhibit(table(frame, 2), beside(paper[LEVELS + SHAPES], solved("extended").moments()))
+    return Exhibit(
+        table(frame, 2), beside(paper[LEVELS + SHAPES], solved("extended").moments())
+    )

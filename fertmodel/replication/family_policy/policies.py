@@ -40,7 +40,11 @@ _SIZES = {
     "free_care": (0, 12, 25, 36),
     "school_boost": (0, 30_000, 60_000, 80_000, 100_000),
 }
-_NAMES = {"bonus": "baby bonus", "free_care": "free childcare", "school_boost": "schooling"}
+_NAMES = {
+    "bonus": "baby bonus",
+    "free_care": "free childcare",
+    "school_boost": "schooling",
+}
 
 
 def sweep(lever: str, **fixed: float) -> pd.DataFrame:
@@ -60,7 +64,11 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
     found = sweep(lever)
 
     def halves(name: str) -> pd.DataFrame:
-        columns = {name: "all", f"{name}_low": "low skill", f"{name}_high": "high skill"}
+        columns = {
+            name: "all",
+            f"{name}_low": "low skill",
+            f"{name}_high": "high skill",
+        }
         return found[list(columns)].rename(columns=columns)
 
     panels = {
@@ -73,7 +81,9 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
     }
     if fixed is not None:
         titles = ("Private education per child", "Consumption tax", "Welfare")
-        for title, name in zip(titles, ("education", "consumption_tax", "welfare"), strict=True):
+        for title, name in zip(
+            titles, ("education", "consumption_tax", "welfare"), strict=True
+        ):
             panels[title] = panels[title].assign(**{"all, births fixed": fixed[name]})
     scale = 1 if lever == "free_care" else 1_000
     units = dict.fromkeys(panels, "Change, percent")
@@ -87,7 +97,9 @@ def _panels(lever: str, x: str, fixed: pd.DataFrame | None = None) -> Chart:
 def bonus_figure() -> Exhibit:
     """Long-run effects by the size of the policy: baby bonus."""
     ours = {"bonus_for_replacement": bonus_for_replacement(Params.load(MAIN))}
-    figure = _panels("bonus", "Bonus, thousand dollars", sweep("bonus", fixed_fertility=1))
+    figure = _panels(
+        "bonus", "Bonus, thousand dollars", sweep("bonus", fixed_fertility=1)
+    )
     return Exhibit(figure, headlines("Figure 1.8", ours))
 
 
@@ -96,7 +108,9 @@ def bonus_table() -> Exhibit:
     """A $30,000 bonus in the long run, under the printed budget."""
     items = ["fertility", "policy_cost", "education", "human_capital", "mobility"]
     items += ["output_per_head", "consumption_tax", "welfare"]
-    frame = pd.DataFrame({name: effects(Params.load(name), bonus=BONUS) for name in SETS})
+    frame = pd.DataFrame(
+        {name: effects(Params.load(name), bonus=BONUS) for name in SETS}
+    )
     frame = frame.drop("fertility").rename({"births": "fertility"}).loc[list(items)]
     frame.insert(0, "paper", printed(MODEL, "Figure 1.8")["value"])
     rows = beside(frame["paper"], frame[list(SETS)], "{column}: {}")
@@ -112,7 +126,9 @@ def two_measures() -> Exhibit:
     for lever, (size, figure) in policies.items():
         paper = printed(MODEL, figure)["value"]
         ours = effects(params, **{lever: size})
-        imposed = welfare_at_tax(params.replace(**{lever: size}), paper["consumption_tax"])
+        imposed = welfare_at_tax(
+            params.replace(**{lever: size}), paper["consumption_tax"]
+        )
         found[_NAMES[lever]] = {
             "paper": paper["welfare"],
             "consumption, our tax": ours["welfare"],
@@ -130,14 +146,19 @@ def welfare_at_tax(policy: Params, points: float) -> tuple[float, float]:
     new = family_policy.solve(policy).steady.decade
 
     def at(capital: float) -> Steady:
-        return stationary(Decade(new.economy, capital, before.decade.tax + points / 100), None)
+        return stationary(
+            Decade(new.economy, capital, before.decade.tax + points / 100), None
+        )
 
     def excess_capital(capital: float) -> float:
         steady = at(capital)
         return steady.totals.gaps(steady.decade)[0]
 
     after = at(newton(excess_capital, new.capital_ratio, tol=1e-8))
-    both = [lifetime_utility(new.economy, steady.cohort.accounts) for steady in (before, after)]
+    both = [
+        lifetime_utility(new.economy, steady.cohort.accounts)
+        for steady in (before, after)
+    ]
     return welfare_gain(new.economy, *both), scaled_utility_gain(new.economy, *both)
 
 
@@ -149,14 +170,19 @@ def three_policies() -> Exhibit:
 
     def at(outcome: str, cost: float | Floats) -> dict[str, Floats]:
         return {
-            name: np.interp(cost, s.index, s[outcome], right=np.nan) for name, s in sweeps.items()
+            name: np.interp(cost, s.index, s[outcome], right=np.nan)
+            for name, s in sweeps.items()
         }
 
     titles = {"fertility": "Fertility", "mobility": "Mobility", "welfare": "Welfare"}
-    panels = {title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()}
+    panels = {
+        title: pd.DataFrame(at(name, costs), costs) for name, title in titles.items()
+    }
     units = dict.fromkeys(panels, "Change, percent")
     figure = plot(panels, x="Cost, percent of output", y=units)
-    births = at("births", EQUAL_COST)["schooling"] - solved(MAIN).outcomes()["fertility"]
+    births = (
+        at("births", EQUAL_COST)["schooling"] - solved(MAIN).outcomes()["fertility"]
+    )
     ours = {
         "school_fertility": float(births),
         "school_mobility": float(at("mobility", 1.5)["schooling"]),
@@ -167,8 +193,13 @@ def three_policies() -> Exhibit:
 def _utility_by_skill(solution: family_policy.Solution, points: Floats) -> list[Floats]:
     """Lifetime utility of the 20-year-olds at each of these points of human capital."""
     steady = solution.steady
-    groups = [steady.cohort.entrants * (steady.cohort.plan.parents.skill == h) for h in points]
-    lives = [live(steady.cohort.plan, [steady.decade] * len(AGES), g / g.sum()) for g in groups]
+    groups = [
+        steady.cohort.entrants * (steady.cohort.plan.parents.skill == h) for h in points
+    ]
+    lives = [
+        live(steady.cohort.plan, [steady.decade] * len(AGES), g / g.sum())
+        for g in groups
+    ]
     return [lifetime_utility(steady.decade.economy, life.accounts) for life in lives]
 
 
@@ -193,9 +224,15 @@ def cash_or_care() -> Exhibit:
         welfare[_NAMES[lever]] = [welfare_gain(economy, *pair) for pair in pairs]
         growth[_NAMES[lever]] = (new.parents() - base.parents())["skill_growth"]
     figure = plot(
-        {"Welfare": pd.DataFrame(welfare, percentile.to_numpy()), "Learning": pd.DataFrame(growth)},
+        {
+            "Welfare": pd.DataFrame(welfare, percentile.to_numpy()),
+            "Learning": pd.DataFrame(growth),
+        },
         x="Parents' percentile of human capital",
-        y={"Welfare": "Percent of consumption", "Learning": "Added growth by 30, points"},
+        y={
+            "Welfare": "Percent of consumption",
+            "Learning": "Added growth by 30, points",
+        },
     )
     return Exhibit(figure)
 
@@ -206,7 +243,9 @@ def childcare() -> Exhibit:
     found = sweep("free_care")
     ours = {"hours_for_replacement": size_at(found, "births", REPLACEMENT)}
     ours |= dict(found.loc[HOURS, ["policy_cost", "consumption_tax", "welfare"]])
-    return Exhibit(_panels("free_care", "Free hours a week"), headlines("Figure 1.17", ours))
+    return Exhibit(
+        _panels("free_care", "Free hours a week"), headlines("Figure 1.17", ours)
+    )
 
 
 @builds("Figure 1.18")

@@ -48,7 +48,9 @@ def effects(params: Params, **policy: float) -> pd.Series:
         found = family_policy.compare(params, changed)
         scaled = family_policy.consumption_equivalent(params, changed, all_utility=True)
     in_points = found.index.isin(["consumption_tax", "policy_cost"])
-    change = found["percent_change"].mask(in_points, found["changed"] - found["baseline"])
+    change = found["percent_change"].mask(
+        in_points, found["changed"] - found["baseline"]
+    )
     change["births"] = found.loc["fertility", "changed"]
     change["welfare_all_utility"] = scaled
     return change
@@ -66,11 +68,15 @@ def bonus_for_replacement(params: Params) -> float:
 def main_results(params: Params) -> pd.Series:
     """The headlines under the printed budget, and then two under ours."""
     params = with_printed_budget(params)
-    bonus, closed = (effects(p, bonus=BONUS) for p in (params, with_closed_budget(params)))
+    bonus, closed = (
+        effects(p, bonus=BONUS) for p in (params, with_closed_budget(params))
+    )
     return pd.Series(
         {
             "bonus: children": bonus["births"],
-            **bonus[["human_capital", "consumption_tax", "welfare"]].add_prefix("bonus: "),
+            **bonus[["human_capital", "consumption_tax", "welfare"]].add_prefix(
+                "bonus: "
+            ),
             "bonus for 2.1, $1,000": bonus_for_replacement(params) / 1_000,
             "free care: welfare": effects(params, free_care=HOURS)["welfare"],
             "alaska": alaska(params)["average"],
@@ -79,7 +85,9 @@ def main_results(params: Params) -> pd.Series:
     )
 
 
-def headlines(exhibit: str, ours: Mapping[str, float] | pd.Series, prefix: str = "") -> list[Row]:
+def headlines(
+    exhibit: str, ours: Mapping[str, float] | pd.Series, prefix: str = ""
+) -> list[Row]:
     """Some of an exhibit's printed numbers beside ours."""
     paper = printed(MODEL, exhibit)["value"]
     return [Row(prefix + str(item), paper[item], value) for item, value in ours.items()]

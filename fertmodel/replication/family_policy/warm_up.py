@@ -13,7 +13,9 @@ THETA = 0.6  # the weight of children in utility
 GAMMA = 0.4  # the elasticity of their quality to education
 CHI = 0.1  # the cost of a child
 GIVEN = 2.0  # children, where births are fixed
-_EXAMPLE = f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}."
+_EXAMPLE = (
+    f"The printed formula against a search, at θ = {THETA}, γ = {GAMMA} and χ = {CHI}."
+)
 
 
 def _loss(choice: Floats | list[float]) -> float:
@@ -22,7 +24,9 @@ def _loss(choice: Floats | list[float]) -> float:
     return -np.log(consumption) - THETA * np.log(children * education**GAMMA)
 
 
-def _elasticity(gamma: float, psi: float = 2.3, cost: float = 0.1, n: float = 2.0) -> float:
+def _elasticity(
+    gamma: float, psi: float = 2.3, cost: float = 0.1, n: float = 2.0
+) -> float:
     """Of births to their cost in 1.E.2, with u(ℰ) set so that n is chosen at each γ."""
     quality = (1 - n * cost) ** -gamma * cost / (psi * np.exp(-psi * n))
 
@@ -48,9 +52,15 @@ def closed_forms() -> Exhibit:
     formulas = {
         "children": THETA * (1 - GAMMA) / (CHI * (1 + THETA)),
         "education": GAMMA * CHI / (1 - GAMMA),
-        "education, births fixed": THETA * GAMMA / (1 + THETA * GAMMA) * (1 / GIVEN - CHI),
+        "education, births fixed": THETA
+        * GAMMA
+        / (1 + THETA * GAMMA)
+        * (1 / GIVEN - CHI),
     }
     frame = pd.DataFrame({"paper": formulas}).assign(ours=[*np.exp(free.x), fixed.x])
     rows = beside(frame["paper"], frame["ours"])
-    rows += [Row(f"elasticity at γ = {gamma}", ours=_elasticity(gamma)) for gamma in (0.3, 0.9)]
+    rows += [
+        Row(f"elasticity at γ = {gamma}", ours=_elasticity(gamma))
+        for gamma in (0.3, 0.9)
+    ]
     return Exhibit(table(frame, 4), rows, _EXAMPLE)

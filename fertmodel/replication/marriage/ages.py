@@ -17,7 +17,10 @@ def _by_age(exhibit: str, suffix: str) -> pd.DataFrame:
 def _chart(sources: dict[str, pd.DataFrame], titles: dict[str, str]) -> Chart:
     def panel(rate: str) -> pd.DataFrame:
         groups = {f"{rate}_0": "no child", f"{rate}_1": "one child"}
-        both = {name: each[list(groups)].rename(columns=groups) for name, each in sources.items()}
+        both = {
+            name: each[list(groups)].rename(columns=groups)
+            for name, each in sources.items()
+        }
         return pd.concat(both, axis=1).sort_index()
 
     return plot({title: panel(rate) for rate, title in titles.items()}, x="Age", y=RATE)
@@ -47,10 +50,15 @@ def table_a1() -> Exhibit:
     years = {}
     for year in (1973, 1995):
         data = _by_age("Table A1", str(year))
-        both = pd.concat({"data": data, "amended": solved("amended", year).profiles()}, axis=1)
+        both = pd.concat(
+            {"data": data, "amended": solved("amended", year).profiles()}, axis=1
+        )
         years[year] = both.loc[data.index, pd.IndexSlice[:, list(data)]]
     frame = pd.concat(years, names=["year"])
-    gaps = {year: (both["amended"] - both["data"]).abs().mean() for year, both in years.items()}
+    gaps = {
+        year: (both["amended"] - both["data"]).abs().mean()
+        for year, both in years.items()
+    }
     return Exhibit(table(frame), alone(pd.concat(gaps).swaplevel().to_frame("amended")))
 
 
@@ -59,6 +67,10 @@ def table_a3() -> Exhibit:
     """Couples' birth rates by age, 1973."""
     data = _by_age("Table A3", "data")
     ours = {name: solved(name).profiles().loc[data.index, list(data)] for name in SETS}
-    frame = pd.concat({"data": data, "paper": _by_age("Table A3", "paper"), **ours}, axis=1)
+    frame = pd.concat(
+        {"data": data, "paper": _by_age("Table A3", "paper"), **ours}, axis=1
+    )
     means = frame.mean().unstack(0)
-    return Exhibit(table(frame), beside(means["paper"], means[list(SETS)], "{}, mean over ages"))
+    return Exhibit(
+        table(frame), beside(means["paper"], means[list(SETS)], "{}, mean over ages")
+    )

@@ -10,19 +10,37 @@ from fertmodel.replication.marriage.shared import RATE, SETS, moments, solved
 
 # Each figure's parameter, its label, and its values. Figure 6's are distances from the benchmark.
 STATICS = {
-    "Figure 5": ("effort_cost", "Cost of contraceptive effort", np.linspace(0.1, 1.2, 23)),
-    "Figure 6": ("single_bonus", "Utility of single life", np.linspace(-0.069, 0.051, 25)),
+    "Figure 5": (
+        "effort_cost",
+        "Cost of contraceptive effort",
+        np.linspace(0.1, 1.2, 23),
+    ),
+    "Figure 6": (
+        "single_bonus",
+        "Utility of single life",
+        np.linspace(-0.069, 0.051, 25),
+    ),
     "Figure 7": ("divorce_cost", "Cost of divorce", np.linspace(1.0, 3.0, 21)),
-    "Figure 8": ("completion_rate", "Chance that a match may marry", np.linspace(0.2, 1.0, 17)),
+    "Figure 8": (
+        "completion_rate",
+        "Chance that a match may marry",
+        np.linspace(0.2, 1.0, 17),
+    ),
 }
 # The moments whose direction section 6.1 gives.
 _USUAL = ["single_births_0", "birth_rate", "marriage_0", "unmarried_birth_share"]
 _SIGNED = {"Figure 7": [*_USUAL, "single_births_1"], "Figure 8": _USUAL[:-1]}
 PANELS = {
-    "Births to single women": {"single_births_0": "no child", "single_births_1": "one child"},
+    "Births to single women": {
+        "single_births_0": "no child",
+        "single_births_1": "one child",
+    },
     "All births": {"birth_rate": "all women"},
     "Marriages": {"marriage_0": "no child", "marriage_1": "one child"},
-    "Unmarried share": {"unmarried_birth_share": "of births", "mothers_unmarried": "of mothers"},
+    "Unmarried share": {
+        "unmarried_birth_share": "of births",
+        "mothers_unmarried": "of mothers",
+    },
 }
 
 
@@ -30,7 +48,10 @@ def _swept(figure: str, name: str) -> pd.DataFrame:
     parameter, _, values = STATICS[figure]
     params = solved(name).params
     values = values + params.single_bonus * (figure == "Figure 6")
-    rows = [marriage.solve(params.replace(**{parameter: value})).moments() for value in values]
+    rows = [
+        marriage.solve(params.replace(**{parameter: value})).moments()
+        for value in values
+    ]
     return pd.DataFrame(rows, values)
 
 
@@ -43,10 +64,14 @@ def statics(figure: str) -> Exhibit:
     for name, frame in swept.items():
         change = (frame.iloc[-1] - frame.iloc[0])[_SIGNED.get(figure, _USUAL)]
         rows += alone(change.to_frame(name), "direction of {}")
-        quoted = printed("marriage", figure).stack().dropna() if figure != "Figure 7" else {}
+        quoted = (
+            printed("marriage", figure).stack().dropna() if figure != "Figure 7" else {}
+        )
         for (at, moment), paper in quoted.items():
             end = 0 if float(at) < solved("published").params[parameter] else -1
-            rows.append(Row(f"{moment} at {at}, {name}", paper, frame[moment].iloc[end]))
+            rows.append(
+                Row(f"{moment} at {at}, {name}", paper, frame[moment].iloc[end])
+            )
     panels = {
         title: swept["amended"][list(labels)].rename(columns=labels)
         for title, labels in PANELS.items()
@@ -63,7 +88,9 @@ def experiment() -> Exhibit:
     years = {year: moments(year) for year in (1973, 1995)}
     frame = pd.concat(years, names=["year"]).swaplevel()
     rise = (years[1995] - years[1973]).loc[shown[2:]]
-    return Exhibit(table(frame.loc[shown]), beside(rise["paper"], rise[list(SETS)], "rise in {}"))
+    return Exhibit(
+        table(frame.loc[shown]), beside(rise["paper"], rise[list(SETS)], "rise in {}")
+    )
 
 
 @builds("Welfare")

@@ -7,12 +7,21 @@ from fertmodel.models import marriage
 from fertmodel.models.marriage.moments import AGGREGATES, RATES
 from fertmodel.models.marriage.params import FREE
 from fertmodel.models.marriage.recipe import PROSPECTS, TARGETS_1995
-from fertmodel.replication.exhibits import Exhibit, Row, beside, beside_data, builds, printed
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Row,
+    beside,
+    beside_data,
+    builds,
+    printed,
+)
 from fertmodel.replication.marriage.shared import SETS, moments, solved
 
 
 def _judged(frame: pd.DataFrame, name: str, year: int, end: str = "") -> list[Row]:
-    fitted = frame.index.isin(RATES if year == 1973 else TARGETS_1995) & (name != "published")
+    fitted = frame.index.isin(RATES if year == 1973 else TARGETS_1995) & (
+        name != "published"
+    )
     theirs = frame.assign(data=frame["data"].where(fitted))
     return beside_data(theirs, frame[name], f"{{}}, {name}{end}")
 
@@ -36,7 +45,9 @@ def table_5(exhibit: str) -> Exhibit:
     names = RATES if "5a" in exhibit else AGGREGATES
     year = int(exhibit[-4:])
     frame = moments(year).loc[list(names)].dropna()
-    return Exhibit(table(frame), [row for name in SETS for row in _judged(frame, name, year)])
+    return Exhibit(
+        table(frame), [row for name in SETS for row in _judged(frame, name, year)]
+    )
 
 
 @builds("Table 6a")
@@ -47,7 +58,10 @@ def table_6a() -> Exhibit:
         single = solved(name).markets()["birth"]
         married = solved(name).couples()["birth"]
         ours = {f"single {k}": chance for k, chance in single.items()}
-        ours |= {"married {} {} {}".format(*state): chance for state, chance in married.items()}
+        ours |= {
+            "married {} {} {}".format(*state): chance
+            for state, chance in married.items()
+        }
         frame[name] = pd.Series(ours)
     frame.index = frame.index.map(_household)
     return Exhibit(table(frame), beside(frame["paper"], frame[["published"]]))
@@ -83,7 +97,10 @@ def reestimated() -> Exhibit:
         paper = marriage.paper_moments(year)
         fit = paper.assign(reestimated=solution.moments()).dropna()
         values = {}
-        for column, name in {"paper": "published", "reestimated": "reestimated"}.items():
+        for column, name in {
+            "paper": "published",
+            "reestimated": "reestimated",
+        }.items():
             params = solved(name, year).params
             values[column] = {n: params[n] for n in (*FREE, "divorce_cost")}
         columns[year] = pd.concat([fit, pd.DataFrame(values)])

@@ -44,9 +44,13 @@ def rise_on_the_papers_rates() -> float:
     start = solved("amended", 1995)
     rates = marriage.paper_moments(1995)["paper"]
     quiet = {"starts": 1, "workers": 1, "progress": False}
-    fit = marriage.estimate(start.params, free=PROSPECTS, targets=rates[[*TARGETS_1995]], **quiet)
+    fit = marriage.estimate(
+        start.params, free=PROSPECTS, targets=rates[[*TARGETS_1995]], **quiet
+    )
     return float(
-        (marriage.solve(fit.params).moments() - solved("amended").moments())[_FIRST_BIRTHS]
+        (marriage.solve(fit.params).moments() - solved("amended").moments())[
+            _FIRST_BIRTHS
+        ]
     )
 
 
@@ -85,6 +89,8 @@ def gaps() -> Exhibit:
         "unmarried share in 1973": in_1973,
         "unmarried share by the cost of effort": by_cost,
     }
-    found = pd.concat(map(pd.Series, claims.values()), keys=claims, names=["claim", "source"])
+    found = pd.concat(
+        map(pd.Series, claims.values()), keys=claims, names=["claim", "source"]
+    )
     rows = alone(found[~found.index.get_level_values(1).str.startswith("printed")])
     return Exhibit(table(found.rename("value")), rows)

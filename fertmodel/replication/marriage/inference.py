@@ -20,7 +20,9 @@ _RISING = {
 
 def rises(before: pd.Series, after: pd.Series) -> pd.Series:
     """The headlines, from the moments of 1973 and 1995."""
-    return 100 * (after - before)[list(_RISING)].rename(lambda name: f"rise in {_RISING[name]}")
+    return 100 * (after - before)[list(_RISING)].rename(
+        lambda name: f"rise in {_RISING[name]}"
+    )
 
 
 @cache
@@ -58,4 +60,6 @@ def held_elsewhere() -> Exhibit:
 @builds("Printed values")
 def printed_values() -> Exhibit:
     """Whether a headline rests on a printed value that we estimate again."""
-    return certainty.printed_values("marriage", [f"rise in {name}" for name in _RISING.values()])
+    return certainty.printed_values(
+        "marriage", [f"rise in {name}" for name in _RISING.values()]
+    )

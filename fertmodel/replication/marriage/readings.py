@@ -11,7 +11,12 @@ from fertmodel.models.marriage.population import CHILDREN, Cohort, follow_cohort
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
 from fertmodel.replication.marriage.shared import solved
-from fertmodel.replication.marriage.variants import MARGINAL, NEAREST, Reading, solutions
+from fertmodel.replication.marriage.variants import (
+    MARGINAL,
+    NEAREST,
+    Reading,
+    solutions,
+)
 
 
 @builds("Readings")
@@ -19,18 +24,27 @@ def readings() -> Exhibit:
     """Other readings of Table 4."""
     frame = stored("marriage", "readings").set_index("family").drop(columns="best")
     rows = alone(frame["5(a), 1995"])
-    return Exhibit(table(frame, dict.fromkeys(frame, 3) | {"tried": 0, "rise": 2}), rows)
+    return Exhibit(
+        table(frame, dict.fromkeys(frame, 3) | {"tried": 0, "rise": 2}), rows
+    )
 
 
 @builds("Nearest reading")
 def nearest() -> Exhibit:
     """The nearest readings in detail."""
     births = printed("marriage", "Table 6a")["birth"].filter(regex="married . . 0")
-    paper = {f"births, {state[8]} born, {state[10]} his": v for state, v in births.items()}
-    paper |= {f"queue, {k} born": v for k, v in printed("marriage", "Table 6b")["queue"].items()}
+    paper = {
+        f"births, {state[8]} born, {state[10]} his": v for state, v in births.items()
+    }
+    paper |= {
+        f"queue, {k} born": v
+        for k, v in printed("marriage", "Table 6b")["queue"].items()
+    }
     names = ["marriage_1", "marriage_2", "single_births_0", "unmarried_birth_share"]
     for year in (1973, 1995):
-        paper |= dict(marriage.paper_moments(year)["paper"][names].add_suffix(f", {year}"))
+        paper |= dict(
+            marriage.paper_moments(year)["paper"][names].add_suffix(f", {year}")
+        )
     frame = pd.Series(paper).to_frame("paper")
     readings = {"published": Reading(), "marginal, share": MARGINAL, "nearest": NEAREST}
     for name, reading in readings.items():
@@ -64,7 +78,9 @@ def _cohorts() -> tuple[Cohort, Cohort]:
     everyone = follow_cohort(p, year)
     sterile = np.zeros_like(everyone.opening)
     for t in range(1, len(sterile)):
-        sterile[t] = sterile[t - 1] + p.sterility * (everyone.ending[t - 1] - sterile[t - 1])
+        sterile[t] = sterile[t - 1] + p.sterility * (
+            everyone.ending[t - 1] - sterile[t - 1]
+        )
     return everyone, everyone._replace(
         **{n: getattr(everyone, n) - sterile for n in ("opening", "closing", "ending")}
     )
@@ -84,7 +100,10 @@ def definitions_5b() -> Exhibit:
     everyone, fertile = _cohorts()
     p = solved("amended").params
     room = fertile._replace(ending=fertile.ending * (CHILDREN < PARITIES - 1))
-    ours = {f"{n} years": aggregates(p.replace(pooled_years=n), everyone) for n in (27, 10, 7)}
+    ours = {
+        f"{n} years": aggregates(p.replace(pooled_years=n), everyone)
+        for n in (27, 10, 7)
+    }
     ours["27, fertile only"] = aggregates(p, fertile)
     ours["27, fertile, under three children"] = aggregates(p, room)
     return _beside_paper(AGGREGATES, ours)

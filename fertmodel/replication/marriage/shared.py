@@ -15,4 +15,6 @@ def solved(name: str, year: int = 1973) -> marriage.Solution:
 
 def moments(year: int) -> pd.DataFrame:
     """Table 5 in the data, in the paper's model, and at our two sets."""
-    return marriage.paper_moments(year).assign(**{n: solved(n, year).moments() for n in SETS})
+    return marriage.paper_moments(year).assign(
+        **{n: solved(n, year).moments() for n in SETS}
+    )

@@ -30,7 +30,8 @@ FORMS = {
     "marginal": lambda n: (n, n * (n - 1) / 2),
     "marginal from the first": lambda n: (n, n * (n + 1) / 2),
 }
-SCOPES = ("all", "his", "later")  # the form counts all children, his, or his by their birth order
+# The form counts all children, his, or his by their birth order.
+SCOPES = ("all", "his", "later")
 PENALTIES = {"number": _STEP, "any": _STEP > 0, "share": _STEP / np.maximum(_ALL, 1)}
 
 
@@ -56,7 +57,9 @@ class Reading(NamedTuple):
     def params(self, year: int) -> marriage.Params:
         """Table 4 for a year, with annual rates and each value in its place."""
         p = solved("published", year).params
-        values = [sign * p[TERMS[i]] for i, sign in zip(self.places, self.signs, strict=True)]
+        values = [
+            sign * p[TERMS[i]] for i, sign in zip(self.places, self.signs, strict=True)
+        ]
         chances = {}
         for name in ("sterility", "married_fecundity", "single_fecundity"):
             escapes = np.exp(-p[name]) if self.hazards else 1 - p[name]
@@ -74,9 +77,12 @@ class Reading(NamedTuple):
         usual = economy(p)
         lasting = 1 + self.lasting * p.discount * p.sterility / (1 - p.discount)
         hers = p.mother_intercept, p.mother_slope
-        family = _utility(hers, *self.wife) + p.stepchild_utility * PENALTIES[self.penalty]
+        family = (
+            _utility(hers, *self.wife) + p.stepchild_utility * PENALTIES[self.penalty]
+        )
         family += _utility((p.father_intercept, p.father_slope), *self.husband)
-        if self.wife[1] != "all":  # children from before the marriage count as when she was single
+        # Children from before the marriage count as when she was single.
+        if self.wife[1] != "all":
             family += _utility(hers, "level", "all")[_STEP, 0]
         if self.tauchen:
             cuts = p.quality_step * np.array([-np.inf, -0.5, 0.5, np.inf])
@@ -99,7 +105,9 @@ def _utility(terms: tuple[float, float], form: str, scope: str) -> Floats:
     return {"all": of(_ALL), "his": of(_HIS), "later": of(_ALL) - of(_STEP)}[scope]
 
 
-MARGINAL = Reading(wife=("marginal", "all"), husband=("marginal", "all"), penalty="share")
+MARGINAL = Reading(
+    wife=("marginal", "all"), husband=("marginal", "all"), penalty="share"
+)
 NEAREST = Reading(wife=("marginal", "later"), penalty="share", shock_in_value=0)
 
 

@@ -8,7 +8,11 @@ from fertmodel.display.charts import Chart
 from fertmodel.models import mobility
 from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 
-SCHOOLING = {"high_school": "High school", "some_college": "Some college", "college": "College"}
+SCHOOLING = {
+    "high_school": "High school",
+    "some_college": "Some college",
+    "college": "College",
+}
 
 
 def quoted(name: str) -> float:
@@ -23,7 +27,9 @@ def birth_shares(what: str, race: str = "all") -> pd.Series:
 
 def _by_race(column: str, y: str) -> Chart:
     shares = mobility.survey_facts()[column].unstack("race").loc[list(SCHOOLING)]
-    shares = shares[["black", "white", "all"]].rename(index=SCHOOLING, columns=str.capitalize)
+    shares = shares[["black", "white", "all"]].rename(
+        index=SCHOOLING, columns=str.capitalize
+    )
     return plot(shares, kind="bar", x="Education", y=y)
 
 
@@ -72,7 +78,10 @@ def table_2_1() -> Exhibit:
     paper = printed("mobility", "Table 2.1")
     columns: dict[tuple[str, str], pd.Series] = {}
     rows = []
-    for name, label in {"consistent": "consistent use", "carried": "carried to term"}.items():
+    for name, label in {
+        "consistent": "consistent use",
+        "carried": "carried to term",
+    }.items():
         gaps = facts[name] - facts[name]["black", "high_school"]
         ours = pd.Series({group: gaps[tuple(group.split())] for group in paper.index})
         columns |= {(label, "paper"): paper[name], (label, "ours"): ours}
@@ -87,7 +96,9 @@ def partners(name: str) -> Exhibit:
     """Whether she, he, both or neither intended the birth, beside the paper's shares."""
     by, other = ("education", "race") if name == "Table 2.3" else ("race", "education")
     paper = printed("mobility", name)
-    shares = pd.read_csv(DATA / "mobility" / "nsfg_partners.csv", index_col=by, encoding="utf-8")
+    shares = pd.read_csv(
+        DATA / "mobility" / "nsfg_partners.csv", index_col=by, encoding="utf-8"
+    )
     ours = shares[shares[other] == "all"].loc[paper.index, paper.columns]
     frame = pd.concat({"paper": paper, "ours": ours}, axis=1).stack(future_stack=True)
     frame.index.names = [by, "wanted by"]

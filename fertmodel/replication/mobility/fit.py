@@ -33,8 +33,13 @@ def boost_by_recipe(solution: mobility.Solution, dropouts: int) -> float:
     p = solution.params
     parents = solution.profiles()
     child = np.log(parents["child_income"])
-    gap = child[child.index > 100 * (1 - p.college_share)].mean() - child.loc[:dropouts].mean()
-    return float(np.expm1(gap / 10 - p.investment_return * np.log1p(parents["growth"][50])))
+    gap = (
+        child[child.index > 100 * (1 - p.college_share)].mean()
+        - child.loc[:dropouts].mean()
+    )
+    return float(
+        np.expm1(gap / 10 - p.investment_return * np.log1p(parents["growth"][50]))
+    )
 
 
 def _parameters(sets: tuple[str, ...]) -> pd.DataFrame:
@@ -47,13 +52,17 @@ def table_2_6() -> Exhibit:
     """The printed parameters beside our estimates."""
     too_soon = mobility.survey_facts()["years_too_soon"]["all", "all"]
     rows = [Row("years too soon", quoted("years_too_soon"), too_soon)]
-    boosts = pd.Series({poor: boost_by_recipe(solved("preferred"), poor) for poor in (10, 40)})
+    boosts = pd.Series(
+        {poor: boost_by_recipe(solved("preferred"), poor) for poor in (10, 40)}
+    )
     rows += alone(boosts, "late_boost by the text's recipe, poorest {}%")
     return Exhibit(table(_parameters(SETS)), rows)
 
 
 def _moments(sets: tuple[str, ...]) -> pd.DataFrame:
-    return mobility.paper_moments().assign(**{name: solved(name).moments() for name in sets})
+    return mobility.paper_moments().assign(
+        **{name: solved(name).moments() for name in sets}
+    )
 
 
 @builds("Targets")
@@ -86,10 +95,14 @@ def figure_2_6() -> Exhibit:
         for r in (10, 50, 90)
     }
     chart = plot(
-        pd.DataFrame(costs, chances), x="Chance of an early birth", y="Cost, % of consumption"
+        pd.DataFrame(costs, chances),
+        x="Chance of an early birth",
+        y="Cost, % of consumption",
     )
     at_median = planning_cost(params, np.ones(1), 0.2).item()
-    return Exhibit(chart, [Row("cost of a chance of 0.2", quoted("planning_cost"), at_median)])
+    return Exhibit(
+        chart, [Row("cost of a chance of 0.2", quoted("planning_cost"), at_median)]
+    )
 
 
 @builds("Figure 2.7")
@@ -102,14 +115,21 @@ def figure_2_7() -> Exhibit:
         return pd.DataFrame({**ours, "data": survey}).set_axis(list(SCHOOLING.values()))
 
     chart = plot(
-        {"Unintended births": by_education("unintended"), "Early births": by_education("early")},
+        {
+            "Unintended births": by_education("unintended"),
+            "Early births": by_education("early"),
+        },
         x="Education, as a band of income",
         y="Share of births",
     )
     survey = pd.concat(map(birth_shares, ("unintended", "early")))
     others = ["unintended_some_college", "early_high_school", "early_some_college"]
-    rows = beside(mobility.paper_moments()["data"][["early_college"]], survey, "{}, survey")
-    rows += alone((solved("preferred").moments() - survey)[others], "{}, preferred less survey")
+    rows = beside(
+        mobility.paper_moments()["data"][["early_college"]], survey, "{}, survey"
+    )
+    rows += alone(
+        (solved("preferred").moments() - survey)[others], "{}, preferred less survey"
+    )
     return Exhibit(chart, rows)
 
 
@@ -157,4 +177,6 @@ def one_year() -> Exhibit:
             "parameters": _parameters(ONE_YEAR_SETS),
         }
     )
-    return Exhibit(table(frame.rename_axis([None, None]), {"upward_mobility": 1}), _added(slopes))
+    return Exhibit(
+        table(frame.rename_axis([None, None]), {"upward_mobility": 1}), _added(slopes)
+    )

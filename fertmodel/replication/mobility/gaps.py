@@ -47,6 +47,10 @@ def gaps() -> Exhibit:
         "ours": ours[share],
     }
     claims = {"ranks gained": gained, share: closed}
-    found = pd.concat(map(pd.Series, claims.values()), keys=claims, names=["claim", "source"])
-    rows = alone(found[found.index.get_level_values("source").str.contains("from|same")])
+    found = pd.concat(
+        map(pd.Series, claims.values()), keys=claims, names=["claim", "source"]
+    )
+    rows = alone(
+        found[found.index.get_level_values("source").str.contains("from|same")]
+    )
     return Exhibit(table(found.rename("value"), 2), rows)

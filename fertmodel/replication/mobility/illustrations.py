@@ -36,7 +36,9 @@ def state(nation: mobility.Params) -> dict[str, mobility.Solution]:
 def races(nation: mobility.Params) -> dict[str, mobility.Solution]:
     """White and Black families, and the latter after counterfactual 2."""
     costs = ["cost_poor", "cost_rich"]
-    white = mobility.calibrate(birth_shares("unintended", "white"), nation, free=costs).params
+    white = mobility.calibrate(
+        birth_shares("unintended", "white"), nation, free=costs
+    ).params
     upward = mobility.solve(white, nation=nation).moments()["upward_mobility"]
     targets = {
         **birth_shares("unintended", "black"),
@@ -52,7 +54,9 @@ def races(nation: mobility.Params) -> dict[str, mobility.Solution]:
 
 
 def _child_ranks(nation: mobility.Params) -> pd.DataFrame:
-    return pd.DataFrame({group: s.profiles()["child_rank"] for group, s in races(nation).items()})
+    return pd.DataFrame(
+        {group: s.profiles()["child_rank"] for group, s in races(nation).items()}
+    )
 
 
 def _gaps(gained: float, before: float, after: float) -> pd.Series:
@@ -68,7 +72,9 @@ def _gaps(gained: float, before: float, after: float) -> pd.Series:
 
 def printed_gaps() -> pd.Series:
     """The paper's results for counterfactual 2."""
-    return _gaps(*map(quoted, ("ranks_gained", "long_run_gap_before", "long_run_gap_after")))
+    return _gaps(
+        *map(quoted, ("ranks_gained", "long_run_gap_before", "long_run_gap_after"))
+    )
 
 
 def racial_gaps(nation: mobility.Params) -> pd.Series:
@@ -76,7 +82,9 @@ def racial_gaps(nation: mobility.Params) -> pd.Series:
     ranks = _child_ranks(nation)
     white, black, helped = (s.moments()["mean_rank"] for s in races(nation).values())
     return _gaps(
-        (ranks["Black, same costs"] - ranks["Black"]).mean(), white - black, white - helped
+        (ranks["Black, same costs"] - ranks["Black"]).mean(),
+        white - black,
+        white - helped,
     )
 
 
@@ -93,29 +101,44 @@ def _nation() -> mobility.Params:
 @builds("Figure 2.10")
 def figure_2_10() -> Exhibit:
     """The cost of family planning by income in an invented state, before and after."""
-    costs = {when: 100 * s.profiles(0.3)["planning_cost"] for when, s in state(_nation()).items()}
-    return Exhibit(plot(pd.DataFrame(costs), x="Parent's rank", y="Cost, % of consumption"))
+    costs = {
+        when: 100 * s.profiles(0.3)["planning_cost"]
+        for when, s in state(_nation()).items()
+    }
+    return Exhibit(
+        plot(pd.DataFrame(costs), x="Parent's rank", y="Cost, % of consumption")
+    )
 
 
 @builds("Figure 2.11", "Figure 2.12")
 def state_change(figure: str) -> Exhibit:
     """An invented state's mobility before and after its poor get cheaper planning."""
     measure, number = _OF_STATES[figure]
-    found = pd.Series({w: s.moments()[measure] for w, s in state(_nation()).items()}, name=measure)
+    found = pd.Series(
+        {w: s.moments()[measure] for w, s in state(_nation()).items()}, name=measure
+    )
     found["change"] = found["after"] - found["before"]
     theirs = Row("mean gain over states, in standard deviations", quoted(number))
-    return Exhibit(table(found), [theirs, Row(f"change in {measure}", ours=found["change"])])
+    return Exhibit(
+        table(found), [theirs, Row(f"change in {measure}", ours=found["change"])]
+    )
 
 
 def _rank_figure(groups: int, rows: list[Row]) -> Exhibit:
-    chart = plot(_child_ranks(_nation()).iloc[:, :groups], x="Parent's rank", y="Child's mean rank")
+    chart = plot(
+        _child_ranks(_nation()).iloc[:, :groups],
+        x="Parent's rank",
+        y="Child's mean rank",
+    )
     return Exhibit(chart, rows)
 
 
 @builds("Figure 2.13")
 def figure_2_13() -> Exhibit:
     """Children's ranks against their parents', by race."""
-    white, black, _ = (s.moments()["upward_mobility"] for s in races(_nation()).values())
+    white, black, _ = (
+        s.moments()["upward_mobility"] for s in races(_nation()).values()
+    )
     rows = [Row("gap in ranks", quoted("rank_gap"), white - black)]
     return _rank_figure(2, rows)
 
@@ -130,7 +153,10 @@ def figure_2_14() -> Exhibit:
     _, black, helped = (s.params for s in races(_nation()).values())
     path = mobility.transition(black, helped, nation=_nation())
     share = (path[1] - path[0]) / (ours[before] - ours[after])
-    rows = [*beside(paper, ours), Row("share of the gain in one generation", ours=share)]
+    rows = [
+        *beside(paper, ours),
+        Row("share of the gain in one generation", ours=share),
+    ]
     return _rank_figure(3, rows)
 
 
@@ -140,7 +166,9 @@ def welfare() -> Exhibit:
     before, after = (s.params for s in state(_nation()).values())
     frame = pd.DataFrame(
         {
-            "invented state": mobility.consumption_equivalent(before, after, nation=_nation()),
+            "invented state": mobility.consumption_equivalent(
+                before, after, nation=_nation()
+            ),
             "Black families": racial_welfare(_nation()),
         }
     )

@@ -11,7 +11,11 @@ from fertmodel.replication import certainty
 from fertmodel.replication.certainty import ranges, stored
 from fertmodel.replication.exhibits import Exhibit, alone, builds, printed
 from fertmodel.replication.mobility.fit import added_by_planning
-from fertmodel.replication.mobility.illustrations import printed_gaps, racial_gaps, racial_welfare
+from fertmodel.replication.mobility.illustrations import (
+    printed_gaps,
+    racial_gaps,
+    racial_welfare,
+)
 from fertmodel.replication.mobility.shared import solved
 
 SLACK = 2.0  # the loss from missing two more shares of births by three points each
@@ -19,7 +23,9 @@ SLACK = 2.0  # the loss from missing two more shares of births by three points e
 
 def _of_the_slope(slope: pd.Series) -> pd.Series:
     steps = slope.drop("family planning").add_prefix("slope, ")
-    return pd.concat([pd.Series({"slope, added by planning": added_by_planning(slope)}), steps])
+    return pd.concat(
+        [pd.Series({"slope, added by planning": added_by_planning(slope)}), steps]
+    )
 
 
 def mechanism(params: mobility.Params) -> pd.Series:
@@ -42,7 +48,9 @@ def _at() -> Estimate:
 def standard_errors() -> Exhibit:
     """Our estimates, with standard errors."""
     both = pd.concat([_at().standard_errors(), _at().interval(mechanism)])
-    return certainty.standard_errors(both[["estimate", "se"]].rename_axis("name"), digits=4)
+    return certainty.standard_errors(
+        both[["estimate", "se"]].rename_axis("name"), digits=4
+    )
 
 
 @builds("Sensitivity")
@@ -64,7 +72,9 @@ def equal_fits() -> Exhibit:
 def refits() -> Exhibit:
     """The loss and the results with one input held elsewhere."""
     ends = stored("mobility", "refits")
-    best = ends.loc[ends.groupby("variant", sort=False)["loss"].idxmin()].set_index("variant")
+    best = ends.loc[ends.groupby("variant", sort=False)["loss"].idxmin()].set_index(
+        "variant"
+    )
     columns = {
         "slope, added by planning": "added to slope",
         "slope, equal career": "career step",
@@ -78,4 +88,6 @@ def refits() -> Exhibit:
 @builds("Printed values")
 def printed_values() -> Exhibit:
     """Whether a headline rests on a printed value that we estimate again."""
-    return certainty.printed_values("mobility", ["slope, added by planning", "ranks gained"], 3)
+    return certainty.printed_values(
+        "mobility", ["slope, added by planning", "ranks gained"], 3
+    )

@@ -27,7 +27,8 @@ _SHOWN = {
 
 @cache
 def _results(name: str) -> pd.Series:
-    with quietly():  # in the control account, a few old women reach the top of the asset grid
+    # In the control account, a few old women reach the top of the asset grid.
+    with quietly():
         return results(timing.Params.load(name))
 
 
@@ -43,7 +44,10 @@ def welfare_fits() -> pd.DataFrame:
         shipped = losses(timing.Params.load(name)).sum(), _results(name)[_WELFARE]
         found[account, "as shipped"] = shipped
         for _, refit in refits[refits["set"] == name].iterrows():
-            found[account, f"{refit['held']} = {refit['at']:g}"] = refit["loss"], refit[_WELFARE]
+            found[account, f"{refit['held']} = {refit['at']:g}"] = (
+                refit["loss"],
+                refit[_WELFARE],
+            )
     return pd.DataFrame(found, ["loss", "gain"]).T.rename_axis(["account", "fit"])
 
 

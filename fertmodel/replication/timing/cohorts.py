@@ -27,7 +27,10 @@ def contributions(before: timing.Params, after: timing.Params) -> pd.DataFrame:
 
 def _parts() -> pd.DataFrame:
     found = {"paper": printed("timing", "Table 13")}
-    found |= {name: contributions(*map(timing.Params.load, pair)) for name, pair in PAIRS.items()}
+    found |= {
+        name: contributions(*map(timing.Params.load, pair))
+        for name, pair in PAIRS.items()
+    }
     frame = pd.DataFrame({name: parts.unstack() for name, parts in found.items()})
     return frame.rename_axis(["outcome", "block"])
 
@@ -56,7 +59,9 @@ def table_13_range() -> Exhibit:
     columns = {}
     for _, row in ends.iterrows():
         parts = contributions(before, params_of(row))["births_by_18"]
-        columns[f"start {row['start']}"] = pd.concat([parts, pd.Series({"loss": row["loss"]})])
+        columns[f"start {row['start']}"] = pd.concat(
+            [parts, pd.Series({"loss": row["loss"]})]
+        )
     digits = {"loss": 3} | dict.fromkeys(parts.index, 1)
     return Exhibit(table(pd.DataFrame(columns).rename_axis("block"), digits))
 

@@ -44,7 +44,9 @@ def figure_1() -> Exhibit:
         "Pension": (retired, end),
         "Saving": (14, end),
     }
-    frame = pd.DataFrame(spans, ["from", "until"]).T.astype(int).rename_axis("open to her")
+    frame = (
+        pd.DataFrame(spans, ["from", "until"]).T.astype(int).rename_axis("open to her")
+    )
 
     def painter(figure: FigureBase, width: float) -> None:
         ax = figure.subplots()
@@ -63,7 +65,9 @@ def figure_1() -> Exhibit:
 @builds("Figure 2")
 def figure_2() -> Exhibit:
     """The order of choices within a period."""
-    frame = pd.DataFrame(_STEPS, range(1, len(_STEPS) + 1), ["what", "who", "decided by"])
+    frame = pd.DataFrame(
+        _STEPS, range(1, len(_STEPS) + 1), ["what", "who", "decided by"]
+    )
 
     def painter(figure: FigureBase, width: float) -> None:
         ax = figure.subplots()
@@ -71,12 +75,27 @@ def figure_2() -> Exhibit:
         ax.set_axis_off()
         for step, what, who, decided in frame.itertuples():
             ax.barh(step, 0.48, 0.68, 0.01, color=_FILLS[decided], edgecolor=style.GREY)
-            ax.text(0.25, step, textwrap.fill(what, int(4.6 * width)), ha="center", va="center")
+            ax.text(
+                0.25,
+                step,
+                textwrap.fill(what, int(4.6 * width)),
+                ha="center",
+                va="center",
+            )
             said = textwrap.fill(f"{decided}. {who}.", int(6.9 * width))
             ax.text(0.52, step, said, va="center", size=8.5)
             if step > 1:
-                arrow = {"arrowstyle": "-|>", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
-                ax.annotate("", (0.25, step - 0.34), (0.25, step - 0.66), arrowprops=arrow)
+                arrow = {
+                    "arrowstyle": "-|>",
+                    "color": style.INK,
+                    "shrinkA": 0,
+                    "shrinkB": 0,
+                }
+                ax.annotate(
+                    "", (0.25, step - 0.34), (0.25, step - 0.66), arrowprops=arrow
+                )
 
-    picture = Chart([Sketch("", painter, [])], "", {}, lambda width: 3.6 if width > 5 else 4.2)
+    picture = Chart(
+        [Sketch("", painter, [])], "", {}, lambda width: 3.6 if width > 5 else 4.2
+    )
     return Exhibit(table(frame.rename_axis("step")), picture=picture)

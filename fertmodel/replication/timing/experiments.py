@@ -10,7 +10,13 @@ from fertmodel.display import plot, table
 from fertmodel.models import timing
 from fertmodel.models.timing.states import YEARS
 from fertmodel.replication.exhibits import Exhibit, alone, beside, builds, printed
-from fertmodel.replication.timing.shared import OURS, SETS, THEIRS, by_group_and_age, solved
+from fertmodel.replication.timing.shared import (
+    OURS,
+    SETS,
+    THEIRS,
+    by_group_and_age,
+    solved,
+)
 
 OUTCOMES = ["attendance", "births_by_18", "births_by_22"]
 PERIODS = {18: "child_periods_to_18", 22: "child_periods_to_22"}
@@ -24,7 +30,11 @@ _WELFARE_TITLES = {
 def _experiments(params: timing.Params) -> dict[str, timing.Params]:
     control = timing.top_control(params)
     opportunity = timing.top_opportunity(params)
-    return {"control": control, "opportunity": opportunity, "both": timing.top_opportunity(control)}
+    return {
+        "control": control,
+        "opportunity": opportunity,
+        "both": timing.top_opportunity(control),
+    }
 
 
 def changes(params: timing.Params) -> pd.Series:
@@ -41,7 +51,9 @@ def periods_with_child(moments: pd.Series) -> pd.DataFrame:
 
     These are sums of Table A2's rows, by quartile. Table 11 appears to count births so.
     """
-    mothers = by_group_and_age(moments.to_frame("share"), "mother")["share"].unstack("age")
+    mothers = by_group_and_age(moments.to_frame("share"), "mother")["share"].unstack(
+        "age"
+    )
     periods = mothers.cumsum(axis=1)
     return pd.DataFrame({name: periods[age] for age, name in PERIODS.items()})
 
@@ -53,7 +65,10 @@ def changes_in_periods(params: timing.Params) -> pd.Series:
         return periods_with_child(timing.solve(p).moments()).mean()
 
     before = counted(params)
-    found = {name: 100 * (counted(p) / before - 1) for name, p in _experiments(params).items()}
+    found = {
+        name: 100 * (counted(p) / before - 1)
+        for name, p in _experiments(params).items()
+    }
     return pd.concat(found, names=["experiment", "outcome"])
 
 
@@ -71,11 +86,17 @@ def control_effects(params: timing.Params) -> pd.Series:
 
 def gains(params: timing.Params, consumption_only: bool = False) -> pd.Series:
     """Figure 7 at these parameters: percent of lifetime consumption by experiment and quartile."""
-    changed = {"college risk": timing.college_risk(params), "control": timing.top_control(params)}
-    with warnings.catch_warnings():  # the tables' notes explain a gain that nothing matches
+    changed = {
+        "college risk": timing.college_risk(params),
+        "control": timing.top_control(params),
+    }
+    # The tables' notes explain a gain that nothing matches.
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "no change in consumption")
         found = {
-            name: timing.consumption_equivalent(params, p, consumption_only=consumption_only)
+            name: timing.consumption_equivalent(
+                params, p, consumption_only=consumption_only
+            )
             for name, p in changed.items()
         }
     return pd.concat(found, names=["experiment", "quartile"])
@@ -112,7 +133,9 @@ def paper_headline(exhibit: str) -> pd.Series:
 def _beside_paper(exhibit: str, consumption_only: bool = False) -> pd.DataFrame:
     welfare = partial(gains, consumption_only=consumption_only)
     compute = both_counts if exhibit == "Table 11" else welfare
-    frame = pd.DataFrame({name: compute(timing.Params.load(name)) for name in (*SETS, *_OUR_FITS)})
+    frame = pd.DataFrame(
+        {name: compute(timing.Params.load(name)) for name in (*SETS, *_OUR_FITS)}
+    )
     frame.insert(0, "paper", paper_headline(exhibit))
     return frame
 
@@ -128,17 +151,24 @@ def table_11() -> Exhibit:
 def ways_to_count() -> Exhibit:
     """The evidence on how Table 11 counts births, from the paper's own Table A2 and our solver."""
     printed_model = timing.paper_moments()["paper"]
-    as_the_top = printed_model.rename(lambda name: re.sub(r"^mother_q\d", "mother_q4", name))
+    as_the_top = printed_model.rename(
+        lambda name: re.sub(r"^mother_q\d", "mother_q4", name)
+    )
     all_at_top = printed_model[as_the_top.index].set_axis(printed_model.index)
     pairs = {"both, from Table A2": (printed_model, all_at_top)}
     for name, changed in _experiments(solved(THEIRS).params).items():
-        pairs[f"{name}, solved"] = solved(THEIRS).moments(), timing.solve(changed).moments()
+        pairs[f"{name}, solved"] = (
+            solved(THEIRS).moments(),
+            timing.solve(changed).moments(),
+        )
 
     paper = printed("timing", "Table 11")
     found = {}
     for case, pair in pairs.items():
         for age, name in PERIODS.items():
-            were, are = (each.filter(regex=rf"^mother_q\d_{age - YEARS}$") for each in pair)
+            were, are = (
+                each.filter(regex=rf"^mother_q\d_{age - YEARS}$") for each in pair
+            )
             before, after = (periods_with_child(each)[name].mean() for each in pair)
             reform = case.partition(",")[0]
             found[case, f"by {age}"] = {
@@ -162,9 +192,13 @@ def figure_7() -> Exhibit:
     units = {}
     for frame, suffix in ((narrow, ": consumption only"), (whole, "")):
         for name, title in _WELFARE_TITLES.items():
-            columns = frame.loc[name, ["paper", THEIRS, OURS]].rename(columns={OURS: "ours"})
+            columns = frame.loc[name, ["paper", THEIRS, OURS]].rename(
+                columns={OURS: "ours"}
+            )
             panels[title + suffix] = columns
-            units[title + suffix] = f"{'Rise in' if suffix else 'Whole gain, as'} consumption, %"
+            units[title + suffix] = (
+                f"{'Rise in' if suffix else 'Whole gain, as'} consumption, %"
+            )
     chart = plot(panels, kind="bar", x="Ability quartile", y=units)
     rows = beside(whole["paper"], whole[[THEIRS, OURS]])
     rows += beside(narrow["paper"], narrow[THEIRS], f"{{}}, {THEIRS}, consumption only")

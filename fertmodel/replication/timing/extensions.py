@@ -46,7 +46,9 @@ def later_effects(params: timing.Params) -> pd.Series:
 
 def divorce_effects(params: timing.Params) -> pd.Series:
     """Attendance with and without divorce, and what equal control does with it, in percent."""
-    attendance = 100 * timing.compare(params.replace(divorce_rate=0), params).loc["attendance"]
+    attendance = (
+        100 * timing.compare(params.replace(divorce_rate=0), params).loc["attendance"]
+    )
     control = timing.compare(params, timing.top_control(params))["percent_change"]
     effects = {
         "attendance with divorce": attendance["changed"],
@@ -73,7 +75,10 @@ def completed_fertility() -> Exhibit:
         "children": solution.outcomes().loc[_BIRTHS].sum(),
         "years_to_second": _years_to_second(solution),
     }
-    titles = {"children": "Children by 41", "years_to_second": "Years from first to second birth"}
+    titles = {
+        "children": "Children by 41",
+        "years_to_second": "Years from first to second birth",
+    }
     panels = {}
     for name, title in titles.items():
         columns = {"data": facts[name], "data, as counted": facts[f"{name}_as_counted"]}
@@ -90,10 +95,14 @@ def results_with_later_births() -> Exhibit:
     loss = timing.estimate(_later(), targets=TARGETS, starts=0).loss
     shipped = {
         "one child": later_effects(timing.Params.load()),
-        "three children": pd.concat([later_effects(_later()), pd.Series({"loss": loss})]),
+        "three children": pd.concat(
+            [later_effects(_later()), pd.Series({"loss": loss})]
+        ),
     }
     refits = searches("later_refits").set_index("fit").drop(columns="status")
-    frame = pd.concat([pd.DataFrame(shipped).T, refits])[refits.columns].rename_axis("fit")
+    frame = pd.concat([pd.DataFrame(shipped).T, refits])[refits.columns].rename_axis(
+        "fit"
+    )
     return Exhibit(table(frame, 1), alone(frame.drop(columns="loss")))
 
 
@@ -102,9 +111,13 @@ def policies_with_later_births() -> Exhibit:
     """The policy chapter's three policies, with one child and with three."""
     models = {"one child": timing.Params.load(), "three children": _later()}
     with quietly():  # a few old women reach the top of the asset grid
-        frame = pd.DataFrame({name: policy.results(params) for name, params in models.items()})
+        frame = pd.DataFrame(
+            {name: policy.results(params) for name, params in models.items()}
+        )
     frame = frame.filter(regex="births_by_18|attendance|q[14]$", axis=0)
-    frame.index = frame.index.str.split(": ", n=1, expand=True).set_names(["policy", "result"])
+    frame.index = frame.index.str.split(": ", n=1, expand=True).set_names(
+        ["policy", "result"]
+    )
     return Exhibit(table(frame, 2), alone(frame["three children"]))
 
 

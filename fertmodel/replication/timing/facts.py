@@ -27,7 +27,11 @@ _facts = cache(survey.load)
 def _stacked(cells: pd.DataFrame) -> pd.DataFrame:
     """The paper's layout, with a line under each row for each column of `cells`."""
     rows, columns = (cells.index.unique(level) for level in ("row", "column"))
-    wide = cells.stack(future_stack=True).unstack("column")[columns].reindex(rows, level="row")
+    wide = (
+        cells.stack(future_stack=True)
+        .unstack("column")[columns]
+        .reindex(rows, level="row")
+    )
     return wide.dropna(how="all").rename_axis(index=[None, None], columns=None)
 
 
@@ -50,27 +54,38 @@ def descriptive(name: str) -> Exhibit:
 def targets(name: str) -> Exhibit:
     """The data of one appendix table, built from the survey beside the printed ones."""
     cells = _facts().table(name.removesuffix(" data"))[["ours", "se", "paper"]]
-    return Exhibit(table(cells), beside(cells["paper"], cells["ours"]), _EARNINGS * ("A4" in name))
+    return Exhibit(
+        table(cells), beside(cells["paper"], cells["ours"]), _EARNINGS * ("A4" in name)
+    )
 
 
 @builds("Table A5 data")
 def contraception() -> Exhibit:
     """Share using contraception."""
     paper = paper_targets().filter(like="contraception").rename("paper")
-    return Exhibit(table(paper), [Row(str(name), value) for name, value in paper.items()])
+    return Exhibit(
+        table(paper), [Row(str(name), value) for name, value in paper.items()]
+    )
 
 
 @builds("Table 10 data")
 def correlations() -> Exhibit:
     """Correlations of ability with a first birth, by age."""
-    cells = _facts().table("10")[["ours", "se", "paper"]].droplevel("column").rename_axis("ages")
+    cells = (
+        _facts()
+        .table("10")[["ours", "se", "paper"]]
+        .droplevel("column")
+        .rename_axis("ages")
+    )
     return Exhibit(table(cells), beside(cells["paper"], cells["ours"], "ages {}"))
 
 
 @builds("Table 12")
 def table_12() -> Exhibit:
     """The moments that are compared across cohorts."""
-    parts = {c: _facts(c).table("12")[["ours", "se", "paper"]] for c in ("NLSY79", "NLSY97")}
+    parts = {
+        c: _facts(c).table("12")[["ours", "se", "paper"]] for c in ("NLSY79", "NLSY97")
+    }
     before, after = parts.values()
     parts["change"] = pd.DataFrame(
         {
@@ -79,7 +94,9 @@ def table_12() -> Exhibit:
             "paper": printed("12", "change").droplevel("column"),
         }
     ).loc[before.index]
-    rows = [r for n, c in parts.items() for r in beside(c["paper"], c["ours"].to_frame(n))]
+    rows = [
+        r for n, c in parts.items() for r in beside(c["paper"], c["ours"].to_frame(n))
+    ]
     return Exhibit(table(pd.concat(parts, axis=1)), rows)
 
 
@@ -121,9 +138,15 @@ def corrections(exhibit: str) -> Exhibit:
         }
     )
     rows = [
-        Row(moment, ours=value, note=f"The paper's target is {same['paper'][moment]:.3f}")
+        Row(
+            moment,
+            ours=value,
+            note=f"The paper's target is {same['paper'][moment]:.3f}",
+        )
         for moment, value in corrected["ours"].dropna().items()
     ]
     cells = by_group_and_age(frame, "(married|work)")
-    chart = plot({label: cells.loc[group] for group, label in GROUPS.items()}, x=BY_AGE, y=y)
+    chart = plot(
+        {label: cells.loc[group] for group, label in GROUPS.items()}, x=BY_AGE, y=y
+    )
     return Exhibit(chart, rows, _EARNINGS * (name == "A4"))

@@ -10,7 +10,15 @@ from fertmodel.models import timing
 from fertmodel.models.timing.outcomes import hazards
 from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
 from fertmodel.models.timing.states import YEARS
-from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, beside_data, builds, printed
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Row,
+    alone,
+    beside,
+    beside_data,
+    builds,
+    printed,
+)
 from fertmodel.replication.timing.shared import (
     BY_AGE,
     EXTENDED,
@@ -40,7 +48,9 @@ _PROFILES = {
 @cache
 def moments() -> pd.DataFrame:
     """The 111 moments in the data, in the paper, and at each shipped set."""
-    return timing.paper_moments().assign(**{name: solved(name).moments() for name in SETS})
+    return timing.paper_moments().assign(
+        **{name: solved(name).moments() for name in SETS}
+    )
 
 
 @builds(*_BLOCKS)
@@ -55,7 +65,12 @@ def appendix(name: str) -> Exhibit:
 def table_9() -> Exhibit:
     """Schooling and child investment."""
     paper = printed("timing", "Table 9")["model"]
-    part = moments().loc[paper.index].rename(columns={"paper": "paper A1"}).rename_axis("name")
+    part = (
+        moments()
+        .loc[paper.index]
+        .rename(columns={"paper": "paper A1"})
+        .rename_axis("name")
+    )
     part.insert(1, "paper 9", paper)
     return Exhibit(table(part), beside(paper, part[THEIRS]))
 
@@ -75,10 +90,14 @@ def loss() -> Exhibit:
     data = moments()["data"]
     blocks = moments().index.map(block_of).rename("block")
     models = moments().drop(columns="data")
-    squares = models.apply(lambda model: PAPER_LOSS.residuals(model.to_numpy(), data) ** 2)
+    squares = models.apply(
+        lambda model: PAPER_LOSS.residuals(model.to_numpy(), data) ** 2
+    )
     frame = squares.groupby(blocks, sort=False).sum()
     frame.loc["total"] = total = frame.sum()
-    return Exhibit(table(frame, 2), [Row(name, total["paper"], total[name]) for name in SETS])
+    return Exhibit(
+        table(frame, 2), [Row(name, total["paper"], total[name]) for name in SETS]
+    )
 
 
 def profiles(prefix: str) -> dict[str, pd.DataFrame]:
@@ -103,7 +122,9 @@ def _hazards() -> dict[str, pd.DataFrame]:
         births = np.diff(mothers.to_numpy(), prepend=0)
         return hazards(np.tile(births, (4, 1)))["q1"]
 
-    return {group: mothers.apply(hazard) for group, mothers in profiles("mother").items()}
+    return {
+        group: mothers.apply(hazard) for group, mothers in profiles("mother").items()
+    }
 
 
 @builds("Figure 3")
@@ -115,7 +136,9 @@ def figure_3() -> Exhibit:
 @builds("Figure 4b")
 def figure_4b() -> Exhibit:
     """Years worked by the period's end by age, in the data, the paper and our reconstruction."""
-    panels = {group: YEARS * rates.cumsum() for group, rates in profiles("work").items()}
+    panels = {
+        group: YEARS * rates.cumsum() for group, rates in profiles("work").items()
+    }
     return _figure(panels, "Years worked by the period's end")
 
 
@@ -131,7 +154,8 @@ def birth_timing() -> Exhibit:
     """Age at first birth and unintended births."""
     kept = ["age_at_first_birth", "ever_mother", "unintended_share"]
     frame = pd.concat(
-        {name: solved(name).outcomes().loc[kept] for name in (OURS, *SETS)}, names=["set"]
+        {name: solved(name).outcomes().loc[kept] for name in (OURS, *SETS)},
+        names=["set"],
     )
     ours = solved(OURS).outcomes()
     gap = ours["q4"]["age_at_first_birth"] - ours["q1"]["age_at_first_birth"]
@@ -145,6 +169,8 @@ def birth_timing() -> Exhibit:
 def correlations() -> Exhibit:
     """Correlations of ability with a first birth."""
     paper = printed("timing", "Table 10 correlations")
-    frame = pd.DataFrame({"data": paper["data"], "paper": paper["+ ability"]}).rename_axis("ages")
+    frame = pd.DataFrame(
+        {"data": paper["data"], "paper": paper["+ ability"]}
+    ).rename_axis("ages")
     frame = frame.assign(**{name: solved(name).ability_correlations() for name in SETS})
     return Exhibit(table(frame, 2), beside(frame["paper"], frame[THEIRS], "ages {}"))

@@ -49,7 +49,9 @@ def facts() -> Exhibit:
     births = lives[lives["birth"]]
     hazards = sample.mean("first_birth", by=["education", "at"], at=range(14, 42))
     childless = (1 - hazards).groupby("education", observed=True).prod()
-    ever = lives[lives["age"] == 38].groupby("education", observed=True)["mother"].mean()
+    ever = (
+        lives[lives["age"] == 38].groupby("education", observed=True)["mother"].mean()
+    )
     married = sample.mean("married_at_birth", by="quartile", at=range(NO_BIRTH))
     wed = births.groupby("quartile")["married"].mean()
     cells = {}
@@ -60,7 +62,10 @@ def facts() -> Exhibit:
     for first, last in _KOST_BANDS:
         years = _years_within(births["age"], (first, last))
         ours = np.average(births["unintended"], weights=years)
-        cells["unintended", f"{first} to {last}"] = known[f"unintended_{first}_{last}"], ours
+        cells["unintended", f"{first} to {last}"] = (
+            known[f"unintended_{first}_{last}"],
+            ours,
+        )
     data = timing.paper_moments()["data"]
     model = solved(OURS).moments()
     for level in EDUCATIONS[1:]:
@@ -108,8 +113,15 @@ def money() -> Exhibit:
     reported = [cells[cells["at"].between(age, age + YEARS - 1)] for age in pay.index]
     earned = [sums["total"].sum() / sums["weight"].sum() / 1000 for sums in reported]
 
-    bands = {"under_35": (22, 30), "35_44": (38, 42), "45_54": (46, 50), "55_64": (58, 62)}
-    saved = [lives["assets"][lives["age"].between(*ages)].median() for ages in bands.values()]
+    bands = {
+        "under_35": (22, 30),
+        "35_44": (38, 42),
+        "45_54": (46, 50),
+        "55_64": (58, 62),
+    }
+    saved = [
+        lives["assets"][lives["age"].between(*ages)].median() for ages in bands.values()
+    ]
     worth = [known[f"net_worth_{band}"] for band in bands]
 
     wealth = pd.read_csv(DATA / "timing" / "wealth.csv").set_axis(pd.RangeIndex(1, 5))
@@ -121,11 +133,15 @@ def money() -> Exhibit:
     panels = {
         "Earnings of working women": beside_data(earned, pay),
         "Median assets": beside_data(worth, saved).set_axis([30, 40, 50, 60]),
-        "Median family income at 54": beside_data(wealth["income_median"], older["income"]),
+        "Median family income at 54": beside_data(
+            wealth["income_median"], older["income"]
+        ),
         "Median assets at 54": beside_data(wealth["wealth_median"], older["assets"]),
     }
     across = {title: "Ability quartile" if "54" in title else "Age" for title in panels}
-    units = {title: "$1,000" if "assets" in title else "$1,000 a year" for title in panels}
+    units = {
+        title: "$1,000" if "assets" in title else "$1,000 a year" for title in panels
+    }
     chart = plot(panels, x=across, y=units)
     lowest = older.loc[1]
     note = (
@@ -136,7 +152,9 @@ def money() -> Exhibit:
     return Exhibit(chart, _rows(pd.concat(panels)), note)
 
 
-def _on_impact(before: timing.Solution, changed: timing.Params, ages: tuple[int, int]) -> float:
+def _on_impact(
+    before: timing.Solution, changed: timing.Params, ages: tuple[int, int]
+) -> float:
     """The percent change in first births at these ages, among the baseline's childless women."""
     keys = [("birth", period) for period in before.solved.contraception]
     years = _years_within(AGES[: len(keys)], ages)
@@ -154,9 +172,13 @@ def _on_impact(before: timing.Solution, changed: timing.Params, ages: tuple[int,
 def _spanish_bonus(before: timing.Solution) -> pd.Series:
     """What Spain's bonus does to first births in each band of ages, and at Spain's mix of ages."""
     bonus = before.params.replace(birth_bonus=in_2016_dollars("bonus_size"))
-    rises = {f"at {a} to {b}": _on_impact(before, bonus, (a, b)) for a, b in _SPANISH_BANDS}
+    rises = {
+        f"at {a} to {b}": _on_impact(before, bonus, (a, b)) for a, b in _SPANISH_BANDS
+    }
     births = [outside()[f"spain_births_{first}"] for first, _ in _SPANISH_BANDS]
-    return pd.Series({"weighted": np.average(list(rises.values()), weights=births), **rises})
+    return pd.Series(
+        {"weighted": np.average(list(rises.values()), weights=births), **rises}
+    )
 
 
 @builds("Held-out responses")
@@ -171,12 +193,19 @@ def responses() -> Exhibit:
             return timing.with_policy(p, clinic_gain=size, to_age=to_age)
 
         return gain(
-            brentq(lambda size: _on_impact(before, gain(size), _TEENS) + fall, 0, 1, xtol=1e-6)
+            brentq(
+                lambda size: _on_impact(before, gain(size), _TEENS) + fall,
+                0,
+                1,
+                xtol=1e-6,
+            )
         )
 
     spain = "Spain's bonus: births, %"
     rises = _spanish_bonus(before)
-    dropout = timing.compare(p, clinics(known["colorado_teen_births"], 21))["percent_change"]
+    dropout = timing.compare(p, clinics(known["colorado_teen_births"], 21))[
+        "percent_change"
+    ]
     adults = _on_impact(before, clinics(known["medicaid_teen_births"], 41), _ADULTS)
     granted = before.outcomes() - timing.solve(p.replace(pupil_grant=1)).outcomes()
     england = "England's pupil grant: stay on, points"
@@ -184,11 +213,21 @@ def responses() -> Exhibit:
     cells = {
         (spain, "as it began"): (known["bonus_births_introduced"], rises["weighted"]),
         (spain, "as it ended"): (known["bonus_births_cancelled"], rises["weighted"]),
-        ("Clinics", "Colorado: dropout, %"): (-known["colorado_dropout"], dropout["dropout"]),
-        ("Clinics", "Medicaid: adult births, %"): (-known["medicaid_adult_births"], adults),
+        ("Clinics", "Colorado: dropout, %"): (
+            -known["colorado_dropout"],
+            dropout["dropout"],
+        ),
+        ("Clinics", "Medicaid: adult births, %"): (
+            -known["medicaid_adult_births"],
+            adults,
+        ),
         (england, "national"): (known["pupil_grant_national"], stay),
         (england, "pilot"): (known["pupil_grant_pilot"], stay),
     }
     frame = pd.DataFrame(cells, ["data", "ours"]).T.rename_axis(["programme", "study"])
-    by_age = ", ".join(f"{rise:.1f}% {band}" for band, rise in rises.drop("weighted").items())
-    return Exhibit(table(frame, 1), _rows(frame), f"Our births rise with the bonus by {by_age}.")
+    by_age = ", ".join(
+        f"{rise:.1f}% {band}" for band, rise in rises.drop("weighted").items()
+    )
+    return Exhibit(
+        table(frame, 1), _rows(frame), f"Our births rise with the bonus by {by_age}."
+    )

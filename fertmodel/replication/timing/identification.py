@@ -22,14 +22,19 @@ GROUPS = {
     "investment": (("invest_*",), "investment"),
     "conception odds": (("risk_*",), "fertility"),
     "control": (("control_*", "effort_*"), "fertility"),
-    "child utility": (("child_utility", "childless_*", "*_birth_taste*", "shock_birth"), None),
+    "child utility": (
+        ("child_utility", "childless_*", "*_birth_taste*", "shock_birth"),
+        None,
+    ),
     "meeting rates": (("meet_*", "marriage_decline"), "marriage"),
     "work tastes": (("work_*", "shock_work"), "work"),
 }
 
 
 def group_of(name: str) -> str:
-    return next(g for g, (each, _) in GROUPS.items() if any(fnmatchcase(name, p) for p in each))
+    return next(
+        g for g, (each, _) in GROUPS.items() if any(fnmatchcase(name, p) for p in each)
+    )
 
 
 @builds("Table A6")
@@ -38,10 +43,14 @@ def table_a6() -> Exhibit:
     names = (*SETS, f"{THEIRS}_nlsy97", "published_nlsy97", "nlsy97", "preferred", OURS)
     tastes = [name for name in WANTEDNESS if "taste" in name]
     listed = [*ESTIMATED, *FURTHER, "effort_factor_14", *tastes]
-    frame = pd.DataFrame({name: dict(timing.Params.load(name)) for name in names}).loc[listed]
+    frame = pd.DataFrame({name: dict(timing.Params.load(name)) for name in names}).loc[
+        listed
+    ]
     rows = beside(frame[THEIRS][list(PAPER)], frame["reestimated"])
     ours = (*ESTIMATES, "nlsy97", "preferred", OURS)
-    frame["on a bound"] = [", ".join(s for s in ours if n in on_bounds(s)) for n in listed]
+    frame["on a bound"] = [
+        ", ".join(s for s in ours if n in on_bounds(s)) for n in listed
+    ]
     return Exhibit(table(frame.rename_axis("name"), ".4g"), rows)
 
 
@@ -59,9 +68,13 @@ def standard_errors() -> Exhibit:
 
 def _shares_by_block(by_moment: pd.DataFrame) -> pd.DataFrame:
     """Split each parameter's sum of squares [moment, parameter] by block; average within groups."""
-    blocks = [block_of(name) if name != EXPERIMENT else "experiment" for name in by_moment.index]
+    blocks = [
+        block_of(name) if name != EXPERIMENT else "experiment"
+        for name in by_moment.index
+    ]
     squares = (by_moment**2).groupby(pd.Index(blocks), sort=False).sum()
-    moves = squares.sum() > 1e-16  # any less is rounding error, and its split means nothing
+    # Any less is rounding error, and its split means nothing.
+    moves = squares.sum() > 1e-16
     shares = (squares / squares.sum()).T[moves]
     return shares.groupby(group_of).mean().reindex(list(GROUPS)).dropna()
 
@@ -78,8 +91,12 @@ def table_8() -> Exhibit:
             item = f"{group}: share in {block}"
             note = f"The largest is {largest}"
             rows.append(Row(item, ours=shares[block][group], note=note))
-    claimed = shares.rename(index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()})
-    return Exhibit(heatmap(claimed, label="Share of a parameter's effect on the residuals"), rows)
+    claimed = shares.rename(
+        index={g: f"{g}\n[{b or 'none'}]" for g, (_, b) in GROUPS.items()}
+    )
+    return Exhibit(
+        heatmap(claimed, label="Share of a parameter's effect on the residuals"), rows
+    )
 
 
 @builds("Sensitivity")
@@ -88,7 +105,9 @@ def sensitivity() -> Exhibit:
     errors = at(OURS).misses()["se"][at(OURS).fit.index]
     identified = at(OURS).standard_errors()["flag"] == ""
     shares = _shares_by_block((at(OURS).sensitivity()[identified] * errors).T)
-    return Exhibit(heatmap(shares, label="Share of an estimate's sensitivity to the targets"))
+    return Exhibit(
+        heatmap(shares, label="Share of an estimate's sensitivity to the targets")
+    )
 
 
 @builds("Weak directions")
@@ -99,9 +118,13 @@ def weak_directions() -> Exhibit:
 
     def leading(row: pd.Series) -> str:
         largest = row.abs().nlargest(2)
-        return ", ".join(f"{row[name]:+.1f} {name}" for name in largest.index[largest > 0.05])
+        return ", ".join(
+            f"{row[name]:+.1f} {name}" for name in largest.index[largest > 0.05]
+        )
 
-    frame = directions[["strength"]].assign(**{"mostly along": loadings.apply(leading, axis=1)})
+    frame = directions[["strength"]].assign(
+        **{"mostly along": loadings.apply(leading, axis=1)}
+    )
     ratio = directions["strength"].iloc[0] / directions["strength"].iloc[-1]
     return Exhibit(table(frame, ".2g"), [Row("weakest over strongest", ours=ratio)])
 

@@ -6,7 +6,11 @@ from fertmodel.display import plot_dots, table
 from fertmodel.models import timing
 from fertmodel.replication.certainty import middle_95
 from fertmodel.replication.exhibits import Exhibit, Row, alone, builds
-from fertmodel.replication.timing.experiments import control_effects, paper_results, results
+from fertmodel.replication.timing.experiments import (
+    control_effects,
+    paper_results,
+    results,
+)
 from fertmodel.replication.timing.searches import at, searches
 from fertmodel.replication.timing.shared import ESTIMATES, OURS, THEIRS
 
@@ -39,7 +43,9 @@ def intervals() -> Exhibit:
     draws = searches("draws")
     ends = middle_95(draws[ours.index])
     theirs = results(timing.Params.load(THEIRS))
-    frame = pd.DataFrame({"paper": paper_results(), THEIRS: theirs, "ours": ours}, ours.index)
+    frame = pd.DataFrame(
+        {"paper": paper_results(), THEIRS: theirs, "ours": ours}, ours.index
+    )
     frame = frame.join(ends)
     note = f"Of {len(draws)} re-estimates, {(draws['status'] == 'converged').sum()} converged."
     return Exhibit(table(frame.rename_axis("result"), 1), alone(ends), note)
@@ -54,7 +60,9 @@ def three_methods() -> Exhibit:
         "bootstrap": delta.assign(**middle_95(searches("draws")[delta.index])),
         "profile": searches("profile_intervals").set_index("result"),
     }
-    frame = pd.concat(found, names=["method", "result"])[["estimate", "low", "high"]].swaplevel()
+    frame = pd.concat(found, names=["method", "result"])[
+        ["estimate", "low", "high"]
+    ].swaplevel()
     frame = frame.sort_index(level="result", sort_remaining=False)
     picture = plot_dots(frame, x="Percent change", whiskers="95% interval")
     return Exhibit(table(frame, 1), picture=picture)

@@ -9,7 +9,13 @@ from fertmodel.display import table
 from fertmodel.models import timing
 from fertmodel.models.timing.recipe import PAPER_LOSS, block_of
 from fertmodel.replication.exhibits import Exhibit, alone, beside, builds, printed
-from fertmodel.replication.timing.searches import FREE, NESTED, NESTED_STARTS, params_of, searches
+from fertmodel.replication.timing.searches import (
+    FREE,
+    NESTED,
+    NESTED_STARTS,
+    params_of,
+    searches,
+)
 from fertmodel.replication.timing.shared import ESTIMATES, THEIRS
 
 _SMALLEST = "age only"
@@ -23,7 +29,9 @@ def errors_by_block(moments: pd.Series) -> pd.Series:
     """
     data = timing.paper_moments()["data"]
     squares = pd.Series(PAPER_LOSS.residuals(moments.to_numpy(), data) ** 2, data.index)
-    blocks = squares.groupby(lambda name: block_of(name).replace("investment", "schooling")).sum()
+    blocks = squares.groupby(
+        lambda name: block_of(name).replace("investment", "schooling")
+    ).sum()
     return pd.concat([pd.Series({"total": squares.sum()}), blocks]).add_prefix("SSE ")
 
 
@@ -46,9 +54,14 @@ def _scores(params: timing.Params) -> pd.Series:
 def _fits() -> dict[str, pd.DataFrame]:
     """For the paper and each of our sets: [measure, model]."""
     correlations = printed("timing", "Table 10 correlations")[list(NESTED)]
-    paper = pd.concat([printed("timing", "Table 10"), correlations.add_prefix("correlation ", 0)])
+    paper = pd.concat(
+        [printed("timing", "Table 10"), correlations.add_prefix("correlation ", 0)]
+    )
     sets = {THEIRS: {_FULL: timing.Params.load(THEIRS)}}
-    sets |= {name: {m: params_of(_nested_best(name, m)) for m in NESTED} for name in ESTIMATES}
+    sets |= {
+        name: {m: params_of(_nested_best(name, m)) for m in NESTED}
+        for name in ESTIMATES
+    }
     fits = {"paper": paper}
     for name, models in sets.items():
         scores = {model: _scores(params) for model, params in models.items()}
@@ -67,7 +80,9 @@ def table_10() -> Exhibit:
         fits = pd.DataFrame({name: found[name][model] for name in ESTIMATES})
         rows += beside(paper[model], fits, f"{{}}, {model}")
     content = table(pd.concat(found, names=["estimate", "measure"]), 2)
-    return Exhibit(content, rows, f"Each estimate is the best of the same {NESTED_STARTS} starts.")
+    return Exhibit(
+        content, rows, f"Each estimate is the best of the same {NESTED_STARTS} starts."
+    )
 
 
 @builds("Table 10 improvements")
@@ -95,7 +110,10 @@ def nested_tests() -> Exhibit:
     found = {}
     for name in ESTIMATES:
         at = partial(timing.estimate, free=FREE[name], starts=0)
-        fits = {m: at(params_of(_nested_best(name, m)), fixed=off) for m, off in NESTED.items()}
+        fits = {
+            m: at(params_of(_nested_best(name, m)), fixed=off)
+            for m, off in NESTED.items()
+        }
         for smaller, larger in pairwise(NESTED):
             found[name, larger] = fits[larger].nested_test(fits[smaller])
     frame = pd.DataFrame(found).T.rename_axis(["estimate", "step"])

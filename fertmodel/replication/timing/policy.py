@@ -21,18 +21,25 @@ def equal_cost(params: timing.Params) -> dict[str, timing.Params]:
     """Three policies that each spend OUTLAY. Clinics avert births at the waivers' price."""
     before = timing.solve(params)
 
-    def sized(policy: Callable[[float], timing.Params], gap: Callable[..., float]) -> timing.Params:
-        return policy(brentq(lambda size: gap(solve_like(before, policy(size))), 0, 1, xtol=1e-8))
+    def sized(
+        policy: Callable[[float], timing.Params], gap: Callable[..., float]
+    ) -> timing.Params:
+        return policy(
+            brentq(lambda size: gap(solve_like(before, policy(size))), 0, 1, xtol=1e-8)
+        )
 
     def cash(name: str) -> timing.Params:
         return sized(
-            lambda size: params.replace(**{name: size}), lambda s: s.budget()["all"][name] - OUTLAY
+            lambda size: params.replace(**{name: size}),
+            lambda s: s.budget()["all"][name] - OUTLAY,
         )
 
     averted = OUTLAY / in_2016_dollars("medicaid_cost_per_birth")
     births = before.outcomes()["all"]["births_by_22"] - averted
     clinics = sized(
-        lambda gain: timing.with_policy(params, clinic_gain=gain, clinic_cost=1, to_age=21),
+        lambda gain: timing.with_policy(
+            params, clinic_gain=gain, clinic_cost=1, to_age=21
+        ),
         lambda solution: solution.outcomes()["all"]["births_by_22"] - births,
     )
     price = OUTLAY / timing.solve(clinics).budget()["all"]["clinics"]
@@ -51,7 +58,9 @@ def results(params: timing.Params) -> pd.Series:
         after = timing.balance_budget(before, timing.solve(changed))
         change = 1000 * (after.outcomes()["all"] - before.outcomes()["all"])[_OUTCOMES]
         tax = pd.Series({"tax, %": 100 * after.params.earnings_tax})
-        gains = timing.consumption_equivalent(before, after).rename("gain, %: {}".format)
+        gains = timing.consumption_equivalent(before, after).rename(
+            "gain, %: {}".format
+        )
         found[name] = pd.concat([change, tax, gains]).add_prefix(f"{name}: ")
     return pd.concat(found.values())
 
@@ -62,7 +71,9 @@ def side_by_side() -> Exhibit:
     ours = results(timing.Params.load(OURS))
     draws = searches("policies")
     frame = ours.to_frame("estimate").join(middle_95(draws[ours.index]))
-    frame.index = ours.index.str.split(": ", n=1, expand=True).set_names(["policy", "result"])
+    frame.index = ours.index.str.split(": ", n=1, expand=True).set_names(
+        ["policy", "result"]
+    )
     # Not `unstack(sort=False)`, which scrambles the rows in pandas 2.2.
     each = {policy: frame.loc[policy] for policy in frame.index.unique("policy")}
     wide = pd.concat(each, axis=1, names=["policy", None])

@@ -24,8 +24,14 @@ def _fit() -> pd.DataFrame:
 @builds("Fit by ability")
 def schooling() -> Exhibit:
     """The fit of our default, by ability."""
-    kinds = {"dropout": "Drops out", "attend": "Attends college", "degree": "Has a degree"}
-    names = {title: [f"{kind}_q{q}" for q in (1, 2, 3, 4)] for kind, title in kinds.items()}
+    kinds = {
+        "dropout": "Drops out",
+        "attend": "Attends college",
+        "degree": "Has a degree",
+    }
+    names = {
+        title: [f"{kind}_q{q}" for q in (1, 2, 3, 4)] for kind, title in kinds.items()
+    }
     names["Birth by 18"] = [f"mother_q{q}_14" for q in (1, 2, 3, 4)]
     panels = {
         title: _fit().loc[each, ["data", "ours"]].set_axis(pd.RangeIndex(1, 5))
@@ -55,7 +61,12 @@ def by_block() -> Exhibit:
     def summary(names: pd.Index) -> dict[str, float]:
         gap = gaps[names]
         loss = (shares["residual"][names] ** 2).sum()
-        return {"targets": len(gap), "mean gap": gap.mean(), "largest gap": gap.max(), "loss": loss}
+        return {
+            "targets": len(gap),
+            "mean gap": gap.mean(),
+            "largest gap": gap.max(),
+            "loss": loss,
+        }
 
     blocks = {**gaps.index.groupby(gaps.index.map(block_of)), "all": gaps.index}
     frame = pd.DataFrame({block: summary(names) for block, names in blocks.items()}).T

@@ -14,7 +14,11 @@ BLOCKS = ["schooling", "fertility", "marriage", "work", "contraception"]
 def mean_gaps(params: timing.Params) -> pd.Series:
     """Mean absolute gaps from the paper's model column. Schooling leaves out graduation."""
     gaps = (timing.solve(params).moments() - timing.paper_moments()["paper"]).abs()
-    return gaps.drop(["graduate_no_birth", "graduate_birth"]).groupby(block_of).mean()[BLOCKS]
+    return (
+        gaps.drop(["graduate_no_birth", "graduate_birth"])
+        .groupby(block_of)
+        .mean()[BLOCKS]
+    )
 
 
 @builds("Readings")
@@ -23,8 +27,12 @@ def readings() -> Exhibit:
     sets = {"all six": timing.reconstruct()}
     sets |= {f"without {name}": timing.reconstruct(name) for name in READINGS}
     sets["none"] = timing.reconstruct(READINGS)
-    frame = pd.DataFrame({name: mean_gaps(p) for name, p in sets.items()}).T.rename_axis("readings")
+    frame = pd.DataFrame(
+        {name: mean_gaps(p) for name, p in sets.items()}
+    ).T.rename_axis("readings")
     p = sets["all six"]
-    rows = [Row("cost of effort at 14", p.effort_cost, p.effort_cost * p.effort_factor_14)]
+    rows = [
+        Row("cost of effort at 14", p.effort_cost, p.effort_cost * p.effort_factor_14)
+    ]
     rows += alone(frame.loc["all six"], "mean gap, {}")
     return Exhibit(table(frame), rows)

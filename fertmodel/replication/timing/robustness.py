@@ -50,7 +50,12 @@ def _compared(ends: pd.DataFrame, keys: list[str]) -> Exhibit:
     frame = ends.join(small).set_index(keys)[shown]
     rows = [
         Row(f"{case}, {item}", ours=value)
-        for item in ("loss", "control: births_by_18", "opportunity: births_by_18", "control: q1")
+        for item in (
+            "loss",
+            "control: births_by_18",
+            "opportunity: births_by_18",
+            "control: q1",
+        )
         for case, value in frame[item].items()
     ]
     return Exhibit(table(frame, 1), rows)
@@ -95,10 +100,17 @@ def corrected() -> Exhibit:
     """Correcting the employment and marriage targets."""
 
     def column(params: timing.Params) -> pd.Series:
-        fits = {t: timing.estimate(params, targets=t, starts=0) for t in ("paper", "corrected")}
-        losses = {("loss", f"on {targets} targets"): fit.loss for targets, fit in fits.items()}
+        fits = {
+            t: timing.estimate(params, targets=t, starts=0)
+            for t in ("paper", "corrected")
+        }
+        losses = {
+            ("loss", f"on {targets} targets"): fit.loss for targets, fit in fits.items()
+        }
         return pd.concat([pd.Series(losses), changes(params)])
 
-    frame = pd.DataFrame({n: column(timing.Params.load(n)) for n in (EXTENDED, "corrected")})
+    frame = pd.DataFrame(
+        {n: column(timing.Params.load(n)) for n in (EXTENDED, "corrected")}
+    )
     digits = dict.fromkeys(frame.index.get_level_values(0), 1) | {"loss": 2}
     return Exhibit(table(frame, digits), alone(frame["corrected"]))

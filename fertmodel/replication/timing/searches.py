@@ -25,7 +25,9 @@ searches = partial(stored, "timing")
 def params_of(row: pd.Series) -> timing.Params:
     """The parameters at which a search ended."""
     params = timing.Params.load(row["set"])
-    return params.replace(**{name: row[name] for name in params if pd.notna(row.get(name))})
+    return params.replace(
+        **{name: row[name] for name in params if pd.notna(row.get(name))}
+    )
 
 
 def losses(params: timing.Params) -> pd.Series:
@@ -33,7 +35,9 @@ def losses(params: timing.Params) -> pd.Series:
     fit = timing.estimate(params, targets="wantedness", loss="survey", starts=0).fit
     squares = fit["residual"].drop(EXPERIMENT) ** 2
     shares = squares[list(UNINTENDED)].sum()
-    return pd.Series({"other targets": squares.sum() - shares, "unintended shares": shares})
+    return pd.Series(
+        {"other targets": squares.sum() - shares, "unintended shares": shares}
+    )
 
 
 @cache

@@ -24,10 +24,17 @@ def unintended() -> Exhibit:
     names = list(UNINTENDED)
     data = timing.targets("wantedness")[names]
     errors = np.sqrt(np.diag(timing.covariance("wantedness").loc[names, names]))
-    ours, without = (solved(name).further_moments()[names] for name in (OURS, "preferred"))
+    ours, without = (
+        solved(name).further_moments()[names] for name in (OURS, "preferred")
+    )
     columns = {"data": data, "low": data - 2 * errors, "high": data + 2 * errors}
     frame = pd.DataFrame({**columns, "ours": ours, "preferred": without})
-    frame = by_group_and_age(frame, "unintended").swaplevel().sort_index().rename(_band, level=0)
+    frame = (
+        by_group_and_age(frame, "unintended")
+        .swaplevel()
+        .sort_index()
+        .rename(_band, level=0)
+    )
     picture = plot_dots(
         100 * frame.rename(columns={"ours": OURS}),
         x="Percent of first births that were unintended",
@@ -45,16 +52,25 @@ def by_coding() -> Exhibit:
     ages = cells.index.get_level_values("name").str[-2:].astype(int)
     totals = cells.assign(unintended=cells["share"] * cells["answers"], age=ages)
     totals = totals.groupby(["coding", "age"])[["unintended", "answers"]].sum()
-    shares = 100 * (totals["unintended"] / totals["answers"]).unstack("age")[list(ASKED_AGES)]
+    shares = (
+        100
+        * (totals["unintended"] / totals["answers"]).unstack("age")[list(ASKED_AGES)]
+    )
 
     order = cells.index.unique("coding")
     shipped = searches(OURS).nsmallest(1, "loss").assign(coding=order[0])
     fits = pd.concat([shipped, searches("recoded")]).set_index("coding")
-    effects = fits[[f"{name}: births_by_18" for name in ("control", "opportunity", "taste")]]
+    effects = fits[
+        [f"{name}: births_by_18" for name in ("control", "opportunity", "taste")]
+    ]
     effects = effects.rename(columns=lambda name: name.partition(":")[0])
     bounds = {coding: _bound_under(cells.loc[coding, "share"]) for coding in order}
-    frame = shares.rename(columns=_band).assign(bound=bounds).join([effects, fits["loss"]])
-    return Exhibit(table(frame.loc[order], 0), alone(frame["control"][order], "control, {}"))
+    frame = (
+        shares.rename(columns=_band).assign(bound=bounds).join([effects, fits["loss"]])
+    )
+    return Exhibit(
+        table(frame.loc[order], 0), alone(frame["control"][order], "control, {}")
+    )
 
 
 def _bound_under(shares: pd.Series) -> float:

@@ -71,7 +71,11 @@ def cheque_effects(sets: Iterable[str]) -> pd.DataFrame:
     for name in sets:
         pair = reforms(Params.load(name))["cheque"]
         fertility = [cohort(p).outcomes["completed_fertility"] for p in pair]
-        found[name] = [*fertility, 100 * moments(name)["cheque_births"], effect("fertility", *pair)]
+        found[name] = [
+            *fertility,
+            100 * moments(name)["cheque_births"],
+            effect("fertility", *pair),
+        ]
     items = ["children, baseline", "children, cheque", "short run, %", "long run, %"]
     frame = pd.DataFrame(found, items).rename_axis("")
     frame.loc["long / short"] = frame.loc["long run, %"] / frame.loc["short run, %"]
@@ -115,13 +119,16 @@ def experiments() -> Exhibit:
             theirs = paper[name].get(reform, np.nan)
             if np.isnan(theirs) and name != "fertility":
                 continue
-            ours = {fit: effect(name, *reforms(Params.load(fit))[reform]) for fit in SETS}
+            ours = {
+                fit: effect(name, *reforms(Params.load(fit))[reform]) for fit in SETS
+            }
             found[reform, f"{name}, {unit}"] = {"paper": theirs, **ours}
             if (reform, name) == ("cheque", "fertility"):
                 continue  # its verdict is under "Short and long run"
             for fit, value in ours.items():
                 item = f"{reform}, {name} ({unit}), {fit}"
-                rows.append(Row(item, theirs or np.nan, value))  # a zero stands for "unchanged"
+                # A zero stands for "unchanged".
+                rows.append(Row(item, theirs or np.nan, value))
     share = printed("transfers", "Section 5.2")["share"]["subsidy"]
     rows.append(Row("subsidy, share of cost", share, equivalent_subsidy(Params.load())))
     frame = pd.DataFrame(found).T.rename_axis(["reform", "effect"])
@@ -133,10 +140,14 @@ def pooling() -> Exhibit:
     """Percent change in children per woman under a single contract."""
 
     def gain(p: Params, weight: float) -> float:
-        return effect("fertility", p, p.replace(single_contract=1, pooling_weight=weight))
+        return effect(
+            "fertility", p, p.replace(single_contract=1, pooling_weight=weight)
+        )
 
     weights = pd.Index(POOLING_WEIGHTS, name="weight on the permanent contract")
-    frame = pd.DataFrame({s: [gain(Params.load(s), w) for w in weights] for s in SETS}, weights)
+    frame = pd.DataFrame(
+        {s: [gain(Params.load(s), w) for w in weights] for s in SETS}, weights
+    )
     return Exhibit(table(frame, 1), alone(frame, "weight {}"))
 
 
@@ -147,11 +158,15 @@ def spacing() -> Exhibit:
     @cache
     def months(p: Params) -> pd.Series:
         solution = transfers.solve(p, shock_points=5)
-        waits = [birth_spacing(solution.solved, solution.women, order) for order in (1, 2)]
+        waits = [
+            birth_spacing(solution.solved, solution.women, order) for order in (1, 2)
+        ]
         return MONTHS * pd.Series(waits, ["first to second", "second to third"])
 
     pairs = list(reforms(Params.load(MAIN)).items())[:4]
-    frame = pd.DataFrame({name: months(new) - months(old) for name, (old, new) in pairs}).T
+    frame = pd.DataFrame(
+        {name: months(new) - months(old) for name, (old, new) in pairs}
+    ).T
     return Exhibit(table(frame.rename_axis("reform"), 1), alone(frame))
 
 
@@ -175,7 +190,9 @@ def figure_9() -> Exhibit:
     births = _path().sum(axis=1)
     change = 100 * (births / births[0] - 1)
     chart = plot(
-        change.rename("ours"), x="Years since the announcement", y="Change in births, percent"
+        change.rename("ours"),
+        x="Years since the announcement",
+        y="Change in births, percent",
     )
     return Exhibit(chart, alone(change[[1, 5, 15]], "year {}"))
 
@@ -185,7 +202,9 @@ def figure_10() -> Exhibit:
     """Mothers by age at first birth, with and without the cheque."""
     before, after = map(first_births, reforms(Params.load(MAIN))["cheque"])
     chart = plot(
-        {"baseline": before, "cheque": after}, x="Age at first birth", y="Percent of mothers"
+        {"baseline": before, "cheque": after},
+        x="Age at first birth",
+        y="Percent of mothers",
     )
     return Exhibit(chart)
 
@@ -195,7 +214,12 @@ def figure_11() -> Exhibit:
     """Work by age, with two contracts and with one."""
     before, after = map(profiles, reforms(Params.load(MAIN))["single contract"])
     panels = {
-        title: pd.DataFrame({"baseline": before[name, "all"], "one contract": after[name, "all"]})
-        for name, title in (("participation", "Any work"), ("full_time", "Full-time work"))
+        title: pd.DataFrame(
+            {"baseline": before[name, "all"], "one contract": after[name, "all"]}
+        )
+        for name, title in (
+            ("participation", "Any work"),
+            ("full_time", "Full-time work"),
+        )
     }
     return Exhibit(plot(panels, x="Age", y="Share of women"))

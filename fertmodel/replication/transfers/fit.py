@@ -5,8 +5,22 @@ import pandas as pd
 from fertmodel.display import plot, table
 from fertmodel.models import transfers
 from fertmodel.models.transfers.params import PAPER
-from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, beside_data, builds, printed
-from fertmodel.replication.transfers.shared import MAIN, SETS, first_births, moments, profiles
+from fertmodel.replication.exhibits import (
+    Exhibit,
+    Row,
+    alone,
+    beside,
+    beside_data,
+    builds,
+    printed,
+)
+from fertmodel.replication.transfers.shared import (
+    MAIN,
+    SETS,
+    first_births,
+    moments,
+    profiles,
+)
 
 PANEL_SIZE = 20_000
 _SYMBOLS = ["γc", "γl", "γN", "δl", "δN₁", "δN₂", "ζ", "ξ₁", "ξ₂", "κ₁", "κ₂", "φ"]
@@ -17,8 +31,12 @@ def table_1() -> Exhibit:
     """Desired and realised numbers of children."""
     frame = printed("transfers", "Table 1").rename_axis("children")
     params = transfers.Params.load()
-    frame = frame.assign(**{s: [moments(s)[f"children_{n}"] for n in frame.index] for s in SETS})
-    rows = [Row(f"desired {n}", x, params[f"wish_{n}"]) for n, x in frame["desired"].items()]
+    frame = frame.assign(
+        **{s: [moments(s)[f"children_{n}"] for n in frame.index] for s in SETS}
+    )
+    rows = [
+        Row(f"desired {n}", x, params[f"wish_{n}"]) for n, x in frame["desired"].items()
+    ]
     rows += beside(frame["realised"], frame[MAIN], "realised {}")
     return Exhibit(table(frame), rows)
 
@@ -26,8 +44,13 @@ def table_1() -> Exhibit:
 @builds("Table 3")
 def table_3() -> Exhibit:
     """The printed parameters beside our estimates."""
-    sets = {"paper": transfers.Params.load("published"), MAIN: transfers.Params.load(MAIN)}
-    frame = pd.DataFrame({name: p.describe()["value"] for name, p in sets.items()}).loc[list(PAPER)]
+    sets = {
+        "paper": transfers.Params.load("published"),
+        MAIN: transfers.Params.load(MAIN),
+    }
+    frame = pd.DataFrame({name: p.describe()["value"] for name, p in sets.items()}).loc[
+        list(PAPER)
+    ]
     rows = beside(frame["paper"], frame[MAIN])
     frame.insert(0, "symbol", _SYMBOLS)
     return Exhibit(table(frame), rows)
@@ -37,7 +60,9 @@ def table_3() -> Exhibit:
 def table_4() -> Exhibit:
     """The targeted moments."""
     frame = transfers.paper_moments().assign(**{s: moments(s) for s in SETS})
-    rows = beside(frame["paper"], frame[["published"]]) + beside_data(frame, frame[[MAIN]])
+    rows = beside(frame["paper"], frame[["published"]]) + beside_data(
+        frame, frame[[MAIN]]
+    )
     return Exhibit(table(frame), rows)
 
 
@@ -62,8 +87,14 @@ def figure_5() -> Exhibit:
 def figure_6() -> Exhibit:
     """Gaps in work between mothers and childless women, by age."""
     by_age = profiles(transfers.Params.load(MAIN))
-    gaps = 100 * (by_age.xs("mothers", axis=1, level=1) - by_age.xs("childless", axis=1, level=1))
-    names = {"participation": "any work", "part_time": "part-time", "full_time": "full-time"}
+    gaps = 100 * (
+        by_age.xs("mothers", axis=1, level=1) - by_age.xs("childless", axis=1, level=1)
+    )
+    names = {
+        "participation": "any work",
+        "part_time": "part-time",
+        "full_time": "full-time",
+    }
     chart = plot(
         pd.DataFrame({label: gaps[name] for name, label in names.items()}).dropna(),
         x="Age",

@@ -31,8 +31,13 @@ def subsidy_gap() -> Exhibit:
     paper = _implied(transfers.paper_moments()["paper"], stated["cheque"])
     ours = _implied(moments(MAIN), best["cheque, long run"])
     frame = pd.DataFrame(
-        {"paper": paper | {"solved": stated["subsidy"]}, "ours": ours | {"solved": best["subsidy"]}}
+        {
+            "paper": paper | {"solved": stated["subsidy"]},
+            "ours": ours | {"solved": best["subsidy"]},
+        }
     )
     frame.loc["most over equally good fits", "ours"] = good["subsidy"].max()
     frame.loc["most over all our fits", "ours"] = fits["subsidy"].max()
-    return Exhibit(table(frame, 2), alone(frame["paper"].iloc[:3], "from the paper's tables, {}"))
+    return Exhibit(
+        table(frame, 2), alone(frame["paper"].iloc[:3], "from the paper's tables, {}")
+    )

@@ -29,7 +29,9 @@ def headlines(p: Params) -> pd.Series:
     def children(params: Params) -> float:
         return transfers.solve(params, shock_points=5).outcomes()["completed_fertility"]
 
-    others = [100 * (children(reforms(p)[name][1]) / children(p) - 1) for name in _OTHERS]
+    others = [
+        100 * (children(reforms(p)[name][1]) / children(p) - 1) for name in _OTHERS
+    ]
     short, long = transfers.birth_response(p, shock_points=5)
     return _headlines(short, long, others)
 
@@ -68,7 +70,9 @@ def equal_fits() -> Exhibit:
 @builds("Held elsewhere")
 def held_elsewhere() -> Exhibit:
     """The headlines with one value held elsewhere."""
-    return certainty.held_elsewhere(stored("transfers", "equal_fits"), printed_headlines().index)
+    return certainty.held_elsewhere(
+        stored("transfers", "equal_fits"), printed_headlines().index
+    )
 
 
 @builds("Printed values")

@@ -20,7 +20,9 @@ def table_2() -> Exhibit:
         f"permanent_{term}_step": p[f"permanent_{term}"] - p[f"temporary_{term}"]
         for term in ("level", "slope", "curve")
     }
-    frame = pd.DataFrame({"paper": paper, "ours": paper.index.map(ours)}).rename_axis("name")
+    frame = pd.DataFrame({"paper": paper, "ours": paper.index.map(ours)}).rename_axis(
+        "name"
+    )
     return Exhibit(table(frame, 5), beside(paper, frame["ours"]))
 
 
@@ -29,8 +31,12 @@ def table_b3() -> Exhibit:
     """Variance of the earnings shocks."""
     p = transfers.Params.load()
     paper = printed("transfers", "Table B.3")["variance"]
-    frame = pd.DataFrame({"paper": paper, "ours": [p[name] ** 2 for name in paper.index]})
-    return Exhibit(table(frame.rename_axis("name"), 4), beside(paper, frame["ours"], "{} squared"))
+    frame = pd.DataFrame(
+        {"paper": paper, "ours": [p[name] ** 2 for name in paper.index]}
+    )
+    return Exhibit(
+        table(frame.rename_axis("name"), 4), beside(paper, frame["ours"], "{} squared")
+    )
 
 
 @builds("Table D.1")

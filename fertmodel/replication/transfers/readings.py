@@ -18,7 +18,11 @@ from fertmodel.models.transfers.states import (
 )
 from fertmodel.replication.certainty import stored
 from fertmodel.replication.exhibits import Exhibit, Row, alone, beside, builds, printed
-from fertmodel.replication.transfers.experiments import cheque_effects, cheque_rows, with_cheque
+from fertmodel.replication.transfers.experiments import (
+    cheque_effects,
+    cheque_rows,
+    with_cheque,
+)
 from fertmodel.replication.transfers.inference import headlines, printed_headlines
 from fertmodel.replication.transfers.shared import MAIN, moments
 
@@ -31,7 +35,9 @@ def distance(model: pd.Series, target: pd.Series) -> float:
 @builds("Printed pay")
 def printed_pay() -> Exhibit:
     """Table 4 and section 5.1, with pay as printed."""
-    frame = transfers.paper_moments()[["paper"]].assign(printed_pay=moments("printed_pay"))
+    frame = transfers.paper_moments()[["paper"]].assign(
+        printed_pay=moments("printed_pay")
+    )
     rows = beside(frame["paper"], frame[["printed_pay"]])
     effects = cheque_effects(["printed_pay"])
     frame = pd.concat([frame, effects.drop("short run, %")])
@@ -44,9 +50,13 @@ def readings() -> Exhibit:
     best = stored("transfers", "readings").set_index("family")
     paper = printed_headlines()
     paper = paper.drop("single contract")
-    frame = best[["tried", "best", "shock_scale", "distance", "childless", *paper.index]].copy()
+    frame = best[
+        ["tried", "best", "shock_scale", "distance", "childless", *paper.index]
+    ].copy()
     frame.loc["the paper", paper.index] = paper
-    frame.loc["the paper", "childless"] = transfers.paper_moments()["paper"]["children_0"]
+    frame.loc["the paper", "childless"] = transfers.paper_moments()["paper"][
+        "children_0"
+    ]
     rows = alone(best["distance"], "distance, {}")
     digits = dict.fromkeys(frame, 1) | {"tried": 0, "shock_scale": 2, "childless": 2}
     return Exhibit(table(frame, digits), rows)
@@ -71,7 +81,9 @@ def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
     found |= {
         ("age_at_first_birth", "at conception"): ours["age_at_first_birth"] - 1,
         ("cheque_births", "in the long run"): rise,
-        ("cheque_participation", "all under 3, in the long run"): change["participation_baby"],
+        ("cheque_participation", "all under 3, in the long run"): change[
+            "participation_baby"
+        ],
     }
     return {(name, "ours"): ours[name] for name, _ in found} | found
 
@@ -79,7 +91,9 @@ def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
 @builds("Definitions")
 def definitions() -> Exhibit:
     """Other definitions of Table 4."""
-    found = {n: _definitions(transfers.Params.load(n)) for n in ("printed_pay", "published")}
+    found = {
+        n: _definitions(transfers.Params.load(n)) for n in ("printed_pay", "published")
+    }
     paper = transfers.paper_moments()["paper"]
     frame = pd.DataFrame(found).rename_axis(["moment", "definition"])
     frame = frame.loc[frame.index.unique("moment")]
@@ -141,8 +155,12 @@ def other_readings() -> Exhibit:
             "temporary_curve": curve["temporary_curve"],
             "permanent_curve": curve["temporary_curve"] + curve["permanent_curve_step"],
         },
-        "0.184 as a variance": {n: base[n] ** 0.5 for n in ("her_shock_sd", "his_shock_sd")},
-        "sums not divided by 12": {n: 12 * base[n] for n in ("childcare_cost", "surprise_cheque")},
+        "0.184 as a variance": {
+            n: base[n] ** 0.5 for n in ("her_shock_sd", "his_shock_sd")
+        },
+        "sums not divided by 12": {
+            n: 12 * base[n] for n in ("childcare_cost", "surprise_cheque")
+        },
         "sigmoid in periods": {"longing_age": base.longing_age + 24},
         "taste-shock scale 0.05": {"shock_scale": 0.05},
         "taste-shock scale 0.3": {"shock_scale": 0.3},

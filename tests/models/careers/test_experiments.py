@@ -6,7 +6,8 @@ import pytest
 from fertmodel import InputError
 from fertmodel.models import careers
 
-PARAMS = careers.Params.load().replace(half_year_grid=0)  # the identities hold on any grid
+# The identities hold on any grid.
+PARAMS = careers.Params.load().replace(half_year_grid=0)
 DOUBLED = PARAMS.replace(child_benefit=2440)
 
 
@@ -21,7 +22,9 @@ def test_the_cost_is_the_gain_in_lifetime_income():
 
 
 def test_labour_supply_is_the_gap_in_work_at_the_mean_wage():
-    base, free = (careers.solve(p).profiles() for p in (PARAMS, PARAMS.replace(fecundity=0)))
+    base, free = (
+        careers.solve(p).profiles() for p in (PARAMS, PARAMS.replace(fecundity=0))
+    )
     gap, factor = free - base, 0.95**base.index
     part = gap["working"] * (base["wage"] + free["wage"]) / 2 + gap["benefits"]
     expected = 100 * (part @ factor) / ((base["earnings"] + base["benefits"]) @ factor)
@@ -42,7 +45,10 @@ def test_no_reform_changes_nothing():
 
 
 def test_the_transition_runs_from_the_short_run_to_the_new_steady_state():
-    path, response = careers.transition(PARAMS, DOUBLED, years=47), careers.birth_response(PARAMS)
+    path, response = (
+        careers.transition(PARAMS, DOUBLED, years=47),
+        careers.birth_response(PARAMS),
+    )
     assert response.index.tolist() == ["short_run", "long_run"]
     np.testing.assert_allclose(path["births"][[1, 47]], response)
     lasting = careers.compare(PARAMS, DOUBLED)["percent_change"]
@@ -53,9 +59,14 @@ def test_the_transition_runs_from_the_short_run_to_the_new_steady_state():
 
 def test_a_surprise_end_to_births_stops_them_at_once():
     barren = PARAMS.replace(fecundity=0)
-    assert careers.transition(PARAMS, barren, years=2)["births"].tolist() == [-100, -100]
+    assert careers.transition(PARAMS, barren, years=2)["births"].tolist() == [
+        -100,
+        -100,
+    ]
     by_30 = careers.solve(PARAMS).profiles().loc[30, ["mother", "two_children"]].sum()
-    assert careers.compare(PARAMS, barren, age=30)["changed"]["children"] == pytest.approx(by_30)
+    assert careers.compare(PARAMS, barren, age=30)["changed"][
+        "children"
+    ] == pytest.approx(by_30)
 
 
 def test_a_reform_at_60_comes_too_late_and_one_at_16_finds_her_in_training():
@@ -74,9 +85,13 @@ def test_the_grid_cannot_change_in_mid_life(change):
 
 def test_a_sure_sum_is_worth_itself():
     """A husband's pay, flat in age, reaches a wife by halves. Here all wed at once, for good."""
-    flat = dict.fromkeys(["husband_growth", "husband_abstract_job", "husband_manual_job"], 0)
+    flat = dict.fromkeys(
+        ["husband_growth", "husband_abstract_job", "husband_manual_job"], 0
+    )
     wed = PARAMS.replace(marriage_level=50, divorce=0, **flat)
-    worth = careers.consumption_equivalent(wed, wed.replace(husband_pay=wed.husband_pay + 10))
+    worth = careers.consumption_equivalent(
+        wed, wed.replace(husband_pay=wed.husband_pay + 10)
+    )
     factors = 0.95 ** np.arange(0, 42, 0.5)
     np.testing.assert_allclose(worth, 5 * factors[1:].sum() / factors.sum(), rtol=1e-9)
 

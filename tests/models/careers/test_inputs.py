@@ -10,7 +10,9 @@ from fertmodel.models import careers
 from fertmodel.models.careers.moments import TABLES
 
 PARAMS = careers.Params.load()
-SHARES = [name for table in ("B1", "B2", "B3", "B4", "B10", "text") for name in TABLES[table]]
+SHARES = [
+    name for table in ("B1", "B2", "B3", "B4", "B10", "text") for name in TABLES[table]
+]
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -18,10 +20,13 @@ def test_any_allowed_values_give_shares_or_an_explanation(seed):
     rng, changes = np.random.default_rng(seed), {}
     for name, (_, _, (low, high, step), _) in PARAMS.declared.items():
         if rng.random() < (0.1, 0.4, 1)[seed % 3]:
-            value = rng.choice([low, high, rng.uniform(low, high), rng.uniform(low, high)])
+            value = rng.choice(
+                [low, high, rng.uniform(low, high), rng.uniform(low, high)]
+            )
             changes[name] = float(low + (value - low) // step * step if step else value)
     changes["initial_capital"] = rng.uniform(0, changes.get("capital_cap", 15))
-    changes["child_benefit"] = changes.get("child_benefit", 2440) / 2  # room to double it
+    # Room to double it.
+    changes["child_benefit"] = changes.get("child_benefit", 2440) / 2
     p, grid = PARAMS.replace(**changes), {"capital_points": 3}
     solution = careers.solve(p, **grid)
     tasks = [
@@ -58,10 +63,16 @@ def test_ages_at_birth_are_missing_without_births():
         (lambda: careers.career_cost(None), "expected parameters"),
         (lambda: careers.solve(PARAMS).simulate(10**9), "n must be"),
         (lambda: careers.transition(PARAMS, PARAMS, years=0), "years"),
-        (lambda: careers.birth_response(PARAMS.replace(child_benefit=1e6)), "child_benefit"),
+        (
+            lambda: careers.birth_response(PARAMS.replace(child_benefit=1e6)),
+            "child_benefit",
+        ),
         (lambda: careers.compare(PARAMS, PARAMS, age=14), "age"),
         (lambda: PARAMS.replace(initial_capital=20), "cannot exceed"),
-        (lambda: PARAMS.replace(**{f"type_{k}_share": 0 for k in (1, 2, 3, 4)}), "all be zero"),
+        (
+            lambda: PARAMS.replace(**{f"type_{k}_share": 0 for k in (1, 2, 3, 4)}),
+            "all be zero",
+        ),
     ],
 )
 def test_bad_input_is_refused_by_name(call, cause):

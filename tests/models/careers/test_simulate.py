@@ -33,7 +33,11 @@ def test_the_panel_has_the_exact_profiles(solution, panel):
         two_children=panel["children"] == 2,
     )
     shares = ["working", "part_time", "mother", "two_children", "married", "on_leave"]
-    gaps = (drawn.groupby("age")[[*shares, "wage"]].mean() - solution.profiles()).abs().max()
+    gaps = (
+        (drawn.groupby("age")[[*shares, "wage"]].mean() - solution.profiles())
+        .abs()
+        .max()
+    )
     assert gaps[shares].max() < 0.015
     assert gaps["wage"] < 1
 
@@ -52,11 +56,17 @@ def test_the_panel_has_the_exact_annual_transitions(panel, exact):
 
 
 def test_the_panel_has_the_exact_wages_and_birth_ages(panel, exact):
-    wages = panel[panel["age"] == 35].groupby("first_occupation", observed=True)["wage"].mean()
+    wages = (
+        panel[panel["age"] == 35]
+        .groupby("first_occupation", observed=True)["wage"]
+        .mean()
+    )
     for occupation, wage in wages.items():
         assert wage == pytest.approx(exact[f"wage_{occupation}_35"], abs=1)
     first_seen = panel.query("age <= 40 and children > 0").groupby("id")["age"].min()
-    assert first_seen.median() - 0.25 == pytest.approx(exact["first_birth_p50"], abs=0.4)
+    assert first_seen.median() - 0.25 == pytest.approx(
+        exact["first_birth_p50"], abs=0.4
+    )
 
 
 def test_the_exact_experience_regression_is_the_panels(panel, exact):
@@ -70,12 +80,20 @@ def test_the_exact_experience_regression_is_the_panels(panel, exact):
 def test_the_regressions_agree_with_statsmodels(panel):
     panel = panel[panel["id"] <= 4000]
     ours = careers.wage_regressions(panel.sample(frac=1, random_state=0))
-    sample = panel.query("age <= 40").dropna().assign(part=lambda d: d["status"] == "part_time")
+    sample = (
+        panel.query("age <= 40")
+        .dropna()
+        .assign(part=lambda d: d["status"] == "part_time")
+    )
     formula = "np.log(wage) ~ age + I(age ** 2) + C(children) * occupation + part"
     theirs = smf.ols(formula, sample).fit().params
-    np.testing.assert_allclose(np.sort(ours["children"]), np.sort(theirs), rtol=0, atol=1e-7)
+    np.testing.assert_allclose(
+        np.sort(ours["children"]), np.sort(theirs), rtol=0, atol=1e-7
+    )
     # Hours scale pay by 0.58, whatever else happens during a spell out of work.
-    assert ours["interruption", "full_to_part_time"] == pytest.approx(np.log(0.58), abs=0.05)
+    assert ours["interruption", "full_to_part_time"] == pytest.approx(
+        np.log(0.58), abs=0.05
+    )
 
 
 def test_a_seed_fixes_the_panel(solution):
@@ -98,8 +116,13 @@ def test_other_tables_are_refused():
 def test_the_panel_has_the_exact_births_by_occupation(solution, panel):
     exact, young = solution.further_moments(), panel.query("age <= 40")
     born = young[young.groupby("id")["children"].diff() > 0]
-    assert born["married"].mean() == pytest.approx(exact["births_in_marriage"], abs=0.01)
-    first, at_40 = born.query("children == 1"), young.query("age == 40 and occupation == 'manual'")
+    assert born["married"].mean() == pytest.approx(
+        exact["births_in_marriage"], abs=0.01
+    )
+    first, at_40 = (
+        born.query("children == 1"),
+        young.query("age == 40 and occupation == 'manual'"),
+    )
     delay = first.query("occupation == 'manual'")["age"].mean() - first["age"].mean()
     assert delay == pytest.approx(exact["first_birth_delay_manual"], abs=0.2)
     for count, name in ((0, "no_child"), (2, "two_children")):
@@ -117,4 +140,6 @@ def test_a_seen_wage_shock_reaches_the_panel():
     p = careers.Params.load().replace(pay_shock=0.5, pay_shock_seen=1, half_year_grid=0)
     solution = careers.solve(p)
     drawn = solution.simulate(4_000).query("age < 40").groupby("age")["wage"].mean()
-    assert drawn.mean() == pytest.approx(solution.profiles()["wage"][:39.5].mean(), rel=0.01)
+    assert drawn.mean() == pytest.approx(
+        solution.profiles()["wage"][:39.5].mean(), rel=0.01
+    )

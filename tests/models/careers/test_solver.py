@@ -41,7 +41,9 @@ def test_the_unit_of_money_changes_no_choice(solution):
     in_euros = [*TASTES, "child_benefit", "maternity_benefit", "husband_pay"]
     in_euros += [name for name in PARAMS if name.startswith(("shock_", "entry_cost_"))]
     wages = {n: PARAMS[n] + math.log(10) for n in PARAMS if n.startswith("wage_level_")}
-    tenfold = careers.solve(PARAMS.replace(**{n: 10 * PARAMS[n] for n in in_euros}, **wages))
+    tenfold = careers.solve(
+        PARAMS.replace(**{n: 10 * PARAMS[n] for n in in_euros}, **wages)
+    )
     moments = tenfold.moments()
     moments[moments.index.str.startswith("wage_")] /= 10
     moments[moments.index.str.endswith("_constant")] -= math.log(10)
@@ -67,7 +69,12 @@ def test_the_slope_of_value_in_the_benefit_is_discounted_children_per_adult():
 def test_without_children_their_parameters_change_nothing():
     p = PARAMS.replace(fecundity=0)
     names = [name for name in TASTES if not name.endswith("_utility")]
-    names += ["child_benefit", "maternity_benefit", "shock_conception", "child_taste_ratio"]
+    names += [
+        "child_benefit",
+        "maternity_benefit",
+        "shock_conception",
+        "child_taste_ratio",
+    ]
     names += ["wedding_if_children", "parting_if_children"]
     other = p.replace(**{name: p[name] + 3 for name in names})
     first, second = (careers.solve(each).profiles() for each in (p, other))
@@ -84,7 +91,9 @@ def arrival_by_enumeration(p, value, job):
     def best(options):
         return p.shock_work * logsumexp(np.array(options) / p.shock_work)
 
-    part = [p.offer_full_to_part, 1 - p.offer_part_to_full, *[p.offer_part_time] * 2][status]
+    part = [p.offer_full_to_part, 1 - p.offer_part_to_full, *[p.offer_part_time] * 2][
+        status
+    ]
     switch = p[f"offer_from_{s.OCCUPATIONS[occupation]}"]
     offered = sum(
         (part if k >= 3 else 1 - part)
@@ -101,18 +110,26 @@ def arrival_by_enumeration(p, value, job):
 @pytest.mark.parametrize("job", range(s.JOBS))
 def test_the_bellman_equation_of_a_married_mother_of_a_preschooler(solution, job):
     p, grid, t, point = PARAMS, solution.solved.grid, s.period_of(30), 7
-    value = solution.solved.value.reshape(s.PERIODS, s.FAMILIES, s.JOBS, 2, 3, grid.size, s.TYPES)
-    value, x = value[..., 3], grid[point]  # type 4: able, with the stronger taste for children
+    value = solution.solved.value.reshape(
+        s.PERIODS, s.FAMILIES, s.JOBS, 2, 3, grid.size, s.TYPES
+    )
+    # Type 4: able, with the stronger taste for children.
+    value, x = value[..., 3], grid[point]
     status, name = job // 3, s.OCCUPATIONS[job % 3]
     atrophy = p[f"atrophy_{name}_8"] / p[f"return_{name}_10"]
     later = x + 0.5 * [1, p.part_time_learning, -atrophy, -atrophy][status]
 
-    odds = 0.005 / 0.995 * math.exp(0.3 * 0.5 + p.parting_if_children + [0, 0.2, -0.4][job % 3])
+    odds = (
+        0.005
+        / 0.995
+        * math.exp(0.3 * 0.5 + p.parting_if_children + [0, 0.2, -0.4][job % 3])
+    )
 
     def expected(arrival):  # of a function of (marital status, wage shock, point)
         single, married = (
             sum(
-                chance * np.interp(later, grid, [arrival(h, u, k) for k in range(grid.size)])
+                chance
+                * np.interp(later, grid, [arrival(h, u, k) for k in range(grid.size)])
                 for u, chance in enumerate([1 / 6, 2 / 3, 1 / 6])
             )
             for h in (0, 1)
@@ -120,14 +137,18 @@ def test_the_bellman_equation_of_a_married_mother_of_a_preschooler(solution, job
         return (odds * single + married) / (1 + odds)
 
     def in_market(family):
-        return expected(lambda *at: arrival_by_enumeration(p, value[t + 1, family, :, *at], job))
+        return expected(
+            lambda *at: arrival_by_enumeration(p, value[t + 1, family, :, *at], job)
+        )
 
     preschool = s.ONE_CHILD + 1
     no_birth = 5 / 6 * in_market(preschool) + 1 / 6 * in_market(preschool + 1)
     birth = expected(lambda *at: value[t + 1, s.SECOND_LEAVE, job, *at])
     chance, beta = 1 - math.sqrt(1 - 0.7), math.sqrt(0.95)
     options = beta * np.array([no_birth, chance * birth + (1 - chance) * no_birth])
-    future = p.shock_conception * (logsumexp(options / p.shock_conception) - math.log(2))
+    future = p.shock_conception * (
+        logsumexp(options / p.shock_conception) - math.log(2)
+    )
     wage = math.exp(
         0.0692
         + p[f"wage_level_{name}"]
@@ -142,16 +163,22 @@ def test_the_bellman_equation_of_a_married_mother_of_a_preschooler(solution, job
     ][status]
     lucky, mean = math.exp(0.13 * math.sqrt(3)), math.exp(0.13**2 / 2)
     his = 64 * math.exp(0.28 * 0.5 + [0, 0.1, -0.05][job % 3])
-    consumption = (wage * [lucky, 0.58 * lucky, 0.55 * mean, 0][status] + his + 1220 / 365) / 2
+    consumption = (
+        wage * [lucky, 0.58 * lucky, 0.55 * mean, 0][status] + his + 1220 / 365
+    ) / 2
     flow = consumption + leisure + p[f"mother_in_{name}"] + 1.9 * p.first_child
-    assert value[t, preschool, job, s.MARRIED, 2, point] == pytest.approx(flow + future, rel=1e-11)
+    assert value[t, preschool, job, s.MARRIED, 2, point] == pytest.approx(
+        flow + future, rel=1e-11
+    )
 
 
 def test_women_who_always_try_have_first_births_at_the_biological_rate():
     eager = PARAMS.replace(first_child=10_000, shock_conception=0)
     childless = 1 - careers.solve(eager).profiles()["mother"][22.0]
     annual = np.array([0.9, 0.89, 0.88, 0.87])  # footnote 14, at 20, 20.5, 21 and 21.5
-    assert childless == pytest.approx(0.05 + 0.95 * np.prod(np.sqrt(1 - annual)), abs=1e-12)
+    assert childless == pytest.approx(
+        0.05 + 0.95 * np.prod(np.sqrt(1 - annual)), abs=1e-12
+    )
 
 
 def test_leave_lasts_a_year(solution):
@@ -169,14 +196,20 @@ def test_results_have_settled_on_the_default_grid():
         gap = (careers.solve(p, capital_points=points).moments() - usual).abs()
         assert gap.filter(regex="_experience$").max() < 0.003
         assert gap.filter(regex=r"^wage_").max() < 0.5
-        assert gap.filter(regex=r"^(full_time|part_time|unemployed|inactive)_\d").max() < 0.01
+        assert (
+            gap.filter(regex=r"^(full_time|part_time|unemployed|inactive)_\d").max()
+            < 0.01
+        )
 
 
 def test_an_unseen_wage_shock_is_a_rise_in_the_mean_wage():
     p = PARAMS.replace(pay_shock_seen=0, pay_shock=0.4)
     raised = {name: p[name] + 0.08 for name in p if name.startswith("wage_level_")}
-    risky, safe = (careers.solve(q).moments() for q in (p, p.replace(pay_shock=0, **raised)))
-    safe[safe.index.str.endswith("_constant")] -= 0.08  # the mean of the log wage is as it was
+    risky, safe = (
+        careers.solve(q).moments() for q in (p, p.replace(pay_shock=0, **raised))
+    )
+    # The mean of the log wage is as it was.
+    safe[safe.index.str.endswith("_constant")] -= 0.08
     np.testing.assert_allclose(risky, safe, rtol=0, atol=1e-8)
 
 
@@ -191,7 +224,9 @@ def test_a_husbands_pay_matters_only_if_her_choices_affect_it():
     by_choice = [name for name in PARAMS if name.endswith(("_job", "_if_children"))]
 
     def moved(p):
-        rich, poor = (careers.solve(p.replace(husband_pay=pay)).moments() for pay in (100, 0))
+        rich, poor = (
+            careers.solve(p.replace(husband_pay=pay)).moments() for pay in (100, 0)
+        )
         return (rich - poor).abs().max()
 
     unlinked = PARAMS.replace(pay_shock_seen=0, **dict.fromkeys(by_choice, 0))
@@ -200,10 +235,14 @@ def test_a_husbands_pay_matters_only_if_her_choices_affect_it():
 
 
 def test_childless_women_marry_as_a_markov_chain():
-    p = PARAMS.replace(fecundity=0, **{name: 0 for name in PARAMS if name.endswith("_job")})
+    p = PARAMS.replace(
+        fecundity=0, **{name: 0 for name in PARAMS if name.endswith("_job")}
+    )
     married = 0.0
     for age in np.arange(18, 30, 0.5):
         z = (age - 25) / 10
         weds = expit(p.marriage_level + p.marriage_slope * z + p.marriage_curve * z**2)
         married += weds * (1 - married) - expit(logit(0.005) + 0.3 * z) * married
-    assert careers.solve(p).profiles()["married"][30.0] == pytest.approx(married, abs=1e-12)
+    assert careers.solve(p).profiles()["married"][30.0] == pytest.approx(
+        married, abs=1e-12
+    )

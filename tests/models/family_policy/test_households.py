@@ -18,19 +18,27 @@ class BruteForce:
 
     def __init__(self, p, decade):
         self.p, self.wage, self.price = p, decade.wage, 1 + decade.tax
-        self.gross, self.beta = 1 + decade.interest * (1 - p.capital_tax), p.discount**10
+        self.gross, self.beta = (
+            1 + decade.interest * (1 - p.capital_tax),
+            p.discount**10,
+        )
         self.h, self.dividend = decade.economy.grids.skill, p.dividend / 49_445
         self.choices = 0.05 * np.expm1(np.linspace(0, 8.3, 700))
         assets, h = self.choices[::12], self.h
         later = np.zeros((h.size, self.choices.size))
         for age in (80, 70, 60, 50, 40):
-            income = p.pension * self.wage * h if age >= 70 else self.kept(self.wage * h, 0)
+            income = (
+                p.pension * self.wage * h if age >= 70 else self.kept(self.wage * h, 0)
+            )
             cash = self.gross * assets + (income + 2 * self.dividend)[:, None]
             value = self.best(cash, self.u(1 / self.price / 1.7), later)
             value = CubicSpline(assets, value, axis=1)(self.choices)
             if age < 80:
                 value = (
-                    self.odds(h + p.get(f"learning_{age - 10}", 0) * h**p.learning_curve) @ value
+                    self.odds(
+                        h + p.get(f"learning_{age - 10}", 0) * h**p.learning_curve
+                    )
+                    @ value
                 )
             later = self.beta * p.get(f"survival_{age - 10}", 1) * value
         self.at_40 = later
@@ -61,24 +69,35 @@ class BruteForce:
         home = max((n * p.care_need) ** p.care_exponent - outside**p.care_exponent, 0)
         labour = h * (1 - home ** (p.care_scale / p.care_exponent))
         cash = self.gross * a + self.kept(self.wage * labour, n) + n * p.bonus / 494_450
-        c = (cash + (2 + n) * self.dividend - saved) / self.price - n * (e + price_of_care * m)
+        c = (cash + (2 + n) * self.dividend - saved) / self.price - n * (
+            e + price_of_care * m
+        )
         if c <= 0:
             return -1e3
         needs, weight = 1.7 + 0.5 * n, 1 - np.exp(-p.child_satiation * n)
         per_unit = -minimize_scalar(
             lambda s: (
-                -self.u((1 - s) / self.price / needs) - weight * p.transfer_weight * self.u(s / n)
+                -self.u((1 - s) / self.price / needs)
+                - weight * p.transfer_weight * self.u(s / n)
             ),
             bounds=(0, 1),
         ).fun
-        cash = self.gross * saved + self.kept(self.wage * self.h, n) + (2 + n) * self.dividend
+        cash = (
+            self.gross * saved
+            + self.kept(self.wage * self.h, n)
+            + (2 + n) * self.dividend
+        )
         odds = self.odds(labour**p.learning_curve * p.learning_20 + h)[0]
         at_30 = odds @ self.best(cash[:, None], per_unit, self.at_40)[:, 0]
         inputs = p.public_education**p.education_exponent + e**p.education_exponent
         child = (
-            p.skill_scale * h**p.spillover * inputs ** (p.education_return / p.education_exponent)
+            p.skill_scale
+            * h**p.spillover
+            * inputs ** (p.education_return / p.education_exponent)
         )
-        return self.u(c / needs) + self.beta * (at_30 + weight * p.quality_weight * self.u(child))
+        return self.u(c / needs) + self.beta * (
+            at_30 + weight * p.quality_weight * self.u(child)
+        )
 
 
 @pytest.fixture(scope="module")
@@ -91,10 +110,14 @@ def brute(steady):
     return BruteForce(PARAMS, steady.decade)
 
 
-@pytest.mark.parametrize(("skill", "gift"), [(6, 0), (11, 2), (15, 1), (19, 5), (24, 3)])
+@pytest.mark.parametrize(
+    ("skill", "gift"), [(6, 0), (11, 2), (15, 1), (19, 5), (24, 3)]
+)
 def test_parents_choose_what_direct_maximisation_does(steady, brute, skill, gift):
     state = skill * steady.decade.economy.grids.gifts.size + gift
-    ours = type(steady.cohort.plan.parents)(*(x[state] for x in steady.cohort.plan.parents))
+    ours = type(steady.cohort.plan.parents)(
+        *(x[state] for x in steady.cohort.plan.parents)
+    )
     found = minimize(
         lambda x: -brute.value(ours.skill, ours.assets, *x**2),
         np.sqrt([1.7, 0.02 * ours.skill, 0.03, 0.05 * ours.skill]),
@@ -121,8 +144,13 @@ def test_value_by_backward_induction_is_utility_summed_forward(steady):
         cash = decade.gross * grids.assets + decade.income(age, grids.skill[:, None])
         value = economy.utility((cash - saved) / decade.price / 1.7)
         if age < 6:
-            expected = economy.discount * economy.survival[age] * economy.moves[age] @ later
-            value += [np.interp(a, grids.assets, v) for a, v in zip(saved, expected, strict=True)]
+            expected = (
+                economy.discount * economy.survival[age] * economy.moves[age] @ later
+            )
+            value += [
+                np.interp(a, grids.assets, v)
+                for a, v in zip(saved, expected, strict=True)
+            ]
         later = value
     forward = lifetime_utility(economy, cohort.accounts, age=2).sum()
     assert (cohort.mass[2] * later).sum() == pytest.approx(forward, rel=1e-10)

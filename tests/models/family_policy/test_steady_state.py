@@ -28,7 +28,9 @@ def test_the_goods_market_clears(params):
     growth = np.sqrt(births / 2)
     capital = share @ (ages["savings"] + ages["transfers"]) / units / growth
     output = capital**0.33 * (share @ means.labour) ** 0.67
-    schools = share[0] * births * (1 + 1 / growth) * (0.16 + params.school_boost / 2 / units)
+    schools = (
+        share[0] * births * (1 + 1 / growth) * (0.16 + params.school_boost / 2 / units)
+    )
     free_care = share[0] * births * params.care_price / 49_445 * params.free_care / 40
     private = share @ (means.consumption + means.education + means.market_care)
     investment = (growth - 0.96**10) * capital
@@ -44,12 +46,18 @@ def test_no_mass_and_no_transfer_is_lost():
         assert mass.min() >= 0
         assert mass.sum() == pytest.approx(1, abs=1e-12)
     means = cohort.accounts
-    assert means.transfers[1] == pytest.approx(means.births[0] / 2 * means.assets[0], rel=1e-10)
+    assert means.transfers[1] == pytest.approx(
+        means.births[0] / 2 * means.assets[0], rel=1e-10
+    )
 
 
 @pytest.mark.parametrize(
     ("switch", "leak"),
-    [("drop_bequests", "goods"), ("drop_retiree_tax", "goods"), ("fast_growth", "transfers")],
+    [
+        ("drop_bequests", "goods"),
+        ("drop_retiree_tax", "goods"),
+        ("fast_growth", "transfers"),
+    ],
 )
 def test_some_conventions_lose_resources(switch, leak):
     assert abs(solve(BONUS.replace(**{switch: 1}), **COARSE).residuals()[leak]) > 1e-3
@@ -68,7 +76,9 @@ def test_a_gross_subsidy_costs_the_tax_on_free_care_and_nobody_gets_it():
     found, base = solution.outcomes(), solution.steady.totals.tax_base
     net = solution.profiles()["share"][20] * found["fertility"] * 6_860 / 49_445 / 2
     tax, output = found["consumption_tax"] / 100, solution.steady.totals.output
-    assert solution.budget()["family_policy"].sum() == pytest.approx(-100 * (1 + tax) * net / base)
+    assert solution.budget()["family_policy"].sum() == pytest.approx(
+        -100 * (1 + tax) * net / base
+    )
     assert solution.residuals()["goods"] == pytest.approx(tax * net / output, rel=1e-4)
 
 
@@ -81,8 +91,13 @@ def test_the_consumption_equivalent_equates_the_utility_of_simulated_lives():
 
     def value(lives, schooling, scale=1.0):
         needs = 1.7 + 0.5 * lives["children"] * (lives["age"] < 40)
-        own = p.discount ** (lives["age"] - 20) * u(scale * lives["consumption"] / units / needs)
-        young, given = lives.query("age == 20"), lives.query("age == 30")["transfer"].to_numpy()
+        own = p.discount ** (lives["age"] - 20) * u(
+            scale * lives["consumption"] / units / needs
+        )
+        young, given = (
+            lives.query("age == 20"),
+            lives.query("age == 30")["transfer"].to_numpy(),
+        )
         inputs = schooling**0.9 + (young["education"] / units) ** 0.9
         skill = p.skill_scale * young["human_capital"] ** 0.3 * inputs ** (0.13 / 0.9)
         joy = p.quality_weight * u(skill) + p.transfer_weight * u(given / units)
@@ -108,7 +123,9 @@ def test_standard_errors_match_refits_to_moved_targets():
     for name, error in errors.items():
         targets = found.fit["data"] + error / 10 * (found.fit.index == name)
         moved = family_policy.estimate(found.params, targets=targets, **quiet)
-        moves[name] = 10 * (pd.Series(dict(moved.params))[values.index] - values["estimate"])
+        moves[name] = 10 * (
+            pd.Series(dict(moved.params))[values.index] - values["estimate"]
+        )
     moves = pd.DataFrame(moves)
     np.testing.assert_allclose(np.linalg.norm(moves, axis=1), values["se"], rtol=0.05)
     slope = found.sensitivity().loc["transfer_weight", "transfer"] * errors["transfer"]
@@ -118,23 +135,39 @@ def test_standard_errors_match_refits_to_moved_targets():
 
 
 def test_the_extended_targets_have_errors_too():
-    found = family_policy.estimate(Params.load("extended"), targets="extended", starts=0, **COARSE)
+    found = family_policy.estimate(
+        Params.load("extended"), targets="extended", starts=0, **COARSE
+    )
     assert (found.misses()["se"] > 0).sum() == 9
 
 
-def test_a_search_begun_when_reestimated_was_the_default_goes_on_with_its_budget(tmp_path):
+def test_a_search_begun_when_reestimated_was_the_default_goes_on_with_its_budget(
+    tmp_path,
+):
     """The stored file is from that release's `estimate(free="transfer_weight", **COARSE)`."""
-    shutil.copy(Path(__file__).with_name("checkpoint_version_1.json"), tmp_path / "checkpoint.json")
+    shutil.copy(
+        Path(__file__).with_name("checkpoint_version_1.json"),
+        tmp_path / "checkpoint.json",
+    )
     for _ in range(2):
         with pytest.warns(ModelWarning, match="earlier release's defaults"):
             found = family_policy.estimate(
-                free="transfer_weight", out=tmp_path, workers=1, progress=False, **COARSE
+                free="transfer_weight",
+                out=tmp_path,
+                workers=1,
+                progress=False,
+                **COARSE,
             )
-        assert dict(found.params.replace(transfer_weight=BASE.transfer_weight)) == dict(BASE)
+        assert dict(found.params.replace(transfer_weight=BASE.transfer_weight)) == dict(
+            BASE
+        )
 
 
 def test_published_parameters_come_near_table_1_2():
-    ours, paper = solve(Params.load("published")).moments(), family_policy.paper_moments()["paper"]
+    ours, paper = (
+        solve(Params.load("published")).moments(),
+        family_policy.paper_moments()["paper"],
+    )
     tolerances = {
         "fertility": 0.05,
         "median_income": 0.1,
@@ -159,42 +192,61 @@ def test_a_separate_implementation_agrees():
         "gini_60": 0.553,
         "earnings_elasticity": 0.361,
     }
-    assert dict(solve(published).moments()[list(expected)]) == pytest.approx(expected, rel=0.01)
+    assert dict(solve(published).moments()[list(expected)]) == pytest.approx(
+        expected, rel=0.01
+    )
     assert alaska(published)["average"] == pytest.approx(0.051, abs=0.003)
     change = family_policy.compare(BASE, BONUS)
     assert change.loc["fertility", "changed"] == pytest.approx(2.038, abs=0.003)
     assert change.loc["consumption_tax", "changed"] == pytest.approx(10.10, abs=0.05)
     assert change.loc["welfare", "percent_change"] == pytest.approx(-0.60, abs=0.05)
-    assert change.loc["human_capital", "percent_change"] == pytest.approx(-1.54, abs=0.05)
+    assert change.loc["human_capital", "percent_change"] == pytest.approx(
+        -1.54, abs=0.05
+    )
     assert change.loc["education", "percent_change"] == pytest.approx(-5.1, abs=0.3)
 
 
 @pytest.mark.parametrize(
     ("name", "fitted"),
-    [("printed_budget", LEVELS), ("reestimated", LEVELS), ("extended", LEVELS + SHAPES)],
+    [
+        ("printed_budget", LEVELS),
+        ("reestimated", LEVELS),
+        ("extended", LEVELS + SHAPES),
+    ],
 )
 def test_shipped_sets_hit_their_targets(name, fitted):
-    gaps = solve(Params.load(name)).moments() / family_policy.paper_moments()["data"] - 1
+    gaps = (
+        solve(Params.load(name)).moments() / family_policy.paper_moments()["data"] - 1
+    )
     assert gaps[fitted].abs().max() < 1e-3
 
 
 def test_earnings_follow_the_assumed_profile():
     earnings = solve(Params.load("published")).profiles()["earnings"].loc[:60]
-    np.testing.assert_allclose(earnings / earnings[20], [1, 1.35, 1.5, 1.5, 1.3], atol=0.02)
+    np.testing.assert_allclose(
+        earnings / earnings[20], [1, 1.35, 1.5, 1.5, 1.3], atol=0.02
+    )
 
 
 def test_doubling_every_grid_changes_little():
     fine = {"skill_points": 101, "asset_points": 100, "child_steps": 12}
-    gap = (family_policy.compare(BASE, BONUS, **fine) - family_policy.compare(BASE, BONUS)).abs()
+    gap = (
+        family_policy.compare(BASE, BONUS, **fine) - family_policy.compare(BASE, BONUS)
+    ).abs()
     assert gap.loc["fertility", "changed"] < 0.003
     assert gap.loc[["consumption_tax", "welfare"], "changed"].max() < 0.05
 
 
 def test_with_births_fixed_the_bonus_raises_education():
     held = BONUS.replace(fixed_fertility=1)
-    before, after = (solve(p, **COARSE).steady.cohort.plan.parents for p in (BASE, held))
+    before, after = (
+        solve(p, **COARSE).steady.cohort.plan.parents for p in (BASE, held)
+    )
     np.testing.assert_array_equal(before.children, after.children)
-    assert family_policy.compare(BASE, held, **COARSE).loc["education", "percent_change"] > 0
+    assert (
+        family_policy.compare(BASE, held, **COARSE).loc["education", "percent_change"]
+        > 0
+    )
     assert alaska(held, **COARSE).abs().max() == 0
 
 
@@ -220,26 +272,35 @@ def test_the_simulated_panel_matches_the_exact_distribution():
     solution = solve(BASE)
     panel, exact = solution.simulate(60_000), solution.profiles()
     names = ["earnings", "consumption", "savings"]
-    np.testing.assert_allclose(panel.groupby("age")[names].mean(), exact[names], rtol=0.03)
+    np.testing.assert_allclose(
+        panel.groupby("age")[names].mean(), exact[names], rtol=0.03
+    )
     assert (panel["age"] == 80).sum() / 60_000 == pytest.approx(0.438, abs=0.01)
     workers = panel[panel["age"] < 70]
     assert workers["children"].mean() == pytest.approx(1.92, abs=0.005)
-    pd.testing.assert_frame_equal(solution.simulate(50, seed=1), solution.simulate(50, seed=1))
+    pd.testing.assert_frame_equal(
+        solution.simulate(50, seed=1), solution.simulate(50, seed=1)
+    )
 
 
 def test_gini_of_a_lognormal():
     z = np.linspace(-8, 8, 2001)
     density = np.exp(-(z**2) / 2)
-    assert moments.gini(np.exp(z), density / density.sum()) == pytest.approx(0.5205, abs=1e-4)
+    assert moments.gini(np.exp(z), density / density.sum()) == pytest.approx(
+        0.5205, abs=1e-4
+    )
 
 
 def test_an_unaffordable_policy_is_refused():
     with pytest.raises(InputError, match="no equilibrium found"):
-        solve(BASE.replace(bonus=150_000, dividend=10_000, school_boost=300_000), **COARSE)
+        solve(
+            BASE.replace(bonus=150_000, dividend=10_000, school_boost=300_000), **COARSE
+        )
 
 
 @pytest.mark.parametrize(
-    ("setting", "words"), [({"asset_top": 2}, "asset_top"), ({"skill_width": 4}, "skill_width")]
+    ("setting", "words"),
+    [({"asset_top": 2}, "asset_top"), ({"skill_width": 4}, "skill_width")],
 )
 def test_a_crowded_grid_warns(setting, words):
     with pytest.warns(ModelWarning) as caught:
@@ -255,9 +316,17 @@ def test_a_crowded_grid_warns(setting, words):
         (lambda: solve(BASE.replace(shock_sd=0.12), skill_points=21), "too few"),
         (lambda: solve(BASE, **COARSE).simulate(10**9), "n must"),
         (lambda: BASE.replace(care_exponent=0.7), "care_scale"),
-        (lambda: family_policy.compare(BASE, BASE.replace(consumption_tax=0.1)), "balances"),
+        (
+            lambda: family_policy.compare(BASE, BASE.replace(consumption_tax=0.1)),
+            "balances",
+        ),
         (lambda: family_policy.compare(BASE, BONUS, asset_point=20), "asset_points"),
-        (lambda: family_policy.consumption_equivalent(BASE, BASE.replace(discount=1)), "tastes"),
+        (
+            lambda: family_policy.consumption_equivalent(
+                BASE, BASE.replace(discount=1)
+            ),
+            "tastes",
+        ),
         (lambda: alaska(BASE, -1), "dividend"),
         (lambda: family_policy.elasticities(BASE, "curvatur"), "curvature"),
         (lambda: family_policy.welfare_by_bonus(BASE, 30_000), "list of amounts"),
@@ -272,7 +341,9 @@ def test_any_allowed_parameters_give_an_equilibrium_or_a_refusal():
     rng, solved = np.random.default_rng(7), 0
     for share in [0.15, 1.0] * 15:
         changes = {
-            name: rng.choice([low, high] if step else [low, high, *rng.uniform(low, high, 6)])
+            name: rng.choice(
+                [low, high] if step else [low, high, *rng.uniform(low, high, 6)]
+            )
             for name, (_, _, (low, high, step), _) in Params.declared.items()
             if rng.random() < share
         }
@@ -285,7 +356,11 @@ def test_any_allowed_parameters_give_an_equilibrium_or_a_refusal():
             found, outcomes = solution.moments(), solution.outcomes()
         solved += 1
         assert np.isfinite([*found, *outcomes.drop("mobility")]).all()
-        shares = [*found[["gini_20", "gini_60"]], outcomes["work"], *solution.profiles()["share"]]
+        shares = [
+            *found[["gini_20", "gini_60"]],
+            outcomes["work"],
+            *solution.profiles()["share"],
+        ]
         assert min(shares) >= 0
         assert max(shares) <= 1
         assert solution.residuals()[["capital", "budget"]].abs().max() < 1e-8

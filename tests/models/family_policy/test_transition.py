@@ -7,7 +7,9 @@ from fertmodel.models.family_policy import Params, path, transition
 
 COARSE = {"skill_points": 31, "asset_points": 16, "child_steps": 2}
 BASE = Params.load("reestimated")
-POLICY = BASE.replace(bonus=30_000, free_care=10, school_boost=20_000, dividend=500, pension=0.35)
+POLICY = BASE.replace(
+    bonus=30_000, free_care=10, school_boost=20_000, dividend=500, pension=0.35
+)
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +31,13 @@ def test_the_goods_market_clears_in_every_decade(found):
 def test_the_last_two_decades_straddle_the_new_steady_state(found):
     end = family_policy.compare(BASE, POLICY, **COARSE)["changed"]
     late = found.path.tail(2).mean()
-    names = ["fertility", "human_capital", "interest", "consumption_tax", "total_dependency"]
+    names = [
+        "fertility",
+        "human_capital",
+        "interest",
+        "consumption_tax",
+        "total_dependency",
+    ]
     np.testing.assert_allclose(late[names], end[names], rtol=2e-3)
     assert late["welfare"] == pytest.approx(end["welfare"] - 100, abs=0.03)
 
@@ -50,7 +58,9 @@ def test_the_oldest_lose_what_the_tax_takes():
     """At 80, households spend all they have. Only the tax, and a little the wage, touch them."""
     bonus = transition(BASE, BASE.replace(bonus=30_000), decades=14, **COARSE)
     before, after = 100 + bonus.path.loc[:1, "consumption_tax"]
-    assert bonus.living.loc[80, "welfare"] == pytest.approx(100 * (before / after - 1), abs=0.05)
+    assert bonus.living.loc[80, "welfare"] == pytest.approx(
+        100 * (before / after - 1), abs=0.05
+    )
     assert bonus.welfare["older_households"] < bonus.welfare["all_living"] < 0
     assert bonus.welfare["new_parents"] > 0
 

@@ -22,7 +22,9 @@ def test_mass_stays_one_and_births_add_up_to_children(solution):
         assert stage.sum(axis=1) == pytest.approx(1)
     assert c.births.sum(axis=1).cumsum() == pytest.approx(c.ending @ CHILDREN)
     net_weddings = c.switching @ np.where(MARRIED, -1, 1)
-    assert PARAMS.married_at_18 + net_weddings.cumsum() == pytest.approx(c.ending @ MARRIED)
+    assert PARAMS.married_at_18 + net_weddings.cumsum() == pytest.approx(
+        c.ending @ MARRIED
+    )
     assert solution.profiles()["children"].iloc[-1] < 3
 
 
@@ -46,15 +48,21 @@ def test_simulated_lives_give_the_exact_moments(solution):
             for k in (0, 1, 2)
         },
         **{
-            f"married_births_{k}": target.query(f"married & before == {k}").birth for k in (0, 1, 2)
+            f"married_births_{k}": target.query(f"married & before == {k}").birth
+            for k in (0, 1, 2)
         },
-        **{f"single_births_{k}": target.query(f"~married & before == {k}").birth for k in (0, 1)},
+        **{
+            f"single_births_{k}": target.query(f"~married & before == {k}").birth
+            for k in (0, 1)
+        },
     }
     for name, events in groups.items():
         assert events.mean() == pytest.approx(exact[name], abs=4 * events.sem()), name
     pooled = {
         "married": panel.married.mean(),
-        "children_with_single_mother": np.average(~panel.married, weights=panel.children),
+        "children_with_single_mother": np.average(
+            ~panel.married, weights=panel.children
+        ),
         "children_with_both_parents": panel.his_children.sum() / panel.children.sum(),
         "unmarried_birth_share": 1 - panel.married[panel.birth].mean(),
         "mixed_families": mothers.eval("0 < his_children < children").mean(),

@@ -50,7 +50,9 @@ def test_values_solve_the_bellman_equations_by_brute_force(p):
                     born = e.couple[k + 1, own + 1] + b * c.value[k + 1, own + 1, q]
                     pair, chance = best_on_a_grid(p, pair, born, p.married_fecundity)
                 assert c.birth[k, own, q] == pytest.approx(chance, abs=2e-5)
-                best = np.maximum(pair + e.quality[q] + shocks, woman + man - p.divorce_cost)
+                best = np.maximum(
+                    pair + e.quality[q] + shocks, woman + man - p.divorce_cost
+                )
                 worth.append(trapezoid(best * density, shocks))
             assert c.value[k, own] == pytest.approx(e.chain @ worth, abs=1e-6)
         queue, surplus = s.queue[k], c.value[k, 0, 1] - woman - man
@@ -62,7 +64,9 @@ def test_values_solve_the_bellman_equations_by_brute_force(p):
 def test_men_are_indifferent_between_open_markets_and_shun_closed_ones(p):
     solution = marriage.solve(p)
     m = solution.markets()
-    payoff = np.exp(-m.queue) * p.completion_rate * m.acceptance * m.surplus - p.entry_cost
+    payoff = (
+        np.exp(-m.queue) * p.completion_rate * m.acceptance * m.surplus - p.entry_cost
+    )
     assert (m.queue > 0).any() and (m.queue == 0).any()
     assert payoff[m.queue > 0].to_numpy() == pytest.approx(solution.rent, abs=1e-9)
     assert (payoff[m.queue == 0] <= solution.rent).all()
@@ -74,7 +78,9 @@ def test_every_man_is_a_husband_a_suitor_or_idle(men):
     women = solution.distribution()
     suitors = women["single"] @ solution.markets()["queue"]
     assert women.sum().sum() == pytest.approx(1)
-    assert 1 - women["single"].sum() + suitors + solution.idle_men == pytest.approx(men, abs=1e-6)
+    assert 1 - women["single"].sum() + suitors + solution.idle_men == pytest.approx(
+        men, abs=1e-6
+    )
     assert (solution.rent > 0, solution.idle_men > 0) == (men < 0.85, men > 0.85)
 
 
@@ -90,7 +96,10 @@ def test_a_woman_whom_nobody_courts_keeps_her_flow_for_ever():
 def test_utility_that_marriage_does_not_change_leaves_surpluses_alone(p):
     e = economy(p)
     shifted = e._replace(woman=e.woman + 0.7, man=e.man - 0.2, couple=e.couple + 0.5)
-    a, b = (equilibrium.find_equilibrium(x, p.sterility, p.men_per_woman) for x in (e, shifted))
+    a, b = (
+        equilibrium.find_equilibrium(x, p.sterility, p.men_per_woman)
+        for x in (e, shifted)
+    )
     assert b.singles.surplus == pytest.approx(a.singles.surplus, abs=1e-7)
 
 
@@ -101,9 +110,13 @@ def test_the_chain_has_the_stated_autocorrelation():
 
 
 def test_values_that_do_not_settle_are_refused():
-    with pytest.raises(InputError, match=r"no equilibrium found: the values .* do not settle"):
+    with pytest.raises(
+        InputError, match=r"no equilibrium found: the values .* do not settle"
+    ):
         marriage.solve(
-            AMENDED.replace(shock_sd=0.1, divorce_cost=0, quality_step=10, single_bonus=0)
+            AMENDED.replace(
+                shock_sd=0.1, divorce_cost=0, quality_step=10, single_bonus=0
+            )
         )
 
 

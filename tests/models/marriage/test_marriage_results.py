@@ -11,12 +11,30 @@ load = marriage.Params.load
 
 # The separate implementation's moments, in the order of ours, and then its Table 6.
 SEPARATE = {
-    ("published", 1): ".243 .240 .086 .032 .069 .096 .218 .024 .038 .83 .09 .84 .08 .04 .05",
-    ("published_1995", 1): ".176 .205 .200 .043 .081 .092 .204 .053 .062 .73 .19 .57 .22 .11 .05",
-    ("published", 0): ".225 .129 .000 .032 .110 .117 .228 .024 .064 .79 .14 .84 .10 .02 .06",
-    ("published_1995", 0): ".096 .069 .001 .060 .085 .096 .213 .065 .074 .44 .60 .33 .50 .05 .05",
-    ("amended", 1): ".229 .130 .091 .020 .221 .187 .098 .019 .056 .84 .06 .92 .05 .03 .07",
-    ("amended_1995", 1): ".112 .126 .065 .049 .232 .176 .135 .061 .058 .56 .33 .56 .26 .14 .07",
+    (
+        "published",
+        1,
+    ): ".243 .240 .086 .032 .069 .096 .218 .024 .038 .83 .09 .84 .08 .04 .05",
+    (
+        "published_1995",
+        1,
+    ): ".176 .205 .200 .043 .081 .092 .204 .053 .062 .73 .19 .57 .22 .11 .05",
+    (
+        "published",
+        0,
+    ): ".225 .129 .000 .032 .110 .117 .228 .024 .064 .79 .14 .84 .10 .02 .06",
+    (
+        "published_1995",
+        0,
+    ): ".096 .069 .001 .060 .085 .096 .213 .065 .074 .44 .60 .33 .50 .05 .05",
+    (
+        "amended",
+        1,
+    ): ".229 .130 .091 .020 .221 .187 .098 .019 .056 .84 .06 .92 .05 .03 .07",
+    (
+        "amended_1995",
+        1,
+    ): ".112 .126 .065 .049 .232 .176 .135 .061 .058 .56 .33 .56 .26 .14 .07",
 }
 SEPARATE_MARKETS = {
     "published": {
@@ -109,9 +127,13 @@ def test_errors_of_the_1995_fit_match_refits_to_moved_targets():
         moved[name] += error / 100
         refit = marriage.estimate(found.params, targets=moved, starts=1, **options)
         step = refit.optima.iloc[0] - found.standard_errors()["estimate"]
-        assert list(step) == pytest.approx(list(found.sensitivity()[name] * error / 100), rel=0.03)
+        assert list(step) == pytest.approx(
+            list(found.sensitivity()[name] * error / 100), rel=0.03
+        )
         variance += (100 * step) ** 2
-    assert list(found.standard_errors()["se"]) == pytest.approx(list(variance**0.5), rel=0.03)
+    assert list(found.standard_errors()["se"]) == pytest.approx(
+        list(variance**0.5), rel=0.03
+    )
     with pytest.raises(InputError, match="sampling errors are unknown"):
         refit.standard_errors()
 
@@ -122,7 +144,9 @@ def test_the_utility_equivalent_of_the_market_makes_up_for_its_loss():
     worth = marriage.utility_equivalent(closed, p)
     assert worth[0] > worth[1] > worth[2] > worth[3] == pytest.approx(0, abs=1e-9)
     for k, flow in worth.items():
-        repaid = marriage.solve(closed.replace(base_utility=p.base_utility + flow)).markets()
+        repaid = marriage.solve(
+            closed.replace(base_utility=p.base_utility + flow)
+        ).markets()
         assert repaid["single_value"][k] == pytest.approx(
             marriage.solve(p).markets()["single_value"][k]
         )

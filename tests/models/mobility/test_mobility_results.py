@@ -21,23 +21,49 @@ NAMES += ["unintended_all", "early_college"]
 # The separate implementation's own fits, its moments, and its three steps of Table 2.7.
 FIT_A = {"productivity": 2.069, "luck_sd": 0.732, "inheritance": 0.183}
 FIT_A |= {"taste_mean": -0.161, "taste_sd": 0.138}
-FIT_B = {"productivity": 1.809, "luck_sd": 0.714, "inheritance": 0.1, "late_boost": 0.402}
+FIT_B = {
+    "productivity": 1.809,
+    "luck_sd": 0.714,
+    "inheritance": 0.1,
+    "late_boost": 0.402,
+}
 FIT_B |= {"effectiveness": 1 / 0.36, "taste_mean": 0.085, "taste_sd": 0.056}
 
 
 @pytest.mark.parametrize(
     ("changes", "moments", "steps", "tolerance"),
     [
-        ({}, [0.839, 0.398, 0.301, 0.325, 0.690, 0.487, 0.897], [0.001, 0.003, 0.0], 0.002),
+        (
+            {},
+            [0.839, 0.398, 0.301, 0.325, 0.690, 0.487, 0.897],
+            [0.001, 0.003, 0.0],
+            0.002,
+        ),
         # Its fits are rounded to three decimals, which moves the birth rates a little.
-        (FIT_A, [1.001, 0.420, 0.341, 0.448, 0.238, 0.360, 0.270], [0.004, 0.004, 0.004], 0.004),
-        (FIT_B, [1.000, 0.420, 0.341, 0.450, 0.230, 0.368, 0.280], [0.005, 0.061, 0.026], 0.004),
+        (
+            FIT_A,
+            [1.001, 0.420, 0.341, 0.448, 0.238, 0.360, 0.270],
+            [0.004, 0.004, 0.004],
+            0.004,
+        ),
+        (
+            FIT_B,
+            [1.000, 0.420, 0.341, 0.450, 0.230, 0.368, 0.280],
+            [0.005, 0.061, 0.026],
+            0.004,
+        ),
     ],
 )
-def test_results_agree_with_the_separate_implementation(changes, moments, steps, tolerance):
+def test_results_agree_with_the_separate_implementation(
+    changes, moments, steps, tolerance
+):
     p = load("published").replace(**changes)
-    assert list(mobility.solve(p).moments()[NAMES]) == pytest.approx(moments, abs=tolerance)
-    assert list(-mobility.decompose(p)["rank_slope"][1:4]) == pytest.approx(steps, abs=0.002)
+    assert list(mobility.solve(p).moments()[NAMES]) == pytest.approx(
+        moments, abs=tolerance
+    )
+    assert list(-mobility.decompose(p)["rank_slope"][1:4]) == pytest.approx(
+        steps, abs=0.002
+    )
 
 
 @pytest.mark.parametrize("name", FITS)
@@ -45,7 +71,8 @@ def test_the_fits_match_the_papers_targets(name):
     ours = mobility.solve(load(name)).moments()
     gaps = (ours - mobility.paper_moments()["data"])[NAMES].abs()
     missed = gaps.index[gaps > [0.01, 0.005, 0.005, 0.035, 0.035, 0.05, 0.035]]
-    assert list(missed) == ["early_college"] * (name == "preferred")  # as its readings page says
+    # As its readings page says.
+    assert list(missed) == ["early_college"] * (name == "preferred")
     assert gaps["early_college"] < 0.04
     assert ours["upward_mobility"] == pytest.approx(41.7, abs=0.5)
 
@@ -61,8 +88,12 @@ def test_the_default_fit_gives_table_2_7_without_targeting_it():
 
 
 def test_the_one_year_fits_disagree_about_the_mechanism():
-    weak, strong = (mobility.decompose(load(name)) for name in ("reestimated", "amplified"))
-    assert -weak["rank_slope"][1:4].sum() < 0.02 < 0.08 < -strong["rank_slope"][1:4].sum()
+    weak, strong = (
+        mobility.decompose(load(name)) for name in ("reestimated", "amplified")
+    )
+    assert (
+        -weak["rank_slope"][1:4].sum() < 0.02 < 0.08 < -strong["rank_slope"][1:4].sum()
+    )
     gaps = (strong - printed("mobility", "Table 2.7")).abs()
     assert (gaps[1:4] <= [0.015, 0.5]).all().all()
     assert gaps["upward_mobility"]["Becker-Tomes"] <= 0.7
@@ -79,7 +110,9 @@ def test_the_recorded_commands_rebuild_the_fits(name, monkeypatch):
 
 
 def test_calibration_recovers_a_hidden_state(tmp_path):
-    hidden = AMPLIFIED.replace(productivity=1.7, luck_sd=0.8, inheritance=0.2, cost_poor=0.1)
+    hidden = AMPLIFIED.replace(
+        productivity=1.7, luck_sd=0.8, inheritance=0.2, cost_poor=0.1
+    )
     wanted = ["upward_mobility", "rank_slope", "gini", *NAMES[3:5]]
     targets = mobility.solve(hidden, nation=AMPLIFIED).moments()[wanted]
     targets.rename("value").to_csv(tmp_path / "state.csv")
@@ -102,7 +135,9 @@ def test_a_transition_runs_from_one_stationary_society_to_the_other():
     helped = mobility.same_costs(group, AMPLIFIED)
     assert helped == AMPLIFIED.replace(productivity=1.5)
     path = mobility.transition(group, helped, nation=AMPLIFIED, generations=30)
-    before, after, _ = mobility.compare(group, helped, nation=AMPLIFIED).loc["mean_rank"]
+    before, after, _ = mobility.compare(group, helped, nation=AMPLIFIED).loc[
+        "mean_rank"
+    ]
     assert [path[0], path[30]] == pytest.approx([before, after], abs=1e-5)
     assert path[1] - before > (after - before) / 2 > 0
     assert list(mobility.transition(group, group)) == pytest.approx([50] * 6)
@@ -128,7 +163,9 @@ def test_sensitivity_predicts_a_refit():
     higher = found.fit["data"] + 0.005 * (found.fit.index == "rank_slope")
     refit = mobility.estimate(load(), targets=higher, starts=1, **QUIET).params
     moved = (refit.inheritance - load().inheritance) / 0.005
-    assert moved == pytest.approx(found.sensitivity()["rank_slope"]["inheritance"], rel=0.05)
+    assert moved == pytest.approx(
+        found.sensitivity()["rank_slope"]["inheritance"], rel=0.05
+    )
 
 
 def test_old_sets_and_files_keep_one_year_of_delay(tmp_path):
@@ -161,6 +198,8 @@ def test_a_search_begun_on_the_one_year_default_goes_on_with_it(tmp_path):
 
 
 def test_a_search_on_four_years_resumes_on_four(tmp_path):
-    first, again = (mobility.estimate(starts=1, out=tmp_path, **QUIET) for _ in range(2))
+    first, again = (
+        mobility.estimate(starts=1, out=tmp_path, **QUIET) for _ in range(2)
+    )
     assert first.params == again.params
     assert again.params.delay_years == 4

@@ -8,30 +8,43 @@ from fertmodel._files import DATA
 from fertmodel.models import mobility
 from tools import nsfg
 
-PREGNANCIES, RESPONDENTS = (f"data/nsfg/2015_2017_Fem{x}Data.dat.gz" for x in ("Preg", "Resp"))
+PREGNANCIES, RESPONDENTS = (
+    f"data/nsfg/2015_2017_Fem{x}Data.dat.gz" for x in ("Preg", "Resp")
+)
 
 
 @pytest.mark.parametrize("both", [False, True])
 def test_the_aggregates_rebuild_from_the_surveys_files(outside, tmp_path, both):
     more = ["--respondents", str(outside(RESPONDENTS))] if both else []
     assert nsfg.main([str(outside(PREGNANCIES)), *more, "--out", str(tmp_path)]) == 0
-    shipped = {file.name: file.read_text("utf-8") for file in DATA.glob("mobility/nsfg*.csv")}
+    shipped = {
+        file.name: file.read_text("utf-8") for file in DATA.glob("mobility/nsfg*.csv")
+    }
     if not both:
         del shipped["nsfg_women.csv"]
-    assert {file.name: file.read_text("utf-8") for file in tmp_path.iterdir()} == shipped
+    assert {
+        file.name: file.read_text("utf-8") for file in tmp_path.iterdir()
+    } == shipped
 
 
 def test_a_wrong_respondent_file_leaves_nothing_written(outside, tmp_path, capsys):
     source = str(outside(PREGNANCIES))
-    assert nsfg.main([source, "--respondents", source, "--out", str(tmp_path / "out")]) == 2
+    assert (
+        nsfg.main([source, "--respondents", source, "--out", str(tmp_path / "out")])
+        == 2
+    )
     assert "respondent file: it has 9,553 lines, not 5,554" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
 
 
 def test_a_simple_random_sample_gets_the_textbook_covariance():
     x, noise = np.random.default_rng(0).normal(size=(2, 50))
-    records = pd.DataFrame({"SEST": 1, "SECU": range(50), nsfg.WEIGHT: 3.0, "x": x, "y": x + noise})
-    pulls = np.array([nsfg.deviations(records, records[n], records["SEST"] == 1) for n in "xy"])
+    records = pd.DataFrame(
+        {"SEST": 1, "SECU": range(50), nsfg.WEIGHT: 3.0, "x": x, "y": x + noise}
+    )
+    pulls = np.array(
+        [nsfg.deviations(records, records[n], records["SEST"] == 1) for n in "xy"]
+    )
     np.testing.assert_allclose(pulls @ pulls.T, np.cov(x, x + noise) / 50)
 
 

@@ -92,14 +92,18 @@ def utility_of_spending(needs, weight, rho, curve):
     outlay = np.geomspace(0.05, 3_000, 4_000)[:, None]
     share = np.linspace(0, 0.995, 600 if weight else 1)
     consumption = (1 - share) * outlay / needs
-    best = (consumption ** (1 - rho) / (1 - rho) + weight * (share * outlay) ** curve).max(axis=1)
+    best = (
+        consumption ** (1 - rho) / (1 - rho) + weight * (share * outlay) ** curve
+    ).max(axis=1)
     return outlay[:, 0], best
 
 
 class Life:
     def __init__(self, p, quartile):
         self.p, self.quartile = p, quartile
-        self.last_fertile, self.last_work = map(st.period_of, (p.last_fertile_age, p.last_work_age))
+        self.last_fertile, self.last_work = map(
+            st.period_of, (p.last_fertile_age, p.last_work_age)
+        )
         for stage in ("arrive", "spend", "school"):
             setattr(self, stage, cache(getattr(self, stage)))
 
@@ -114,8 +118,12 @@ class Life:
         if w.t == st.PERIODS:
             return np.zeros((1 + len(COUNTS), ASSETS.size))
         if "divorce_rate" in self.p and w.married:
-            parted = self.enter(w._replace(married=False, wed_as_mother=False, divorced=True))
-            return lottery(self.p.divorce_rate, counted("divorce", parted), self.enter(w))
+            parted = self.enter(
+                w._replace(married=False, wed_as_mother=False, divorced=True)
+            )
+            return lottery(
+                self.p.divorce_rate, counted("divorce", parted), self.enter(w)
+            )
         if "hardship_rate" in self.p and w.t <= 1 and not w.poor:
             struck = counted("hardship", self.enter(w._replace(poor=True)))
             return lottery(self.p.hardship_rate, struck, self.enter(w))
@@ -126,7 +134,9 @@ class Life:
             return self.marry(w)
         student = counted("attendance", self.marry(w._replace(education=st.COLLEGE)))
         return logit(
-            self.marry(w), plus(self.read(given.entry_taste, w), student), self.p.shock_entry
+            self.marry(w),
+            plus(self.read(given.entry_taste, w), student),
+            self.p.shock_entry,
         )
 
     def marry(self, w):
@@ -142,13 +152,17 @@ class Life:
         if w.t > self.last_fertile or w.children >= p.get("most_children", 1):
             return none
         name = ("first_birth", "second_birth", "third_birth")[w.children]
-        birth = counted(name, self.school(w._replace(children=w.children + 1, newborn=True)))
+        birth = counted(
+            name, self.school(w._replace(children=w.children + 1, newborn=True))
+        )
         if "abortion_cost" in p:
             ended = counted("abortion", self.school(w._replace(owes=p.abortion_price)))
             birth = logit(birth, plus(-p.abortion_cost, ended), p.abortion_shock)
         at_risk, shock = 1.0, p.shock_birth
         if w.children:
-            taste = (p.second_taste, p.third_taste)[w.children - 1] + p.later_taste_age * (w.t - 3)
+            taste = (p.second_taste, p.third_taste)[
+                w.children - 1
+            ] + p.later_taste_age * (w.t - 3)
             birth = plus(taste + p.get(f"later_taste_q{self.quartile + 1}", 0), birth)
             at_risk, shock = p.at_risk, p.later_shock
 
@@ -156,8 +170,12 @@ class Life:
             float(self.read(f, w))
             for f in (given.conception_odds, given.control, given.effort_cost)
         ]
-        tables = searched_effort(*means, p.conception_floor, p.conception_ceiling, shock)
-        burden, chance = (np.interp(none[VALUE] - birth[VALUE], LOSSES, each) for each in tables)
+        tables = searched_effort(
+            *means, p.conception_floor, p.conception_ceiling, shock
+        )
+        burden, chance = (
+            np.interp(none[VALUE] - birth[VALUE], LOSSES, each) for each in tables
+        )
         result = lottery(chance, birth, none)
         result[VALUE] = none[VALUE] - burden
         return lottery(at_risk, result, none)
@@ -166,7 +184,9 @@ class Life:
         if not w.studying:
             return self.work(w)
         scale = self.p.shock_graduation if w.t else self.p.shock_school
-        return logit(self.work(w), self.work(w._replace(education=w.education - 1)), scale)
+        return logit(
+            self.work(w), self.work(w._replace(education=w.education - 1)), scale
+        )
 
     def work(self, w):
         home = self.spend(w, st.HOME)
@@ -181,12 +201,16 @@ class Life:
         income += 4 * p.get("alimony", 0) * (w.divorced and not w.married)
         income -= p.get("lost_help", 0) * (w.poor and w.studying)
         later = w._replace(t=w.t + 1, newborn=False, owes=0.0, poor=w.poor and w.t == 0)
-        later = later._replace(experience=(w.experience + works) * (w.t < self.last_work))
+        later = later._replace(
+            experience=(w.experience + works) * (w.t < self.last_work)
+        )
         if w.t >= self.last_fertile:
             later = later._replace(children=0)
         future = self.arrive(later)
 
-        needs, weight = (float(self.read(f, w)) for f in (given.needs, given.invest_scale))
+        needs, weight = (
+            float(self.read(f, w)) for f in (given.needs, given.invest_scale)
+        )
         table = utility_of_spending(needs, weight, p.risk_aversion, p.invest_curve)
         outlay = (1 + p.interest) ** 4 * ASSETS[:, None] + income - ASSETS
         values = np.interp(outlay, *table, left=-np.inf) + p.discount**4 * future[VALUE]

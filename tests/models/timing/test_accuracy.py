@@ -24,7 +24,9 @@ def shares_and_ratios(gaps):
 
 @pytest.mark.parametrize("point", ["published", "point_a", "point_b"])
 def test_moments_match_a_separate_implementation(point):
-    params = timing.Params.load(point if point == "published" else CHECKS / f"{point}.csv")
+    params = timing.Params.load(
+        point if point == "published" else CHECKS / f"{point}.csv"
+    )
     expected = pd.read_csv(CHECKS / "moments.csv", index_col="name")[point]
     found = timing.solve(params).moments()
     assert list(found.index) == list(expected.index)
@@ -40,9 +42,9 @@ def test_counterfactuals_match_a_separate_implementation():
     }
     for experiment, changes in expected.items():
         found = timing.compare(POINT_B, experiment(POINT_B))["percent_change"]
-        assert list(found[["attendance", "births_by_18", "births_by_22"]]) == pytest.approx(
-            changes, abs=0.2
-        )
+        assert list(
+            found[["attendance", "births_by_18", "births_by_22"]]
+        ) == pytest.approx(changes, abs=0.2)
 
 
 def random_params(seed):
@@ -78,7 +80,9 @@ def test_matches_the_papers_method_at_random_parameters(seed):
 def test_a_simulated_panel_converges_to_the_exact_moments():
     solution = timing.solve(POINT_B)
     small, large = (
-        shares_and_ratios(timing.panel_moments(solution.simulate(n)) - solution.moments())[0]
+        shares_and_ratios(
+            timing.panel_moments(solution.simulate(n)) - solution.moments()
+        )[0]
         for n in (2_000, 128_000)
     )
     assert large.mean() < small.mean() / 4  # an eighth is expected
@@ -87,7 +91,10 @@ def test_a_simulated_panel_converges_to_the_exact_moments():
 
 def test_finer_grids_converge_and_euler_errors_fall():
     coarse, usual, fine = (timing.solve(POINT_B, asset_points=n) for n in (10, 30, 240))
-    gaps = [shares_and_ratios(s.moments() - fine.moments())[0].max() for s in (coarse, usual)]
+    gaps = [
+        shares_and_ratios(s.moments() - fine.moments())[0].max()
+        for s in (coarse, usual)
+    ]
     assert gaps[1] < min(0.002, gaps[0] / 2)
     errors = [s.euler_errors()["mean"].max() for s in (coarse, usual)]
     assert 1e-8 < errors[1] < min(1e-3, errors[0] / 2)

@@ -37,7 +37,9 @@ def test_she_foresees_an_event_as_often_as_it_happens():
         def taste(p, s):
             return primitives.state_taste(p, s) + prize * s.mark
 
-        return timing.solve(p, events=DIVORCE, primitives={"state_taste": taste}, asset_points=60)
+        return timing.solve(
+            p, events=DIVORCE, primitives={"state_taste": taste}, asset_points=60
+        )
 
     def value(prize):
         rows = solved(prize).values(age=14, education="hs", family="single")
@@ -56,7 +58,11 @@ def test_an_event_goes_with_its_solution_into_experiments():
 
 @pytest.mark.slow
 def test_her_parameter_is_recovered_by_several_workers_and_read_back(tmp_path):
-    truth = timing.solve(PARAMS.replace(rate=0.15), events=DIVORCE).moments().filter(like="married")
+    truth = (
+        timing.solve(PARAMS.replace(rate=0.15), events=DIVORCE)
+        .moments()
+        .filter(like="married")
+    )
     found = timing.estimate(
         PARAMS.replace(rate=0.05),
         free="rate",
@@ -76,7 +82,11 @@ def test_her_parameter_is_recovered_by_several_workers_and_read_back(tmp_path):
     [
         (lambda s: "single", 0.1, "must return None"),
         (lambda s: s._replace(education=2), 0.1, "may change only"),
-        (lambda s: s._replace(family=st.SINGLE_NEWBORN), 0.1, "cannot give or take a child"),
+        (
+            lambda s: s._replace(family=st.SINGLE_NEWBORN),
+            0.1,
+            "cannot give or take a child",
+        ),
         (lambda s: s._replace(mark=s.mark + 1), 0.1, "mark from 0 to 7"),
         (part, 1.5, "chance of mine must be from 0 to 1"),
     ],
@@ -89,10 +99,19 @@ def test_a_faulty_event_is_refused_by_name(move, chance, message):
 @pytest.mark.parametrize(
     "call, message",
     [
-        (lambda: timing.solve(PARAMS, events={"divorce": part}), "events must be a dict"),
-        (lambda: timing.solve(PARAMS, events={"birth": DIVORCE["divorce"]}), "already uses"),
+        (
+            lambda: timing.solve(PARAMS, events={"divorce": part}),
+            "events must be a dict",
+        ),
+        (
+            lambda: timing.solve(PARAMS, events={"birth": DIVORCE["divorce"]}),
+            "already uses",
+        ),
         (lambda: PARAMS.with_parameter("tuition", 0, 0, 1), "is taken"),
-        (lambda: PARAMS.with_parameter("mine", 2, 0, 1), "mine must be a number from 0 to 1"),
+        (
+            lambda: PARAMS.with_parameter("mine", 2, 0, 1),
+            "mine must be a number from 0 to 1",
+        ),
         (lambda: PARAMS.replace(rate=2), "must be from 0 to 1"),
     ],
 )
@@ -111,5 +130,7 @@ def copy(x, out):
 
 @pytest.mark.parametrize("function", [zeros, copy])
 def test_a_kernel_that_creates_an_array_is_told_the_rule(function):
-    with pytest.raises(InputError, match=f"the kernel {function.__name__} creates an array"):
+    with pytest.raises(
+        InputError, match=f"the kernel {function.__name__} creates an array"
+    ):
         kernel(function)(np.ones(2), np.ones(2))

@@ -22,7 +22,11 @@ ON = {
     "types": {},
     "hardship": {"hardship_rate": 0.3},
     "divorce": {"divorce_rate": 0.2, "alimony": 3},
-    "later_births": {"later_taste_q1": 0.004, "later_taste_age": -0.002, "second_taste": -0.025},
+    "later_births": {
+        "later_taste_q1": 0.004,
+        "later_taste_age": -0.002,
+        "second_taste": -0.025,
+    },
 }
 each_example = pytest.mark.parametrize("name", OFF)
 pytestmark = pytest.mark.filterwarnings("ignore:.*at the top of the asset grid")
@@ -47,7 +51,9 @@ def test_switched_off_it_is_the_base_model(name):
     base, off = timing.solve(BASE), timing.solve(extended(name, **OFF[name]))
     for result in (all_moments, timing.Solution.outcomes, timing.Solution.hazards):
         expected = result(base)
-        np.testing.assert_allclose(result(off).loc[expected.index], expected, rtol=0, atol=1e-12)
+        np.testing.assert_allclose(
+            result(off).loc[expected.index], expected, rtol=0, atol=1e-12
+        )
     np.testing.assert_allclose(off.budget(), base.budget(), rtol=1e-12, atol=1e-12)
     assert timing.consumption_equivalent(base, off).abs().max() < 1e-6
 
@@ -55,7 +61,9 @@ def test_switched_off_it_is_the_base_model(name):
 def by_brute_force(p):
     if "eager_share" not in p:
         return pd.Series(Life(p, 0).at_14())
-    eager = p.replace(child_utility=p.child_utility + p.eager_taste, discount=p.discount - p.haste)
+    eager = p.replace(
+        child_utility=p.child_utility + p.eager_taste, discount=p.discount - p.haste
+    )
     others, theirs = (pd.Series(Life(each, 0).at_14()) for each in (p, eager))
     return (1 - p.eager_share) * others + p.eager_share * theirs
 
@@ -77,7 +85,8 @@ def test_switched_on_it_agrees_with_brute_force(name):
     (value, counts), (_, without) = found_at(p), found_at(BASE.replace(**short))
     assert value == pytest.approx(expected["value"], abs=2e-5)
     np.testing.assert_allclose(counts, expected[list(COUNTS)], rtol=0, atol=2e-3)
-    assert (counts - without).abs().max() > 0.02  # so the extension is not lost in the tolerance
+    # So the extension is not lost in the tolerance.
+    assert (counts - without).abs().max() > 0.02
 
 
 @each_example
@@ -92,21 +101,29 @@ def test_its_derivatives_are_plain_finite_differences(name):
     for parameter in free:
         step = 1e-6 * max(abs(p[parameter]), 0.01)
         up, down = (
-            all_moments(timing.solve(p.replace(**{parameter: p[parameter] + h})))[found.index]
+            all_moments(timing.solve(p.replace(**{parameter: p[parameter] + h})))[
+                found.index
+            ]
             for h in (step, -step)
         )
         plain = (up - down) / (2 * step)
         assert np.linalg.norm(plain) > 0, parameter
-        assert np.linalg.norm(found[parameter] - plain) < 2e-3 * np.linalg.norm(plain), parameter
+        assert np.linalg.norm(found[parameter] - plain) < 2e-3 * np.linalg.norm(
+            plain
+        ), parameter
 
 
 @each_example
 def test_simulated_women_move_as_the_exact_distribution_does(name):
     solution = timing.solve(extended(name), asset_points=40)
     lives, exact = solution.simulate(40_000), solution.step_moments()
-    for column in lives.columns.intersection([*COUNTS, "eager", "later", "poor_parents"]):
+    for column in lives.columns.intersection(
+        [*COUNTS, "eager", "later", "poor_parents"]
+    ):
         means = lives.groupby("age")[column].mean()
-        np.testing.assert_allclose(means, exact[[f"{column}_{a}" for a in means.index]], atol=0.015)
+        np.testing.assert_allclose(
+            means, exact[[f"{column}_{a}" for a in means.index]], atol=0.015
+        )
     gaps = timing.panel_moments(lives) - solution.moments()
     assert gaps.filter(regex="^(mother_q|married|attend_q)").abs().max() < 0.03
 
@@ -117,19 +134,25 @@ def test_abortion_lowers_the_loss_from_a_conception_by_its_closed_form():
     where = {"age": 38, "family": ["single", "married"]}
     loss = timing.solve(BASE).policy(**where)["birth_loss"].to_numpy()
     found = timing.solve(p).policy(**where, abortion_paid=0)["birth_loss"]
-    relief = p.abortion_shock * np.logaddexp(0, (loss - p.abortion_cost) / p.abortion_shock)
+    relief = p.abortion_shock * np.logaddexp(
+        0, (loss - p.abortion_cost) / p.abortion_shock
+    )
     np.testing.assert_allclose(found, loss - relief, rtol=0, atol=1e-13)
 
 
 def test_types_mix_on_joint_masses():
     p = extended("types", eager_taste=0.02)
-    eager = BASE.replace(child_utility=p.child_utility + 0.02, discount=p.discount - p.haste)
+    eager = BASE.replace(
+        child_utility=p.child_utility + 0.02, discount=p.discount - p.haste
+    )
     weights = np.array([1 - p.eager_share, p.eager_share])
     apart = [timing.solve(each) for each in (BASE, eager)]
     mothers = weights * [each.outcomes()["all"]["births_by_18"] for each in apart]
     rates = np.array([each.moments()["attend_birth"] for each in apart])
     mixed = timing.solve(p)
-    assert mixed.outcomes()["all"]["births_by_18"] == pytest.approx(mothers.sum(), abs=1e-12)
+    assert mixed.outcomes()["all"]["births_by_18"] == pytest.approx(
+        mothers.sum(), abs=1e-12
+    )
     found = mixed.moments()["attend_birth"]
     assert found == pytest.approx(mothers @ rates / mothers.sum(), abs=1e-12)
     assert abs(found - weights @ rates) > 1e-4
@@ -148,9 +171,13 @@ def test_with_divorce_the_married_and_the_ever_married_part():
 @each_example
 def test_experiments_and_budgets_need_no_further_code(name):
     p = extended(name)
-    assert timing.compare(p, timing.top_control(p))["percent_change"]["births_by_18"] < 0
+    assert (
+        timing.compare(p, timing.top_control(p))["percent_change"]["births_by_18"] < 0
+    )
     paid_for = timing.balance_budget(p, p.replace(birth_bonus=2))
     assert paid_for.steps == p.steps
-    before, after = (timing.solve(each).budget()["all"]["surplus"] for each in (p, paid_for))
+    before, after = (
+        timing.solve(each).budget()["all"]["surplus"] for each in (p, paid_for)
+    )
     assert after == pytest.approx(before, abs=1e-4)
     assert timing.consumption_equivalent(p, p.replace(birth_bonus=2)).min() > 0

@@ -26,7 +26,10 @@ P = timing.Params.load()
         (lambda: timing.solve(P, asset_points=10**6), "asset_points must be"),
         (lambda: timing.solve(P).simulate(10**9), "n must be"),
         (lambda: timing.solve(P).policy(age=15), "age cannot be 15"),
-        (lambda: timing.solve(P).policy(age=14, family="married"), "no woman can reach"),
+        (
+            lambda: timing.solve(P).policy(age=14, family="married"),
+            "no woman can reach",
+        ),
         (lambda: timing.panel_moments(pd.DataFrame({"id": [1]})), "no column 'age'"),
     ],
 )
@@ -45,8 +48,12 @@ def test_parameters_are_frozen_and_survive_a_file_and_a_pickle(tmp_path):
 
 
 def test_a_partial_file_takes_the_rest_from_its_base(tmp_path):
-    (path := tmp_path / "mine.csv").write_text("name,value\ntuition,5\n", encoding="utf-8")
-    assert timing.Params.load(path) == timing.Params.load("published").replace(tuition=5)
+    (path := tmp_path / "mine.csv").write_text(
+        "name,value\ntuition,5\n", encoding="utf-8"
+    )
+    assert timing.Params.load(path) == timing.Params.load("published").replace(
+        tuition=5
+    )
     assert timing.Params.load(path, base="wantedness") == P.replace(tuition=5)
 
 
@@ -69,9 +76,15 @@ def test_outcomes_agree_with_the_simulated_panel():
     solution = timing.solve(P)
     births = solution.simulate(60_000).query("birth")
     outcomes = solution.outcomes()["all"]
-    assert births["unintended"].mean() == pytest.approx(outcomes["unintended_share"], abs=0.01)
-    assert births["age"].mean() + 2 == pytest.approx(outcomes["age_at_first_birth"], abs=0.1)
+    assert births["unintended"].mean() == pytest.approx(
+        outcomes["unintended_share"], abs=0.01
+    )
+    assert births["age"].mean() + 2 == pytest.approx(
+        outcomes["age_at_first_birth"], abs=0.1
+    )
     teen = pd.Series(0, range(60_000))
     teen[births.query("age == 14")["id"]] = 1
     simulated = teen.corr(pd.Series(teen.index % 4))
-    assert simulated == pytest.approx(solution.ability_correlations()["14-17"], abs=0.015)
+    assert simulated == pytest.approx(
+        solution.ability_correlations()["14-17"], abs=0.015
+    )

@@ -15,7 +15,13 @@ from fertmodel.models.timing.outcomes import consumption
 from fertmodel.models.timing.states import HOME, WORK
 
 P = timing.Params.load()
-SHOCKS = ("shock_work", "shock_entry", "shock_graduation", "shock_school", "shock_birth")
+SHOCKS = (
+    "shock_work",
+    "shock_entry",
+    "shock_graduation",
+    "shock_school",
+    "shock_birth",
+)
 
 
 @pytest.mark.parametrize(
@@ -32,8 +38,12 @@ def test_budgets_hold_along_simulated_lives():
     assert (panel[["savings", "investment"]] >= 0).all(axis=None)
     assert (panel.loc[panel["age"] == 78, "savings"] == 0).all()
     discount = (1 + P.interest) ** -(panel["age"] - 14.0)
-    surplus = panel["income"] - panel["needs"] * panel["consumption"] - panel["investment"]
-    np.testing.assert_allclose((discount * surplus).groupby(panel["id"]).sum(), 0, atol=1e-9)
+    surplus = (
+        panel["income"] - panel["needs"] * panel["consumption"] - panel["investment"]
+    )
+    np.testing.assert_allclose(
+        (discount * surplus).groupby(panel["id"]).sum(), 0, atol=1e-9
+    )
     single_worker = panel.query("work and not married").iloc[0]
     net = 4 * (P.tax_level * (single_worker["earnings"] / 4) ** 0.82 + 8.634)
     assert single_worker["income"] == pytest.approx(net)
@@ -62,29 +72,40 @@ def test_the_initial_value_is_utility_summed_forward():
             price = p.effort_cost * (1 if t else p.effort_factor_14)
             gain = -price * solved.contraception[t].choice.effort
         elif name == "enter":
-            taste = primitives.entry_taste(p, space.states.take(space.turns[t][name].source))
+            taste = primitives.entry_taste(
+                p, space.states.take(space.turns[t][name].source)
+            )
             gain = chance * taste[:, None] + p.shock_entry * entropy(chance)
         else:
             gain = (
-                (name == "quit") * (p.shock_graduation if t else p.shock_school) * entropy(chance)
+                (name == "quit")
+                * (p.shock_graduation if t else p.shock_school)
+                * entropy(chance)
             )
         total += beta**t * np.sum(women.facing[name, t] * gain)
-    start = solution.values(age=14, education="hs", family="single").query("assets == 0")
+    start = solution.values(age=14, education="hs", family="single").query(
+        "assets == 0"
+    )
     assert total == pytest.approx(start["value"].mean(), abs=2e-6)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_effort_beats_a_fine_search(seed):
     rng = np.random.default_rng(seed)
-    p = P.replace(conception_floor=rng.uniform(0, 0.2), conception_ceiling=rng.uniform(0.5, 1))
+    p = P.replace(
+        conception_floor=rng.uniform(0, 0.2), conception_ceiling=rng.uniform(0.5, 1)
+    )
     odds, eta = np.exp(rng.uniform(-3, 4, 40)), np.exp(rng.uniform(-1, 2, 40))
     loss = rng.uniform(-0.002, 0.02, (40, 12))
-    found = expected_effort(loss, technology(odds, eta, np.full(40, p.effort_cost), p), shock=0.0)
+    found = expected_effort(
+        loss, technology(odds, eta, np.full(40, p.effort_cost), p), shock=0.0
+    )
 
     def burden(effort):
         z = expit(np.log(odds)[:, None] - eta[:, None] * effort)
         return (
-            np.maximum(p.conception_floor, p.conception_ceiling * z) * loss + p.effort_cost * effort
+            np.maximum(p.conception_floor, p.conception_ceiling * z) * loss
+            + p.effort_cost * effort
         )
 
     np.testing.assert_allclose(found.burden, burden(found.effort), atol=1e-12)
@@ -102,14 +123,20 @@ def test_effort_at_the_root_is_the_last_local_minimum_of_a_fine_search(seed):
     effort = np.linspace(0, 30, 30_001)
     burden = 0.8 * expit(np.log(odds)[:, None] - np.outer(eta, effort)) * loss
     falling = np.diff(burden + np.outer(cost, effort)) < 0
-    np.testing.assert_allclose(found.effort[:, 0], (effort[1:] * falling).max(axis=1), atol=2e-3)
+    np.testing.assert_allclose(
+        found.effort[:, 0], (effort[1:] * falling).max(axis=1), atol=2e-3
+    )
     assert 0 < found.use.mean() < 1
 
 
 @pytest.mark.parametrize("at_root", [False, True])
 def test_effort_under_the_shock_is_the_mean_over_its_quantiles(at_root):
-    odds, eta, cost = np.array([[0.3, 3.0, 40.0], [1.0, 2.0, 6.0], [0.001, 0.001, 0.002]])
-    tech = technology(odds, eta, cost, P.replace(effort_at_root=at_root, conception_floor=0.05))
+    odds, eta, cost = np.array(
+        [[0.3, 3.0, 40.0], [1.0, 2.0, 6.0], [0.001, 0.001, 0.002]]
+    )
+    tech = technology(
+        odds, eta, cost, P.replace(effort_at_root=at_root, conception_floor=0.05)
+    )
     loss = np.tile(np.linspace(-0.02, 0.04, 7), (3, 1))
     shocks = 0.005 * logit((np.arange(20_000) + 0.5) / 20_000)
     each = expected_effort((loss[:, :, None] + shocks).reshape(3, -1), tech, 0.0)
@@ -140,7 +167,9 @@ def test_the_gain_in_consumption_alone_is_that_of_simulated_lives(risk_aversion)
         panel["weight"] = p.discount ** ((panel["age"] - 14) / 4)
         power = 1 - risk_aversion
         groups = panel.groupby("quartile")
-        return np.array([pmean(g["consumption"], power, weights=g["weight"]) for _, g in groups])
+        return np.array(
+            [pmean(g["consumption"], power, weights=g["weight"]) for _, g in groups]
+        )
 
     found = timing.consumption_equivalent(p, changed, consumption_only=True)
     np.testing.assert_allclose(found, 100 * (steady(changed) / steady(p) - 1), atol=0.4)
@@ -178,7 +207,9 @@ def test_zero_shocks_are_the_limit_of_small_ones():
 @pytest.mark.filterwarnings("ignore::fertmodel.ModelWarning")
 def test_log_utility_is_the_limit_of_power_utility():
     p = P.replace(**dict.fromkeys(SHOCKS, 0.5))
-    exact, near = (timing.solve(p.replace(risk_aversion=r)).moments() for r in (1.0, 1.00001))
+    exact, near = (
+        timing.solve(p.replace(risk_aversion=r)).moments() for r in (1.0, 1.00001)
+    )
     assert exact.notna().all()
     np.testing.assert_allclose(exact, near, atol=1e-3, rtol=1e-3)
 
@@ -188,7 +219,9 @@ def extreme(rng, allowed):
     if step:
         return float(rng.choice(np.arange(low, high + 1, step)))
     small = rng.choice([-1, 1]) * 10 ** rng.uniform(-6, 1)
-    return float(rng.choice([low, high, rng.uniform(low, high), np.clip(small, low, high)]))
+    return float(
+        rng.choice([low, high, rng.uniform(low, high), np.clip(small, low, high)])
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -207,7 +240,9 @@ def test_any_allowed_values_give_shares_or_a_refusal(seed):
         shares = moments.drop(["invest_ratio_hs", "invest_ratio_college"]).dropna()
         assert shares.between(-1e-9, 1 + 1e-9).all(), changes
         assert not np.isinf(moments).any(), changes
-        assert moments.notna().all() or any("no value for" in str(w.message) for w in said)
+        assert moments.notna().all() or any(
+            "no value for" in str(w.message) for w in said
+        )
     assert solved > 14
 
 

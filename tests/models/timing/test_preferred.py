@@ -26,9 +26,13 @@ def test_further_moments_are_those_of_simulated_lives(name):
     for q, women in at[18].groupby("quartile"):
         samples[f"dropout_q{q}"] = women["education"] == "dropout"
         samples[f"degree_q{q}"] = women["education"] == "college"
-        samples |= {f"mother_{e}_q{q}_18": g["mother"] for e, g in women.groupby("education")}
+        samples |= {
+            f"mother_{e}_q{q}_18": g["mother"] for e, g in women.groupby("education")
+        }
     for age, women in at.items():
-        samples |= {f"mother_{e}_{age}": g["mother"] for e, g in women.groupby("education")}
+        samples |= {
+            f"mother_{e}_{age}": g["mother"] for e, g in women.groupby("education")
+        }
         samples[f"single_at_birth_{age}"] = ~women["married"][women["birth"]]
     for e, mothers in births[~births["studying"]].groupby("education"):
         samples[f"newborn_work_{e}"] = mothers["work"]
@@ -39,7 +43,9 @@ def test_further_moments_are_those_of_simulated_lives(name):
     exact = solution.further_moments().drop("attend_per_grant")
     assert len(exact) == 45
     for moment, value in exact.items():
-        assert abs(samples[moment].mean() - value) < 4 * samples[moment].sem() + 0.002, moment
+        assert (
+            abs(samples[moment].mean() - value) < 4 * samples[moment].sem() + 0.002
+        ), moment
 
 
 def test_the_response_to_a_grant_is_that_of_two_whole_solutions():
@@ -48,17 +54,26 @@ def test_the_response_to_a_grant_is_that_of_two_whole_solutions():
         return shares["attendance"] / (1 - shares["dropout"])
 
     rise = attendance(P.replace(student_grant=1)) - attendance(P)
-    assert SOLUTION.further_moments()["attend_per_grant"] == pytest.approx(rise, abs=1e-12)
+    assert SOLUTION.further_moments()["attend_per_grant"] == pytest.approx(
+        rise, abs=1e-12
+    )
 
 
 def test_it_fits_the_survey_and_gives_small_answers_to_small_policies():
-    gaps = (pd.concat([SOLUTION.moments(), SOLUTION.further_moments()]) - timing.targets()).abs()
+    gaps = (
+        pd.concat([SOLUTION.moments(), SOLUTION.further_moments()]) - timing.targets()
+    ).abs()
     assert gaps.filter(like="dropout_q").filter(regex="^dropout").max() <= 0.04
     assert gaps.filter(like="degree_q").max() <= 0.05
     assert gaps.drop("attend_per_grant").mean() <= 0.03
 
     def points(**change):
-        return 100 * (timing.solve(P.replace(**change)).outcomes() - SOLUTION.outcomes())["all"]
+        return (
+            100
+            * (timing.solve(P.replace(**change)).outcomes() - SOLUTION.outcomes())[
+                "all"
+            ]
+        )
 
     assert 1.5 <= points(student_grant=1)["attendance"] <= 3.7
     assert abs(points(birth_bonus=1)["dropout"]) < 0.5
@@ -66,7 +81,9 @@ def test_it_fits_the_survey_and_gives_small_answers_to_small_policies():
 
 def test_the_targets_are_the_aggregates_and_agree_with_the_papers_first_tables():
     targets, sample = timing.targets(), survey.load()
-    rebuilt = pd.Series({name: draws[0] for name, draws in own_ages.moments(sample._sums)})
+    rebuilt = pd.Series(
+        {name: draws[0] for name, draws in own_ages.moments(sample._sums)}
+    )
     np.testing.assert_allclose(targets[rebuilt.index], rebuilt, rtol=1e-4)
     for table, row, name in (
         ("1", "first birth at 14-17", "mother_q._14"),
@@ -79,7 +96,9 @@ def test_the_targets_are_the_aggregates_and_agree_with_the_papers_first_tables()
 
 
 def test_equal_opportunity_control_and_tastes_make_the_quartiles_alike():
-    alike = timing.solve(timing.top_taste(timing.top_opportunity(timing.top_control(P)))).outcomes()
+    alike = timing.solve(
+        timing.top_taste(timing.top_opportunity(timing.top_control(P)))
+    ).outcomes()
     np.testing.assert_allclose(alike["q1"], SOLUTION.outcomes()["q4"])
 
 
@@ -89,7 +108,9 @@ def test_each_set_is_estimated_as_it_was_made():
         return len(found.fit), found.optima.shape[1]
 
     assert posed() == posed(P) == posed(targets="wantedness") == (152, 56)
-    assert posed(targets="survey") == posed(timing.Params.load("preferred")) == (140, 52)
+    assert (
+        posed(targets="survey") == posed(timing.Params.load("preferred")) == (140, 52)
+    )
     assert posed(targets="paper") == posed(timing.Params.load("extended")) == (111, 60)
     assert posed(timing.Params.load("extended"), targets="survey") == (140, 60)
 
@@ -110,12 +131,16 @@ def test_a_search_from_it_resumes_on_it(tmp_path):
     first, again = (timing.estimate(P, out=tmp_path, **options) for _ in range(2))
     assert first.params == again.params
     stored = json.loads((tmp_path / "checkpoint.json").read_bytes())
-    assert stored["problem"]["parameter values"]["marriage_decline"] == P.marriage_decline
+    assert (
+        stored["problem"]["parameter values"]["marriage_decline"] == P.marriage_decline
+    )
 
 
 def test_the_three_policies_cost_the_same_and_their_stored_draws_are_todays():
     for changed in policy.equal_cost(P).values():
-        outlay = timing.solve(changed).budget()["all"][["clinics", "student_grant", "birth_bonus"]]
+        outlay = timing.solve(changed).budget()["all"][
+            ["clinics", "student_grant", "birth_bonus"]
+        ]
         assert outlay.sum() == pytest.approx(policy.OUTLAY, rel=1e-5)
     again = policy.results(params_of(searches("draws").iloc[-1]))
     np.testing.assert_allclose(again, searches("policies").iloc[-1], atol=1e-3)

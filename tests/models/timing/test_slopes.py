@@ -13,7 +13,10 @@ P = timing.Params.load("extended")
 @pytest.mark.slow
 def test_solving_only_what_a_parameter_touches_changes_no_digit():
     earlier = timing.solve(P, asset_points=8, asset_top=2_000)
-    before, kept = earlier.policy(age=[14, 30, 50]), solve_like(earlier, P.replace(meet_hs=0.2))
+    before, kept = (
+        earlier.policy(age=[14, 30, 50]),
+        solve_like(earlier, P.replace(meet_hs=0.2)),
+    )
     as_kept = kept.policy(age=[14, 30, 50])
     for name, value in P.items():
         step = P.declared[name].allowed.step
@@ -34,7 +37,11 @@ def largest_step(params, name, low, high):
     """Close in on the largest change in any moment. A step survives that, and a slope does not."""
 
     def at(value):
-        return timing.solve(params.replace(**{name: value}), asset_top=900).moments().to_numpy()
+        return (
+            timing.solve(params.replace(**{name: value}), asset_top=900)
+            .moments()
+            .to_numpy()
+        )
 
     for points in (41, *[4] * 14):
         values = np.linspace(low, high, points)
@@ -47,7 +54,8 @@ def test_marriage_moves_smoothly_as_its_threshold_crosses_the_grid():
     """Husbands with such needs are worth having only to women with few assets."""
     wary = timing.Params.load("published").replace(shock_birth=0.005, shock_work=0.01)
     married = [
-        timing.solve(wary.replace(needs_partner=n)).moments()["married_hs_30"] for n in (1, 3)
+        timing.solve(wary.replace(needs_partner=n)).moments()["married_hs_30"]
+        for n in (1, 3)
     ]
     assert married[0] - married[1] > 0.3
     assert largest_step(wary, "needs_partner", 1, 3) < 1e-4
@@ -67,4 +75,6 @@ def test_slopes_at_small_steps_agree(seed):
         moved = P.replace(**{name: P[name] + step * d for name, d in direction.items()})
         return (timing.solve(moved).moments() - timing.solve(P).moments()) / step
 
-    assert np.linalg.norm(slope(1e-6) - slope(1e-8)) < 1e-3 * np.linalg.norm(slope(1e-8))
+    assert np.linalg.norm(slope(1e-6) - slope(1e-8)) < 1e-3 * np.linalg.norm(
+        slope(1e-8)
+    )

@@ -30,7 +30,9 @@ def test_a_choice_among_three_follows_the_logit():
         payoff=[0.01, -0.01],
         shock=0.02,
     )
-    found = timing.solve(BASE.with_steps(club)).step_moments()[["join_option1", "join_option2"]]
+    found = timing.solve(BASE.with_steps(club)).step_moments()[
+        ["join_option1", "join_option2"]
+    ]
     odds = np.exp([0.5, -0.5])
     np.testing.assert_allclose(found, odds / (1 + odds.sum()))
 
@@ -53,9 +55,18 @@ def test_reuse_changes_no_digit(name):
     p = BASE.with_steps(steps_in(name))
     earlier = timing.solve(p, asset_points=8)
     own = [n for step in p.steps for n in step.parameters if n != "most_children"]
-    for parameter in [*own, "meet_dropout", "work_hs_54", "risk_college_30", "school_taste"]:
+    for parameter in [
+        *own,
+        "meet_dropout",
+        "work_hs_54",
+        "risk_college_30",
+        "school_taste",
+    ]:
         changed = p.replace(**{parameter: 0.9 * p[parameter] + 1e-3})
-        part, whole = solve_like(earlier, changed), timing.solve(changed, asset_points=8)
+        part, whole = (
+            solve_like(earlier, changed),
+            timing.solve(changed, asset_points=8),
+        )
         assert np.array_equal(part.solved.block, whole.solved.block), parameter
 
 
@@ -77,11 +88,15 @@ def test_her_parameter_is_recovered_from_its_flow_by_two_workers(tmp_path):
     assert p.load(tmp_path / "params.csv") == found.params
     up = timing.solve(p.replace(divorce_rate=0.1501)).step_moments()["divorce"]
     slope = (up - truth["divorce"]) / 1e-4
-    assert found.standard_errors()["se"]["divorce_rate"] == pytest.approx(0.01 / slope, rel=0.01)
+    assert found.standard_errors()["se"]["divorce_rate"] == pytest.approx(
+        0.01 / slope, rel=0.01
+    )
 
 
 def test_parameters_with_named_functions_can_be_pickled():
-    p = BASE.with_steps(Chance("illness", chance="rate", parameters={"rate": (0.1, 0, 1)}, **ILL))
+    p = BASE.with_steps(
+        Chance("illness", chance="rate", parameters={"rate": (0.1, 0, 1)}, **ILL)
+    )
     back = pickle.loads(pickle.dumps(p))
     assert timing.solve(back).step_moments().equals(timing.solve(p).step_moments())
 
@@ -99,16 +114,30 @@ def test_a_value_never_switches_the_recipe_in_silence():
 def test_the_command_line_estimates_a_file_of_steps(tmp_path, capsys):
     mine, targets = tmp_path / "my steps.py", tmp_path / "targets.csv"
     text = (EXAMPLES / "hardship.py").read_text(encoding="utf-8")
-    mine.write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))  # as Notepad saves it
+    # As Notepad saves it.
+    mine.write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
     targets.write_text("name,value\nhardship_14,0.25\n")
     options = ["--targets", str(targets), "--free", "hardship_rate", "--starts", "1"]
     assert (
-        main(["estimate", "timing", "--steps", str(mine), "--out", str(tmp_path / "o"), *options])
+        main(
+            [
+                "estimate",
+                "timing",
+                "--steps",
+                str(mine),
+                "--out",
+                str(tmp_path / "o"),
+                *options,
+            ]
+        )
         == 0
     )
     capsys.readouterr()
     saved = str(tmp_path / "o" / "params.csv")
-    assert main(["moments", "timing", "--steps", str(mine), "--params", saved, "--csv"]) == 0
+    assert (
+        main(["moments", "timing", "--steps", str(mine), "--params", saved, "--csv"])
+        == 0
+    )
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="name")
     assert printed["model"]["hardship_14"] == pytest.approx(0.25, abs=1e-3)
 
@@ -129,31 +158,71 @@ def test_a_faulty_file_gets_one_line(tmp_path, capsys, text, message):
 
 
 def counter(name):
-    return {"to": [{name: n} for n in range(1, 60)], "states": {name: 60}, "chance": 0.01}
+    return {
+        "to": [{name: n} for n in range(1, 60)],
+        "states": {name: 60},
+        "chance": 0.01,
+    }
 
 
 @pytest.mark.parametrize(
     "kind, arguments, message",
     [
-        (Chance, {**ILL, "chance": 0.1, "when": lambda s: s.age == 16}, "can never happen"),
+        (
+            Chance,
+            {**ILL, "chance": 0.1, "when": lambda s: s.age == 16},
+            "can never happen",
+        ),
         (Chance, {**ILL, "chance": 1.2}, "from 0 to 1"),
         (Chance, {**ILL, "chance": lambda p, s: 0.1 - 0.01 * s.age}, "from 0 to 1"),
         (Chance, {**ILL, "chance": lambda p, s: np.nan}, "from 0 to 1"),
-        (Chance, {"to": [{"ill": 1}, {"ill": 2}], "states": {"ill": 3}, "chance": 0.6}, "add up"),
-        (Chance, {"to": {"il": 1}, "states": {"ill": 2}, "chance": 0.1}, "unknown state variable"),
-        (Chance, {**ILL, "chance": 0.1, "when": lambda s: s.sick == 0}, "unknown state variable"),
-        (Chance, {"to": {"ill": 2}, "states": {"ill": 2}, "chance": 0.1}, "values are 0 to 1"),
-        (Chance, {**ILL, "chance": "rte", "parameters": {"rate": (0, 0, 1)}}, "unknown parameter"),
+        (
+            Chance,
+            {"to": [{"ill": 1}, {"ill": 2}], "states": {"ill": 3}, "chance": 0.6},
+            "add up",
+        ),
+        (
+            Chance,
+            {"to": {"il": 1}, "states": {"ill": 2}, "chance": 0.1},
+            "unknown state variable",
+        ),
+        (
+            Chance,
+            {**ILL, "chance": 0.1, "when": lambda s: s.sick == 0},
+            "unknown state variable",
+        ),
+        (
+            Chance,
+            {"to": {"ill": 2}, "states": {"ill": 2}, "chance": 0.1},
+            "values are 0 to 1",
+        ),
+        (
+            Chance,
+            {**ILL, "chance": "rte", "parameters": {"rate": (0, 0, 1)}},
+            "unknown parameter",
+        ),
         (Chance, {**ILL, "chance": 0.1, "after": "wedding"}, "unknown earlier step"),
-        (Chance, {**ILL, "chance": 0.1, "when": lambda s: s.age > 14 and s.married}, "use &"),
+        (
+            Chance,
+            {**ILL, "chance": 0.1, "when": lambda s: s.age > 14 and s.married},
+            "use &",
+        ),
         (Chance, {"to": {"family": 0}, "chance": 0.1}, "takes away a child"),
         (Chance, {"to": {"quartile": 3}, "chance": 0.1}, "cannot change her quartile"),
         (Chance, {"to": {"work": 1}, "states": {"work": 2}, "chance": 0.1}, "is taken"),
-        (Chance, counter("luck") | {"states": {"luck": 60, "a": 10**9, "b": 10**9}}, "too many"),
+        (
+            Chance,
+            counter("luck") | {"states": {"luck": 60, "a": 10**9, "b": 10**9}},
+            "too many",
+        ),
         (Choice, {**ILL, "shock": -1.0}, "zero or more"),
         (Choice, {**ILL, "shock": 0.01, "cost": 500}, "whole income"),
         (Effort, {"when": lambda s: s.childless}, "after last_fertile_age"),
-        (Types, {"chance": 0.5, "shifts": lambda p: {"patience": 0.1}}, "unknown parameter"),
+        (
+            Types,
+            {"chance": 0.5, "shifts": lambda p: {"patience": 0.1}},
+            "unknown parameter",
+        ),
         (Types, {"chance": 0.5, "shifts": lambda p: {"discount": 5}}, "cannot have"),
     ],
 )
@@ -173,7 +242,10 @@ def test_a_state_space_too_large_for_memory_is_refused():
     "arguments, message",
     [
         ({**ILL, "chance": 0.0}, "'mine' can never happen"),
-        ({"to": {"ill": 1}, "states": {"ill": 3}, "chance": 0.1}, "reach ill = 2.*'mine'"),
+        (
+            {"to": {"ill": 1}, "states": {"ill": 3}, "chance": 0.1},
+            "reach ill = 2.*'mine'",
+        ),
     ],
 )
 def test_a_step_that_does_less_than_it_says_gets_a_warning(arguments, message):

@@ -41,7 +41,9 @@ def living(p, t, n, shocks):
     """Utility from consumption and time, as [work, experience, contract, shock]."""
     hers, his = np.array(shocks)
     x, age = np.arange(t + 1), 25 + t
-    by_contract = np.stack([log_pay(p, who, x, age) for who in ("temporary", "permanent")], 1)
+    by_contract = np.stack(
+        [log_pay(p, who, x, age) for who in ("temporary", "permanent")], 1
+    )
     wife = np.exp(by_contract[..., None] + p.her_pay_shift + hers)
     husband = np.exp(log_pay(p, "husband", t, age) + p.his_pay_shift + his)
     small, young = n[0] + n[1], n[0] + n[1] + n[2]
@@ -58,7 +60,11 @@ def living(p, t, n, shocks):
         if leisure <= 0:
             found.append(u - np.inf)
             continue
-        u += p.leisure_weight * (leisure ** (1 - p.leisure_curve) - 1) / (1 - p.leisure_curve)
+        u += (
+            p.leisure_weight
+            * (leisure ** (1 - p.leisure_curve) - 1)
+            / (1 - p.leisure_curve)
+        )
         found.append(u + strain * (h == 0.5))
     return np.array(found)
 
@@ -79,7 +85,9 @@ def a_year_older(n):
     found = Counter()
     for fate in itertools.product(*fates):
         stages = [stage for stage, _ in fate]
-        found[tuple(map(stages.count, (1, 2, 3)))] += np.prod([chance for _, chance in fate])
+        found[tuple(map(stages.count, (1, 2, 3)))] += np.prod(
+            [chance for _, chance in fate]
+        )
     return found
 
 
@@ -104,20 +112,31 @@ def test_values_and_choices_match_a_plain_six_way_logit(solution, wish):
         for k, n in enumerate(families):
             may_try = t < 15 and sum(n) < 3
             ahead = [
-                sum(chance * later[born, *older] for older, chance in a_year_older(n).items())
+                sum(
+                    chance * later[born, *older]
+                    for older, chance in a_year_older(n).items()
+                )
                 for born in range(1 + may_try)
             ]
             if may_try:
                 ahead[1] = ahead[0] + solved.motion.success[t] * (ahead[1] - ahead[0])
             flow = utility(p, t, n, wish, shocks)
-            options = np.array([flow + 0.96 * after_work(p, t, a) for a in ahead]) / p.shock_scale
+            options = (
+                np.array([flow + 0.96 * after_work(p, t, a) for a in ahead])
+                / p.shock_scale
+            )
             total = logsumexp(options, axis=(0, 1))
             value[n], chances = p.shock_scale * total, np.exp(options - total)
             if (i := HOUSEHOLDS[t].row[wish, k]) >= 0:
                 work, attempt = solved.policy[t]
                 assert np.abs(work[:, i] - chances.sum(axis=0)).max() < 1e-10
-                assert not may_try or np.abs(work[:, i] * attempt[:, i] - chances[1]).max() < 1e-10
-    np.testing.assert_allclose(solved.initial_value[wish], value[0, 0, 0, 0][0], atol=1e-10, rtol=0)
+                assert (
+                    not may_try
+                    or np.abs(work[:, i] * attempt[:, i] - chances[1]).max() < 1e-10
+                )
+    np.testing.assert_allclose(
+        solved.initial_value[wish], value[0, 0, 0, 0][0], atol=1e-10, rtol=0
+    )
 
 
 @pytest.mark.parametrize("wish", range(4))
@@ -125,13 +144,22 @@ def test_initial_value_is_the_forward_sum_of_utility_and_entropy(wish):
     only = {f"wish_{n}": float(n == wish) for n in range(4)}
     solution = transfers.solve(PARAMS.replace(**only), shock_points=POINTS)
     solved, total = solution.solved, 0.0
-    for t, (mass, (work, attempt)) in enumerate(zip(solution.women, solved.policy, strict=True)):
+    for t, (mass, (work, attempt)) in enumerate(
+        zip(solution.women, solved.policy, strict=True)
+    ):
         entropy = -xlogy(work, work)
         entropy[:, : attempt.shape[1]] -= work[:, : attempt.shape[1]] * (
             xlogy(attempt, attempt) + xlogy(1 - attempt, 1 - attempt)
         )
         for i, k in enumerate(HOUSEHOLDS[t].family):
-            u = utility(PARAMS, t, tuple(FAMILIES[k].tolist()), wish, solved.motion.shocks)
-            gain = work[:, i] * np.where(work[:, i] > 0, u, 0) + PARAMS.shock_scale * entropy[:, i]
+            u = utility(
+                PARAMS, t, tuple(FAMILIES[k].tolist()), wish, solved.motion.shocks
+            )
+            gain = (
+                work[:, i] * np.where(work[:, i] > 0, u, 0)
+                + PARAMS.shock_scale * entropy[:, i]
+            )
             total += 0.96**t * (mass[i] * gain).sum()
-    assert total == pytest.approx((solution.women[0][:, 0] * solved.initial_value).sum(), abs=1e-10)
+    assert total == pytest.approx(
+        (solution.women[0][:, 0] * solved.initial_value).sum(), abs=1e-10
+    )

@@ -25,8 +25,12 @@ def test_no_woman_and_no_birth_is_lost():
     children = solution.outcomes()["completed_fertility"]
     np.testing.assert_allclose(solution.births().to_numpy().sum(), children, **EXACT)
     sizes = solution.family_sizes()
-    np.testing.assert_allclose(sizes.sum(axis=1), [0.079, 0.152, 0.4975, 0.2715], **EXACT)
-    np.testing.assert_allclose(sizes.sum(), solution.moments().filter(like="children_"), **EXACT)
+    np.testing.assert_allclose(
+        sizes.sum(axis=1), [0.079, 0.152, 0.4975, 0.2715], **EXACT
+    )
+    np.testing.assert_allclose(
+        sizes.sum(), solution.moments().filter(like="children_"), **EXACT
+    )
 
 
 @pytest.mark.parametrize("cheque", [0, 4000])
@@ -36,9 +40,13 @@ def test_no_surprise_has_no_effect(cheque):
 
 
 def test_under_a_single_contract_the_initial_one_does_not_matter():
-    few, many = (solved(single_contract=1, initial_permanent=s).moments() for s in (0.1, 0.9))
+    few, many = (
+        solved(single_contract=1, initial_permanent=s).moments() for s in (0.1, 0.9)
+    )
     np.testing.assert_allclose(few, many, **EXACT)
-    assert (solved(initial_permanent=0.1).moments() - solved().moments()).abs().max() > 0.01
+    assert (
+        solved(initial_permanent=0.1).moments() - solved().moments()
+    ).abs().max() > 0.01
 
 
 def test_pooling_with_all_weight_on_the_permanent_contract_makes_everyone_permanent():
@@ -49,12 +57,16 @@ def test_pooling_with_all_weight_on_the_permanent_contract_makes_everyone_perman
 def test_the_transition_runs_from_the_baseline_through_the_short_run_to_the_long_run():
     path = transfers.transition(PARAMS, PARAMS.replace(cheque=2500), shock_points=3)
     np.testing.assert_allclose(path.loc[0], solved().births().sum(axis=1), **EXACT)
-    np.testing.assert_allclose(path.loc[15], solved(cheque=2500).births().sum(axis=1), **EXACT)
+    np.testing.assert_allclose(
+        path.loc[15], solved(cheque=2500).births().sum(axis=1), **EXACT
+    )
     change = 100 * (path.sum(axis=1) / path.loc[0].sum() - 1)
     response = transfers.birth_response(PARAMS, shock_points=3)
     assert list(response.index) == ["short_run", "long_run"]
     np.testing.assert_allclose(response, change[[1, 15]], **EXACT)
-    np.testing.assert_allclose(change[1], 100 * solved().moments()["cheque_births"], **EXACT)
+    np.testing.assert_allclose(
+        change[1], 100 * solved().moments()["cheque_births"], **EXACT
+    )
     compared = transfers.compare(PARAMS, PARAMS.replace(cheque=2500), shock_points=3)
     np.testing.assert_allclose(change[15], compared["percent_change"].iloc[0], **EXACT)
 
@@ -80,7 +92,11 @@ def test_shocks_match_the_bivariate_normal(correlation):
     np.testing.assert_allclose([initial.sum(0), initial.sum(1)], 0.1, atol=1e-7)
     corner = 0.25 + np.arcsin(correlation) / (2 * np.pi)
     assert initial[:5, :5].sum() == pytest.approx(corner, abs=1e-7)
-    top = stats.truncnorm(stats.norm.ppf(0.9), np.inf).mean() * 0.184 / np.sqrt(1 - 0.9**2)
+    top = (
+        stats.truncnorm(stats.norm.ppf(0.9), np.inf).mean()
+        * 0.184
+        / np.sqrt(1 - 0.9**2)
+    )
     assert shocks.his.max() == pytest.approx(top)
     today = 37
     mean = [0.906 * shocks.hers[today], 0.9 * shocks.his[today]]
@@ -97,7 +113,9 @@ def anywhere(rng):
     for name, (_, _, (low, high, step), _) in PARAMS.declared.items():
         if rng.random() < share:
             inside = (
-                [] if step else [rng.uniform(low, high), low + (high - low) * rng.random() ** 6]
+                []
+                if step
+                else [rng.uniform(low, high), low + (high - low) * rng.random() ** 6]
             )
             changes[name] = rng.choice([low, high, *inside])
     return changes
@@ -145,7 +163,10 @@ def test_with_no_births_the_missing_values_are_explained():
         (lambda: solved(cheque=1e6).moments(), "together cannot exceed"),
         (lambda: PARAMS.replace(cheqe=2500), "did you mean 'cheque'"),
         (lambda: PARAMS.replace(single_contract=0.5), "steps of 1"),
-        (lambda: PARAMS.replace(wish_0=0, wish_1=0, wish_2=0, wish_3=0), "cannot all be zero"),
+        (
+            lambda: PARAMS.replace(wish_0=0, wish_1=0, wish_2=0, wish_3=0),
+            "cannot all be zero",
+        ),
         (lambda: transfers.child_penalties(PARAMS), "expected a panel"),
         (lambda: transfers.child_penalties(PARAMS.describe()), "no column 'id'"),
     ],

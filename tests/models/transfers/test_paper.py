@@ -29,7 +29,10 @@ def gain(name, **changes):
 
 @pytest.mark.parametrize(
     ("name", "column", "work", "children", "age"),
-    [("published", "paper", 0.05, 0.09, 1.5), ("reestimated", "data", 0.015, 0.015, 0.3)],
+    [
+        ("published", "paper", 0.05, 0.09, 1.5),
+        ("reestimated", "data", 0.015, 0.015, 0.3),
+    ],
 )
 def test_table_4(name, column, work, children, age):
     gap = (moments(name) - TABLE_4[column]).abs()
@@ -61,26 +64,45 @@ def test_the_subsidy_does_less_than_the_cheque_and_a_single_contract_more(name):
 
 
 def test_the_coarse_grid_is_close_at_the_published_parameters():
-    coarse = transfers.solve(transfers.Params.load("published"), shock_points=5).moments()
-    assert (coarse - moments("published")).drop("age_at_first_birth").abs().max() < 0.002
+    coarse = transfers.solve(
+        transfers.Params.load("published"), shock_points=5
+    ).moments()
+    assert (coarse - moments("published")).drop(
+        "age_at_first_birth"
+    ).abs().max() < 0.002
 
 
 def test_a_separate_implementation_agrees_at_the_printed_pay():
     theirs = [0.283, 0.564, 0.345, 0.371, 0.324, 0.469, 0.152, 0.267, 0.506, 0.075]
     found = moments("printed_pay").to_numpy()
     np.testing.assert_allclose(found[:10], theirs, atol=0.0006)
-    np.testing.assert_allclose(found[10:], [30.46, 0.165, -0.028], atol=0.0006, rtol=0.0002)
+    np.testing.assert_allclose(
+        found[10:], [30.46, 0.165, -0.028], atol=0.0006, rtol=0.0002
+    )
 
 
 def test_a_separate_implementation_agrees_at_its_own_estimate():
-    values = [1.0048, 0.2949, 21.5858, 0.6573, 0.3292, 0.1941, 0.0947, 0.3529, 0.2459, 0.0084]
+    values = [
+        1.0048,
+        0.2949,
+        21.5858,
+        0.6573,
+        0.3292,
+        0.1941,
+        0.0947,
+        0.3529,
+        0.2459,
+        0.0084,
+    ]
     params = transfers.Params.load().replace(
         **dict(zip(PAPER, [*values, -0.0722, 0.3747], strict=True)),
         shock_scale=0.185,
         her_pay_shift=1.4,
         his_pay_shift=1.0,
     )
-    np.testing.assert_allclose(transfers.birth_response(params), [6.54, 3.09], atol=0.006)
+    np.testing.assert_allclose(
+        transfers.birth_response(params), [6.54, 3.09], atol=0.006
+    )
 
 
 def test_estimation_recovers_known_parameters():

@@ -30,7 +30,9 @@ def test_with_log_utility_a_small_cheque_is_worth_its_share_of_consumption():
     p = PARAMS.replace(consumption_curve=1)
     panel = transfers.solve(p, shock_points=2).simulate(20_000)
     discount = p.discount ** (panel["age"] - 25)
-    share = np.average(panel["birth"] * 10 / 12 / panel["consumption"], weights=discount)
+    share = np.average(
+        panel["birth"] * 10 / 12 / panel["consumption"], weights=discount
+    )
     assert worth(p, p.replace(cheque=10))["all"] == pytest.approx(100 * share, rel=0.02)
 
 
@@ -46,8 +48,14 @@ def test_the_shipped_targets_have_the_errors_of_their_assumed_samples(targets):
     options = {"free": "gap_weight", "starts": 0, "shock_points": 1}
     found = transfers.estimate(transfers.Params.load(), targets=targets, **options)
     sizes = transfers.paper_moments()["data"].filter(like="children_")
-    draws = np.random.default_rng(0).multinomial(2000, sizes / sizes.sum(), 20_000) / 2000
-    np.testing.assert_allclose(found._covariance[6:10, 6:10], np.cov(draws.T), rtol=0.15)
+    draws = (
+        np.random.default_rng(0).multinomial(2000, sizes / sizes.sum(), 20_000) / 2000
+    )
+    np.testing.assert_allclose(
+        found._covariance[6:10, 6:10], np.cov(draws.T), rtol=0.15
+    )
     assert found.standard_errors()["se"].item() > 0
     with pytest.raises(InputError, match="sampling errors are unknown"):
-        transfers.estimate(found.params, targets=found.fit["data"], **options).standard_errors()
+        transfers.estimate(
+            found.params, targets=found.fit["data"], **options
+        ).standard_errors()

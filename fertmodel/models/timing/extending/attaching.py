@@ -50,7 +50,9 @@ def with_steps(params: Params, given: Iterable[Any]) -> Params:
         steps += each if isinstance(each, list | tuple) else [each]
     for step in steps:
         if not isinstance(step, Chance | Choice | Effort):
-            raise InputError(f"a step is a Chance, Choice, Effort or Types, not {step!r:.60}")
+            raise InputError(
+                f"a step is a Chance, Choice, Effort or Types, not {step!r:.60}"
+            )
     everything = (*params.steps, *steps)
     _check_names(everything)
     for step in steps:
@@ -63,7 +65,9 @@ def with_steps(params: Params, given: Iterable[Any]) -> Params:
 def _with_parameters(params: Params, step: Step) -> Params:
     for name, about in step.parameters.items():
         if not (isinstance(about, tuple | list) and len(about) in (3, 4, 5)):
-            step.refuse(f"must declare {name} as (default, low, high), and then its meaning")
+            step.refuse(
+                f"must declare {name} as (default, low, high), and then its meaning"
+            )
         try:
             params = params.with_parameter(name, *about)
         except InputError as error:
@@ -79,13 +83,21 @@ def _check_names(steps: tuple[Step, ...]) -> None:
         names = [name for name, _ in sizes]
         for name in names if isinstance(step, Types) else [step.name, *names]:
             if not (isinstance(name, str) and re.fullmatch("[a-z][a-z0-9_]*", name)):
-                step.refuse(f"needs lower-case names such as job_loss, not {name!r:.40}")
+                step.refuse(
+                    f"needs lower-case names such as job_loss, not {name!r:.40}"
+                )
             if name in taken:
                 step.refuse(f"uses the name {name!r}, which is taken; choose another")
             taken.add(name)
         for name, size in sizes:
-            if isinstance(size, bool) or not isinstance(size, Integral) or int(size) < 2:
-                step.refuse(f"must say how many values {name} takes, 2 or more, not {size!r:.40}")
+            if (
+                isinstance(size, bool)
+                or not isinstance(size, Integral)
+                or int(size) < 2
+            ):
+                step.refuse(
+                    f"must say how many values {name} takes, 2 or more, not {size!r:.40}"
+                )
     if len(types := [step for step in steps if isinstance(step, Types)]) > 1:
         types[1].refuse(f"is a second Types; list every type in {types[0].name!r}")
 
@@ -100,7 +112,9 @@ def _check_references(step: Step, params: Params, steps: tuple[Step, ...]) -> No
     for label, amount in step.amounts():
         known = [*params] if label in step.adds else [*params, *RULES]
         if isinstance(amount, str) and amount not in known:
-            step.refuse(f"takes its {label} from an {unknown('parameter', amount, known)}")
+            step.refuse(
+                f"takes its {label} from an {unknown('parameter', amount, known)}"
+            )
 
 
 @lru_cache(maxsize=64)
@@ -129,7 +143,9 @@ def steps_in(file: StrPath) -> list[Any]:
     examples = {each.stem: each for each in EXAMPLES.glob("[a-z]*.py")}
     path = path if path.is_file() else examples.get(str(file), path)
     if not path.is_file():
-        raise InputError(f"no file {file}; the shipped examples are {', '.join(sorted(examples))}")
+        raise InputError(
+            f"no file {file}; the shipped examples are {', '.join(sorted(examples))}"
+        )
     names: dict[str, Any] = {"__name__": "steps", "__file__": str(path)}
     try:
         exec(compile(path.read_bytes(), path, "exec"), names)

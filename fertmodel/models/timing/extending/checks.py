@@ -38,7 +38,9 @@ def called(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
         hint = ""
         if "truth value of an array" in str(error):
             hint = ". It gets arrays of states, so use &, |, ~ and np.where for and, or, not and if"
-        raise InputError(f"{what} failed: {type(error).__name__}: {error}{hint}") from error
+        raise InputError(
+            f"{what} failed: {type(error).__name__}: {error}{hint}"
+        ) from error
 
 
 def checked(what: str, rule: Rule, found: Any, shape: tuple[int, ...]) -> Floats:
@@ -47,10 +49,14 @@ def checked(what: str, rule: Rule, found: Any, shape: tuple[int, ...]) -> Floats
     try:
         values[...] = np.asarray(found, float)
     except (TypeError, ValueError):
-        raise InputError(f"{what} must return a number for each state, of shape {shape}") from None
+        raise InputError(
+            f"{what} must return a number for each state, of shape {shape}"
+        ) from None
     if not (fine := rule.holds(values)).all():
         wrong = found if found is None else values[~fine][0]
-        raise InputError(f"{what} must be {rule.words} in every state, and gives {wrong}")
+        raise InputError(
+            f"{what} must be {rule.words} in every state, and gives {wrong}"
+        )
     return values
 
 
@@ -73,7 +79,9 @@ def checked_when(move: Move, s: States) -> Flags:
     """Which of these states the step applies to."""
     found = np.asarray(called(f"`when` of the step {move.name!r}", move.when, s))
     if found.shape not in ((), s.period.shape) or not np.isin(found, (0, 1)).all():
-        move.refuse("needs a `when` that gives True or False for each state, as s.ill == 0 does")
+        move.refuse(
+            "needs a `when` that gives True or False for each state, as s.ill == 0 does"
+        )
     return np.broadcast_to(found.astype(bool), s.period.shape)
 
 
@@ -83,11 +91,17 @@ def checked_changes(
     """The variables that an option changes, and their new value in each state."""
     changes = called(f"`to` of the step {move.name!r}", option, s.copy())
     if not isinstance(changes, Mapping):
-        move.refuse(f'needs a `to` that gives a dict such as {{"ill": 1}}, not {changes!r:.40}')
-    return {name: _column(move, name, value, s, sizes) for name, value in changes.items()}
+        move.refuse(
+            f'needs a `to` that gives a dict such as {{"ill": 1}}, not {changes!r:.40}'
+        )
+    return {
+        name: _column(move, name, value, s, sizes) for name, value in changes.items()
+    }
 
 
-def _column(move: Move, name: str, value: Any, s: States, sizes: Mapping[str, int]) -> Ints:
+def _column(
+    move: Move, name: str, value: Any, s: States, sizes: Mapping[str, int]
+) -> Ints:
     if name in _FIXED:
         move.refuse(f"cannot change her {name}")
     if name not in sizes:
@@ -102,7 +116,9 @@ def _column(move: Move, name: str, value: Any, s: States, sizes: Mapping[str, in
     allowed = (values >= 0) & (values <= most) & (values % 1 == 0)
     if not allowed.all():
         wrong = values[~allowed][0]
-        move.refuse(f"takes {name} to {wrong} at {s.age[0]}, where its values are 0 to {most}")
+        move.refuse(
+            f"takes {name} to {wrong} at {s.age[0]}, where its values are 0 to {most}"
+        )
     return values.astype(np.int64)
 
 
@@ -115,13 +131,17 @@ def check_history(move: Move, s: States, to: States) -> None:
             "AFTER_BIRTH, WITHOUT_BIRTH, AFTER_WEDDING or AFTER_DIVORCE"
         )
     if (to.newborn & ~to.fertile).any():
-        move.refuse("brings a birth after last_fertile_age; add s.fertile to its `when`")
+        move.refuse(
+            "brings a birth after last_fertile_age; add s.fertile to its `when`"
+        )
 
 
 def check_is_used(move: Move, happens: bool, reached: States) -> None:
     """Speak up about a step that does nothing, or a value that no woman can have."""
     if not happens and move.is_event:
-        warn(f"your event {move.name!r} can never happen: its move applies in no state from 22")
+        warn(
+            f"your event {move.name!r} can never happen: its move applies in no state from 22"
+        )
     elif not happens:
         move.refuse(
             "can never happen: no woman is in a state where its `when` holds. "
@@ -131,4 +151,6 @@ def check_is_used(move: Move, happens: bool, reached: States) -> None:
         seen = np.unique(reached.own[name])
         if seen.size < size:
             missing = min(set(range(seen.size + 1)) - set(seen))
-            warn(f"no woman can reach {name} = {missing}, which the step {move.name!r} declares")
+            warn(
+                f"no woman can reach {name} = {missing}, which the step {move.name!r} declares"
+            )

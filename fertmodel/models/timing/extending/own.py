@@ -55,7 +55,8 @@ RULES = {
     "control": POSITIVE,
 }
 _PARTS_OF_INCOME = ("earnings", "husband_earnings")
-_SHARED = ("interest", "shock_work")  # by all types, since the solver holds one number for each
+# All types share these, since the solver holds one number for each.
+_SHARED = ("interest", "shock_work")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +71,15 @@ class Primitives:
         """Check the arguments `primitives` and `events` of `solve`."""
         own = {} if own is None else own
         if not isinstance(own, Mapping) or not all(map(callable, own.values())):
-            raise InputError('primitives must map names to functions, as in {"income": my_income}')
+            raise InputError(
+                'primitives must map names to functions, as in {"income": my_income}'
+            )
         for name in own:
             one_of("primitive", name, RULES)
         if "income" in own and (parts := own.keys() & _PARTS_OF_INCOME):
-            raise InputError(f"your income leaves {min(parts)} no part; replace only one of them")
+            raise InputError(
+                f"your income leaves {min(parts)} no part; replace only one of them"
+            )
         return cls(dict(own), as_steps(events))
 
     def __getitem__(self, name: str) -> Primitive:
@@ -114,7 +119,9 @@ class Primitives:
         paid = np.zeros(s.period.shape)
         for number, cost in enumerate(step.each("cost"), 1):
             took = s.own[str(step.receipt)] == number
-            paid[took] = self.amount(f"the cost of {step.name}", ANY, cost, p, s.take(took))
+            paid[took] = self.amount(
+                f"the cost of {step.name}", ANY, cost, p, s.take(took)
+            )
         return paid
 
     def usual_income(self, p: Params, s: States) -> Floats:
@@ -123,7 +130,9 @@ class Primitives:
         his = self["husband_earnings"](p, s)
         return primitives.disposable_income(p, s, hers, his)
 
-    def amount(self, what: str, rule: Rule, amount: Amount, p: Params, s: States) -> Floats:
+    def amount(
+        self, what: str, rule: Rule, amount: Amount, p: Params, s: States
+    ) -> Floats:
         """One of a user's amounts in each state. A name is a primitive's, or else a parameter's."""
         is_primitive = isinstance(amount, str) and amount in RULES
         found = self[str(amount)](p, s) if is_primitive else _raw(what, amount, p, s)
@@ -139,7 +148,9 @@ class Primitives:
             allowed = p.declared[name].allowed
             if allowed.step or value in (0, allowed.low):
                 return
-        warn(f"the step {step.name!r} can never happen: its chance is 0 wherever it applies")
+        warn(
+            f"the step {step.name!r} can never happen: its chance is 0 wherever it applies"
+        )
 
 
 OURS = Primitives()
@@ -162,16 +173,23 @@ class Kinds:
         self.step = next((step for step in p.steps if isinstance(step, Types)), None)
         self.params = [p]
         if self.step:
-            self.params += [_shifted(p, self.step, shifts) for shifts in self.step.shifts]
+            self.params += [
+                _shifted(p, self.step, shifts) for shifts in self.step.shifts
+            ]
 
-    def each(self, function: Callable[[Params, States], Any], s: States, axis: int = -1) -> Any:
+    def each(
+        self, function: Callable[[Params, States], Any], s: States, axis: int = -1
+    ) -> Any:
         """function(p, s), whose arrays have the states on this axis, at each one's own p."""
         if not self.step:
             return function(self.params[0], s)
         kind = s.own[self.step.name]
         parts = [function(self.params[n], s.take(kind == n)) for n in np.unique(kind)]
-        order = np.argsort(np.argsort(kind, kind="stable"))  # each state's place among the parts
-        return mapped(lambda *each: np.concatenate(each, axis).take(order, axis), *parts)
+        # Each state's place among the parts.
+        order = np.argsort(np.argsort(kind, kind="stable"))
+        return mapped(
+            lambda *each: np.concatenate(each, axis).take(order, axis), *parts
+        )
 
 
 def _shifted(p: Params, step: Types, shifts: Shifts) -> Params:
@@ -190,7 +208,15 @@ def _shifted(p: Params, step: Types, shifts: Shifts) -> Params:
         step.refuse(f"shifts a parameter to a value that it cannot have: {error}")
 
 
-_TAKEN = ("taste", "work", "mass", "effort", "contraception", "birth_loss", *State._fields)
+_TAKEN = (
+    "taste",
+    "work",
+    "mass",
+    "effort",
+    "contraception",
+    "birth_loss",
+    *State._fields,
+)
 
 
 class Event(NamedTuple):
@@ -213,18 +239,26 @@ def as_steps(events: object) -> tuple[Chance, ...]:
     """Check the argument `events` of `solve`, and make a step of each."""
     events = {} if events is None else events
     if not isinstance(events, dict) or not all(map(_is_event, events, events.values())):
-        raise InputError('events must be a dict such as {"divorce": timing.Event(move, chance)}')
+        raise InputError(
+            'events must be a dict such as {"divorce": timing.Event(move, chance)}'
+        )
     for name in events:
         if name in _TAKEN or name in (step.name for step in OUR_STEPS):
-            raise InputError(f"the model already uses the name {name!r}; call your event another")
+            raise InputError(
+                f"the model already uses the name {name!r}; call your event another"
+            )
     return tuple(
-        _EventStep(name, when=_Applies(name, move), to=_Leads(name, move), chance=chance)
+        _EventStep(
+            name, when=_Applies(name, move), to=_Leads(name, move), chance=chance
+        )
         for name, (move, chance) in events.items()
     )
 
 
 def _is_event(name: object, event: object) -> bool:
-    return isinstance(name, str) and isinstance(event, Event) and all(map(callable, event))
+    return (
+        isinstance(name, str) and isinstance(event, Event) and all(map(callable, event))
+    )
 
 
 class _EventStep(Chance):
@@ -249,14 +283,20 @@ class _OneByOne:
         if to is None or to == s:
             return None
         if fault := _fault(s, to, is_fertile=s.period <= last_fertile):
-            raise InputError(f"the move of your event {self.name!r} {fault}; it was given {s}")
+            raise InputError(
+                f"the move of your event {self.name!r} {fault}; it was given {s}"
+            )
         return to
 
 
 def _fault(s: State, to: State, is_fertile: bool) -> str:
     """What is wrong with an event's move, if anything is."""
-    if not isinstance(to, State) or not all(isinstance(x, int | np.integer) for x in to):
-        return f"must return None, or s._replace(...) with whole numbers, not {to!r:.80}"
+    if not isinstance(to, State) or not all(
+        isinstance(x, int | np.integer) for x in to
+    ):
+        return (
+            f"must return None, or s._replace(...) with whole numbers, not {to!r:.80}"
+        )
     if to[:3] != s[:3]:
         return "may change only her family, experience and mark"
     if to.family not in range(st.SINGLE_NEWBORN) or (

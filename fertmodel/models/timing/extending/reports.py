@@ -34,13 +34,17 @@ def flows_by_state(p: Params, solved: Solved, women: Distribution) -> dict[str, 
             if step.name in turns:
                 facing = women.facing[step.name, t]
                 chance = solved.decisions[step.name, t].chance
-                moving[:, turns[step.name].source] = np.einsum("sk,sok->os", facing, chance)
+                moving[:, turns[step.name].source] = np.einsum(
+                    "sk,sok->os", facing, chance
+                )
         whole_and_parts = [moving.sum(axis=0), *moving]
         found.update(zip(flow_names(step), whole_and_parts, strict=False))
     return found
 
 
-def totals_by_state(p: Params, solved: Solved, women: Distribution) -> dict[str, Floats]:
+def totals_by_state(
+    p: Params, solved: Solved, women: Distribution
+) -> dict[str, Floats]:
     """The flows, and each variable summed over the women who end a period in each state."""
     s = solved.space.states
     mass = women.mass.sum(axis=1)
@@ -74,7 +78,9 @@ def own_moments(p: Params, solved: Solved, women: Distribution) -> dict[str, flo
     if s.was_married.any():
         mass = women.mass.sum(axis=1)
         with np.errstate(invalid="ignore"):
-            now = by_age(s, s.education, mass * s.married) / by_age(s, s.education, mass)
+            now = by_age(s, s.education, mass * s.married) / by_age(
+                s, s.education, mass
+            )
         for e, t in PROFILES["married"]:
             found[f"currently_married_{EDUCATIONS[e]}_{AGES[t]}"] = now[e, t]
     return found
