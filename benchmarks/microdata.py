@@ -43,9 +43,8 @@ def _by_year(periods: pd.DataFrame) -> pd.DataFrame:
 
 
 def run() -> Iterator[Measure]:
-    panel = panel_with_leavers(timing.Params.load(), 100_000, seed=0)[
-        [*_COLUMNS, "contraception"]
-    ]
+    everything = panel_with_leavers(timing.Params.load(), 100_000, seed=0)
+    panel = everything[[*_COLUMNS, "contraception"]]
     for kind, rows in {"periods": panel, "years": _by_year(panel)}.items():
         with tempfile.TemporaryDirectory() as folder:
             rows.to_csv(path := Path(folder, "panel.csv"), index=False)

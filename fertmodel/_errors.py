@@ -185,9 +185,8 @@ def warn(message: str) -> None:
         return
     frame = inspect.currentframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(
-        ("fertmodel", "functools")
-    ):
+    ours = ("fertmodel", "functools")
+    while frame and frame.f_globals.get("__name__", "").startswith(ours):
         frame = frame.f_back
         level = level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)

@@ -52,9 +52,8 @@ def reported(folder: Path, imputed: Sample) -> Sample:
     sample = read([folder / "nlsy" / "downloads" / name for name in DOWNLOADS])
     years = sample.years
     last = sample.years["year"] == _LAST_YEAR
-    stand_in = imputed.years[imputed.years["year"] == _LAST_YEAR].set_index("id")[
-        "earnings"
-    ]
+    last_year = imputed.years[imputed.years["year"] == _LAST_YEAR]
+    stand_in = last_year.set_index("id")["earnings"]
     years.loc[last, "earnings"] = years["id"].map(stand_in)
     years.loc[last, "imputed"] = 1.0
     years.loc[years["earnings"].isna() & (years["weeks"] == 0), "earnings"] = 0.0

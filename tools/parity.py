@@ -24,9 +24,8 @@ def periods_of(ages: Sequence[float]) -> list[int]:
     for age in ages[:3]:
         period = max(int(age - AGES[0]) // 4, 0)
         found.append(max(period, found[-1] + 1) if found else period)
-    return [period if period < AGES.size else NEVER for period in found] + [NEVER] * (
-        3 - len(found)
-    )
+    births = [period if period < AGES.size else NEVER for period in found]
+    return births + [NEVER] * (3 - len(found))
 
 
 def histories(folder: Path) -> pd.DataFrame:

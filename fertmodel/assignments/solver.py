@@ -58,9 +58,8 @@ def _savings(rng: np.random.Generator) -> Paper:
     cash = rng.uniform([5, 55, 70, 90], [15, 65, 85, 110]).round(2)
 
     def unconstrained(burden: float) -> Floats:
-        return (gross * cash + pay - np.log(beta * gross * burden) / caution) / (
-            1 + gross
-        )
+        tilt = np.log(beta * gross * burden) / caution
+        return (gross * cash + pay - tilt) / (1 + gross)
 
     def consumption(burden: float) -> Floats:
         return np.minimum(cash, unconstrained(burden))
@@ -106,9 +105,8 @@ def _backward(rng: np.random.Generator) -> Paper:
         value = utility.loc[42].to_numpy()
         found = []
         for age in reversed(_AGES):
-            without, using = beta * (
-                value[:2] + np.outer([fertility, failure], np.diff(value))
-            )
+            ahead = value[:2] + np.outer([fertility, failure], np.diff(value))
+            without, using = beta * ahead
             using = using - burden
             best = sigma * np.logaddexp(without / sigma, using / sigma)
             best = best if smooth else np.maximum(without, using)

@@ -103,9 +103,8 @@ def with_symbols(columns: list[Column], glossary: Glossary | None) -> list[Colum
         if glossary
         else []
     )
-    if not any(symbols) or any(
-        column.heads[-1].lower() == "symbol" for column in columns
-    ):
+    has_them = any(column.heads[-1].lower() == "symbol" for column in columns)
+    if not any(symbols) or has_them:
         return columns
     added = Column((*labels[-1].heads[:-1], "Symbol"), list(map(Cell, symbols)), "text")
     return [*labels, added, *columns[len(labels) :]]

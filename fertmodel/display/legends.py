@@ -52,7 +52,8 @@ def as_html(entries: list[Entry]) -> str:
         f'style="display:inline;margin-right:4px">{_sample(artist)}</svg>{html.escape(name)}</span>'
         for artist, name in entries
     )
-    look = "display:flex;flex-wrap:wrap;justify-content:center;gap:0 16px;font-size:13px;padding:2px"
+    look = "display:flex;flex-wrap:wrap;justify-content:center;gap:0 16px;"
+    look += "font-size:13px;padding:2px"
     return f'<div class="fm-legend" style="{look}">{items}</div>' if entries else ""
 
 

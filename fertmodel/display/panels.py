@@ -50,9 +50,8 @@ class Panel(NamedTuple):
     def categories(self) -> list[Any] | None:
         """The labels along the bottom, unless that is a scale of numbers."""
         indexes = [line.values.index for line in self.lines]
-        if self.kind == "line" and all(
-            pd.api.types.is_numeric_dtype(i) for i in indexes
-        ):
+        is_numeric = all(pd.api.types.is_numeric_dtype(i) for i in indexes)
+        if self.kind == "line" and is_numeric:
             return None
         return list(dict.fromkeys(label for index in indexes for label in index))
 
@@ -80,9 +79,8 @@ class Panel(NamedTuple):
         groups = list(dict.fromkeys(each.group for each in self.lines))
         if plain(line.group):
             return neutral[style.kind_of(line.group)]
-        return style.colours_of([group for group in groups if not plain(group)])[
-            line.group
-        ]
+        colours = style.colours_of([group for group in groups if not plain(group)])
+        return colours[line.group]
 
     def stroke(self, line: Line) -> dict[str, Any]:
         """The line style or marker for a series' source."""
@@ -147,21 +145,13 @@ def with_bands(panels: list[Panel], band: Any) -> list[Panel]:
     if not isinstance(band, tuple | list) or len(band) != 2:
         raise wrong
     lows, highs = (read_panels(edge, None, "", "line", "") for edge in band)
-    if (
-        len(
-            {
-                tuple(len(panel.lines) for panel in each)
-                for each in (panels, lows, highs)
-            }
-        )
-        > 1
-    ):
+    shape = [len(panel.lines) for panel in panels]
+    if any([len(panel.lines) for panel in edge] != shape for edge in (lows, highs)):
         raise wrong
 
     def banded(line: Line, *edges: Line) -> Line:
-        return line._replace(
-            band=tuple(edge.values.reindex(line.values.index) for edge in edges)
-        )
+        both = tuple(edge.values.reindex(line.values.index) for edge in edges)
+        return line._replace(band=both)
 
     return [
         panel._replace(lines=list(map(banded, panel.lines, low.lines, high.lines)))

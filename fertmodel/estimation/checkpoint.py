@@ -186,9 +186,8 @@ def _from_version_1(
             status = "converged" if verdict.passed else "stopped"
             record = record._replace(status=status, gain=verdict.gain)
         found.append(record)
-    if short := sum(
-        old.status != new.status for old, new in zip(records, found, strict=True)
-    ):
+    pairs = zip(records, found, strict=True)
+    if short := sum(old.status != new.status for old, new in pairs):
         warn(
             f"{short} of the starts in {path} fail the first-order test, and now count as stopped; "
             "to go on from the best, start from its params.csv in another folder"

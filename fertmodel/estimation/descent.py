@@ -153,10 +153,10 @@ def _step(surface: Surface, here: Place, sides: Sequence[Floats]) -> Place:
         # Near the end, an undamped step may land exactly.
         ending = best.loss > 0.9999 * here.loss
         bolder = trial(best.damping / 4)
-        if ending and (exact := trial(best.damping / 1e6)).loss < min(
-            best.loss, bolder.loss
-        ):
-            return exact._replace(damping=bolder.damping)
+        if ending:
+            exact = trial(best.damping / 1e6)
+            if exact.loss < min(best.loss, bolder.loss):
+                return exact._replace(damping=bolder.damping)
         other = bolder if bolder.loss < best.loss else trial(best.damping * 4)
         return other if other.loss < best.loss else best
     for _ in range(_TRIES):

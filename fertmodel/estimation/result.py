@@ -165,9 +165,8 @@ class Estimate:
         models are wrong. If the smaller is true, the fall exceeds `critical` one time in twenty,
         or less often if it holds a parameter on a bound. `p_value` goes with that.
         """
-        if not isinstance(smaller, Estimate) or fit_of(smaller._problem) != fit_of(
-            self._problem
-        ):
+        ours = fit_of(self._problem)
+        if not isinstance(smaller, Estimate) or fit_of(smaller._problem) != ours:
             raise InputError(
                 "nested_test needs another estimate with the same targets and loss"
             )
@@ -176,11 +175,8 @@ class Estimate:
             raise InputError(
                 "the smaller estimate must free only some of this one's parameters"
             )
-        for name in set(self.params) - {
-            *self._names,
-            *self._problem.tied,
-            *smaller._problem.tied,
-        }:
+        moving = {*self._names, *self._problem.tied, *smaller._problem.tied}
+        for name in set(self.params) - moving:
             if smaller.params.get(name) != self.params[name]:
                 raise InputError(
                     f"the estimates are not nested: they fix {name} differently"
@@ -276,16 +272,14 @@ class Estimate:
             if records and records[0].status == "failed":
                 raise InputError(f"the model fails there: {records[0].error}")
             fit = Estimate(held, records, plan)
-            found[value] = {"loss": fit.loss} | {
-                other: fit.params[other] for other in free
-            }
-        best = min(found, key=lambda value: found[value]["loss"], default=None)
-        if best is not None and profiles.is_better(
-            found[best]["loss"], self.loss, plan
-        ):
+            others = {other: fit.params[other] for other in free}
+            found[value] = {"loss": fit.loss} | others
+        losses = {value: row["loss"] for value, row in found.items()}
+        best = min(losses, key=losses.__getitem__, default=None)
+        if best is not None and profiles.is_better(losses[best], self.loss, plan):
             warn(
                 f"the fit is better at {name} = {best:g} than at the estimate, with a loss of "
-                f"{found[best]['loss']:.4g} against {self.loss:.4g}; search again from that row"
+                f"{losses[best]:.4g} against {self.loss:.4g}; search again from that row"
             )
         return pd.DataFrame(list(found.values()), pd.Index(list(found), name=name))
 

@@ -161,9 +161,10 @@ def _same_model(problem: Problem) -> Callable[[], None]:
 
         with suppress(Exception):  # it may lack the model altogether
             theirs = [Surface(loads(sent)).model(point) for point in points]
-            if is_noisy or np.allclose(
-                theirs, ours, rtol=1e-6, atol=1e-10, equal_nan=True
-            ):
+            agrees = is_noisy or (
+                np.allclose(theirs, ours, rtol=1e-6, atol=1e-10, equal_nan=True)
+            )
+            if agrees:
                 return
         raise InputError(
             f"the Dask worker at {get_worker().address} lacks the model, or has another version "

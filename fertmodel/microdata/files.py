@@ -112,9 +112,8 @@ def _stata(path: Path, headings: Mapping[str, str]) -> pd.DataFrame:
         codes = pd.read_stata(path, convert_categoricals=False, convert_dates=False)
         for column in (each for each in codes if plain(each) in headings):
             with suppress(ValueError):  # two codes share a label
-                labels = pd.read_stata(path, columns=[column], convert_dates=False)[
-                    column
-                ]
+                labelled = pd.read_stata(path, columns=[column], convert_dates=False)
+                labels = labelled[column]
                 if isinstance(labels.dtype, pd.CategoricalDtype):
                     known = [
                         x

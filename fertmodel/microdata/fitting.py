@@ -166,9 +166,8 @@ def _with_draws(result: Fit, count: int, out: Any, options: Mapping[str, Any]) -
         ends = found.interval(
             lambda p: {name: p[name] for name in errors.index}, draws=draws
         )
-        errors = errors.join(ends[["low", "high"]])[
-            ["estimate", "se", "low", "high", "flag"]
-        ]
+        columns = ["estimate", "se", "low", "high", "flag"]
+        errors = errors.join(ends[["low", "high"]])[columns]
         errors["flag"] = errors["flag"].mask(
             errors["flag"] == "", _of_draws(ends["flag"])
         )

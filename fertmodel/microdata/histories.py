@@ -75,9 +75,8 @@ def lives_in(tables: list[Table], notes: list[str]) -> Lives:
             )
 
     age_at_birth = years["id"].map(births.date)
-    at_birth = years[
-        age_at_birth.between(years["age"], years["until"], inclusive="left")
-    ]
+    gave_birth = age_at_birth.between(years["age"], years["until"], inclusive="left")
+    at_birth = years[gave_birth]
     at_birth = at_birth.set_index("id")
     women["unintended"] = women["unintended"].fillna(at_birth["unintended"])
     wed_first = (

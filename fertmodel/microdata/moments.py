@@ -253,9 +253,8 @@ class _Counted:
         born_in = (years["id"].map(self.lives.births.date) - FIRST_AGE) // PERIOD
         with_newborn = born_in == (years["age"] - FIRST_AGE) // PERIOD
         for leaves_school, (education, group) in enumerate(self.educations.items()):
-            rows = years[
-                with_newborn & born_in.between(leaves_school, len(_FERTILE) - 1)
-            ]
+            after_school = born_in.between(leaves_school, len(_FERTILE) - 1)
+            rows = years[with_newborn & after_school]
             followed = group & self.followed_through(_FERTILE.stop - 1)
             yield f"newborn_work_{education}", self.over_years(rows, "work", followed)
 

@@ -61,9 +61,8 @@ def _exp_parts(x: float) -> tuple[float, int]:
     rounded = x * (1 / math.log(2)) + _ROUNDER
     k = rounded - _ROUNDER
     r = x - k * _LN2_HIGH - k * _LN2_LOW
-    return _polynomial(_EXP_SERIES, r), int(
-        np.float64(rounded).view(np.int64)
-    ) - _ROUNDER_BITS
+    bits = int(np.float64(rounded).view(np.int64))
+    return _polynomial(_EXP_SERIES, r), bits - _ROUNDER_BITS
 
 
 @kernel

@@ -56,7 +56,8 @@ class RatioPlot:
 
 
 def _line(words: str, axis: str) -> str:
-    return f'<div class="claim"><div class="words">{words}</div><div class="axis">{axis}</div></div>'
+    both = f'<div class="words">{words}</div><div class="axis">{axis}</div>'
+    return f'<div class="claim">{both}</div>'
 
 
 def _words(claim: str, row: pd.Series, page: str) -> str:

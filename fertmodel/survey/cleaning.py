@@ -295,9 +295,8 @@ def _interpolated(values: pd.DataFrame, covered: set[int]) -> pd.DataFrame:
     place = np.arange(len(years))
     last = len(years) - 1
     before = np.maximum.accumulate(np.where(stops, place, 0), axis=1)
-    after = np.minimum.accumulate(np.where(stops, place, last)[:, ::-1], axis=1)[
-        :, ::-1
-    ]
+    backwards = np.where(stops, place, last)[:, ::-1]
+    after = np.minimum.accumulate(backwards, axis=1)[:, ::-1]
     low, high = (np.take_along_axis(known, ends, axis=1) for ends in (before, after))
     line = low + (high - low) * (place - before) / np.maximum(after - before, 1)
     return pd.DataFrame(

@@ -123,9 +123,8 @@ def _husbands(rows: pd.DataFrame, weight: pd.Series) -> Design:
 def _husband_levels(rows: pd.DataFrame) -> Design:
     """w = level × profile(age): the model's own form, on the age profile that it assumes."""
     external = pd.read_csv(DATA / "timing" / "external.csv", index_col="name")["value"]
-    powers = external[
-        ["husband_shape_age_squared", "husband_shape_age", "husband_shape_level"]
-    ]
+    names = ["husband_shape_age_squared", "husband_shape_age", "husband_shape_level"]
+    powers = external[names]
 
     def shape(age: np.ndarray) -> np.ndarray:
         quadratic = np.polyval(powers, np.minimum(age, _HUSBAND_PEAK_AGE))

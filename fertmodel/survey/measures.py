@@ -110,9 +110,8 @@ def observations(sample: Sample) -> pd.DataFrame:
         }
         part = pd.DataFrame(columns)
         if measure in (*_BY_QUARTILE, *_BY_SCHOOLING):
-            part = part[
-                part.groupby(KEYS[1:])["woman"].transform("nunique") >= FEWEST_WOMEN
-            ]
+            behind = part.groupby(KEYS[1:])["woman"].transform("nunique")
+            part = part[behind >= FEWEST_WOMEN]
         parts.append(part)
     return pd.concat(parts, ignore_index=True)
 

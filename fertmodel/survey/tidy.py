@@ -118,11 +118,8 @@ def from_tidy(
         )
     report.steps.append(("women in the files", 0, len(women)))
     years = _years(years, women["birth_year"])
-    if (
-        wild := (years[["earnings", "husband_earnings"]] > MOST_EARNINGS)
-        .to_numpy()
-        .sum()
-    ):
+    too_high = years[["earnings", "husband_earnings"]] > MOST_EARNINGS
+    if wild := too_high.to_numpy().sum():
         report.notes.append(
             f"Earnings over ${MOST_EARNINGS:,}, kept as given: {wild:,}. If they are NLS's "
             "unrevised top codes, leave those cells empty."

@@ -97,9 +97,8 @@ def reestimated() -> None:
 def with_headlines(values: dict[str, float]) -> pd.Series:
     """The moments, the career cost, and the responses to a doubled child benefit."""
     base = careers.solve(careers.Params(values))
-    cost = 100 * (
-        income(careers.solve(base.params.replace(fecundity=0))) / income(base) - 1
-    )
+    without_children = careers.solve(base.params.replace(fecundity=0))
+    cost = 100 * (income(without_children) / income(base) - 1)
     return pd.concat(
         [base.moments(), pd.Series({"career_cost": cost}), response_to_doubling(base)]
     )

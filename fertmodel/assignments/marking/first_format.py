@@ -63,6 +63,5 @@ def _alike(shown: dict[str, Answer], answers: dict[str, Answer]) -> bool:
 def _words(text: str) -> list[str]:
     """Her first words, of those that any spreadsheet keeps as they are."""
     hers = her_writing([text.replace("\r\n", "\n")]).partition("![")[0]
-    return [word for word in hers.split() if re.fullmatch(r"[a-zA-Z0-9.,]+", word)][
-        :1000
-    ]
+    plain = [word for word in hers.split() if re.fullmatch(r"[a-zA-Z0-9.,]+", word)]
+    return plain[:1000]

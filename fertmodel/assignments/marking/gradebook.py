@@ -117,22 +117,17 @@ class Gradebook:
         self.csv = self.table = Table(folder / "gradebook.csv", course)
         self.workbook = Table(folder / "gradebook.xlsx", course)
         self.is_as_written = _digest(self.csv.raw) == self.last.get("csv")
-        if self.workbook.raw and _digest(self.workbook.raw) != self.last.get(
-            "workbook"
-        ):
+        is_edited = _digest(self.workbook.raw) != self.last.get("workbook")
+        if self.workbook.raw and is_edited:
             self._refuse_two_versions()
             self.table = self.workbook
 
     def _refuse_two_versions(self) -> None:
-        written, copied = (
-            {row[RECORD] for row in t.rows} for t in (self.csv, self.workbook)
-        )
-        has_nothing_newer = self.is_as_written and (
-            self.last["from_workbook"] or written <= copied
-        )
-        if not has_nothing_newer and self.csv.typed(self.course) - self.workbook.typed(
-            self.course
-        ):
+        written = {row[RECORD] for row in self.csv.rows}
+        copied = {row[RECORD] for row in self.workbook.rows}
+        if self.is_as_written and (self.last["from_workbook"] or written <= copied):
+            return  # the CSV has nothing newer
+        if self.csv.typed(self.course) - self.workbook.typed(self.course):
             raise InputError(
                 f"gradebook.csv and gradebook.xlsx in {self.folder} both have edits of yours; "
                 "copy them into one, and move the other away"
@@ -142,22 +137,20 @@ class Gradebook:
         """Write these rows, unless she has saved since this was read."""
         lines = [self.table.header]
         for row in new:
-            cells = row.others | {
-                place: row[c] for c, place in self.table.places.items()
-            }
-            lines.append(
-                [cells.get(place, "") for place in range(len(self.table.header))]
-            )
+            ours = {place: row[name] for name, place in self.table.places.items()}
+            cells = row.others | ours
+            width = len(self.table.header)
+            lines.append([cells.get(place, "") for place in range(width)])
         raw = csv_bytes(lines)
         if self.csv.raw not in (b"", raw):
             name = f"gradebook-{time.strftime('%Y-%m-%d-%H%M%S')}-{_digest(self.csv.raw)[:4]}.csv"
             write_atomically(self.folder / "backups" / name, self.csv.raw)
         if not self._is_unchanged():
             return False
-        if raw != self.csv.raw and not write_atomically(
-            self.csv.path, raw, self._is_unchanged
-        ):
-            return False
+        if raw != self.csv.raw:
+            is_written = write_atomically(self.csv.path, raw, self._is_unchanged)
+            if not is_written:
+                return False
         follows = self.table is self.workbook or (
             self.is_as_written and self.last["from_workbook"]
         )

@@ -187,9 +187,8 @@ def _shortened(writing: str) -> str:
 def read_record(text: str, place: str) -> Record:
     try:
         record = Record(**json.loads(text))
-        if record.format_version == Record.format_version and isinstance(
-            record.ours, dict
-        ):
+        is_current = record.format_version == Record.format_version
+        if is_current and isinstance(record.ours, dict):
             return record
     except (ValueError, TypeError):
         pass

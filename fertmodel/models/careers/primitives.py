@@ -95,9 +95,8 @@ def _by_job(p: Params, name: str) -> Floats:
 
 def _beside_routine(p: Params, name: str) -> Floats:
     """A term that is zero in the routine occupation, as [job]."""
-    return np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])[
-        st.OCCUPATION
-    ]
+    by_occupation = np.array([0, p[f"{name}_abstract_job"], p[f"{name}_manual_job"]])
+    return by_occupation[st.OCCUPATION]
 
 
 def usual_log_wage(p: Params, grid: Floats) -> Floats:

@@ -55,9 +55,8 @@ def _unit(table: str, name: str) -> float:
     all the weight on its tables, and none on children.
     """
     if table == "B7":
-        return {"constant": 0.1, "experience": 0.02, "squared": 0.001}[
-            name.rpartition("_")[2]
-        ]
+        by_term = {"constant": 0.1, "experience": 0.02, "squared": 0.001}
+        return by_term[name.rpartition("_")[2]]
     if "unemployed_to" in name:
         return 0.04
     return {"B3": 0.006, "B4": 0.02, "B5": 1.0, "B6": 1.5}.get(table, 0.015)

@@ -48,14 +48,10 @@ def event_study(rows: pd.DataFrame, outcome: pd.Series, base: float) -> pd.DataF
 
     # Each cluster's pull on the estimates, [cluster, time]. Their spread gives the errors.
     clusters = _dummies(pd.factorize(rows["cluster"])[0]).T
-    on_effect = (
-        clusters
-        @ (design * (weight * (y - design @ fit))[:, None])
-        @ (inverse @ picks.T)
-    )
-    on_mean = (
-        clusters @ (at_time * (weight * (y - mean[time]))[:, None])
-    ).toarray() / mass
+    residual = weight * (y - design @ fit)
+    deviation = weight * (y - mean[time])
+    on_effect = clusters @ (design * residual[:, None]) @ (inverse @ picks.T)
+    on_mean = (clusters @ (at_time * deviation[:, None])).toarray() / mass
     on_share = ratio(on_effect * mean - on_mean * effect, otherwise**2)
     columns = effect, _error(on_effect), ratio(effect, otherwise), _error(on_share)
     return pd.DataFrame(np.column_stack(columns), times, COLUMNS)

@@ -240,11 +240,11 @@ def _ties(
 ) -> dict[str, str]:
     """The user's ties, and those of the recipe whose follower she has left alone."""
     hers = {*named, *tied, *tied.values()}
-    return {
-        follower: tied.get(leader, leader)
-        for follower, leader in recipe.ties.items()
-        if follower not in hers and start[follower] == start[leader]
-    } | dict(tied)
+    kept = {}
+    for follower, leader in recipe.ties.items():
+        if follower not in hers and start[follower] == start[leader]:
+            kept[follower] = tied.get(leader, leader)
+    return kept | dict(tied)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,8 @@ from fertmodel.estimation.targets import is_path, read_covariance, read_targets
 
 def printed_moments(model: str) -> pd.DataFrame:
     """A paper's own numbers by moment: its `data` column, and its model's as `paper`."""
-    return pd.read_csv(DATA / model / "moments.csv", index_col="name")[
-        ["data", "paper"]
-    ]
+    moments = pd.read_csv(DATA / model / "moments.csv", index_col="name")
+    return moments[["data", "paper"]]
 
 
 def gather_targets(

@@ -87,17 +87,19 @@ TAX_SCHEDULE = {
     )
     for n in range(MOST_CHILDREN + 1)
 }
-LIFE_CYCLE = {
+_LEARNING = {
     f"learning_{age}": Parameter(
         f"learning on the job from {age}", r"\zeta_j", Range(0, 0.8)
     )
     for age in (20, 30, 40, 50)
-} | {
+}
+_SURVIVAL = {
     f"survival_{age}": Parameter(
         f"chance of living from {age} to {age + 10}", r"\delta_j", Range(0.2, 1)
     )
     for age in (40, 50, 60, 70)
 }
+LIFE_CYCLE = _LEARNING | _SURVIVAL
 
 # All are zero in the baseline. The consumption tax moves to pay for them.
 POLICIES = {

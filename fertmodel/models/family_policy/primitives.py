@@ -70,9 +70,8 @@ def make_grids(p: Params, sizes: Sizes) -> Grids:
             f"{smallest:g}; use more"
         )
     education = p.education_return * np.log(1.5 * p.public_education)
-    centre = (np.log(p.skill_scale) - p.ability_sd**2 / 2 + education) / (
-        1 - p.spillover
-    )
+    own_part = np.log(p.skill_scale) - p.ability_sd**2 / 2 + education
+    centre = own_part / (1 - p.spillover)
     offsets = sizes.skill_width * np.linspace(-0.46, 0.54, sizes.skill_points)
     spread = 9 * p.ability_sd / np.sqrt(1 - p.spillover**2)
     reach = 0.045 * sizes.skill_width * (1 + spread)

@@ -84,9 +84,8 @@ def stay_or_part(
     z = (together - apart) / economy.shock_sd
     stay = 0.5 * math.erfc(-z / math.sqrt(2))
     density = math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
-    return apart + economy.shock_sd * (
-        z * stay + economy.shock_in_value * density
-    ), stay
+    gain = z * stay + economy.shock_in_value * density
+    return apart + economy.shock_sd * gain, stay
 
 
 @kernel

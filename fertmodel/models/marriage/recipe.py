@@ -39,9 +39,8 @@ _YEARS_EACH = 4 * 5 / 30
 
 
 def _targets(year: str) -> pd.Series:
-    return paper_moments(int(year))["data"][
-        list(RATES if year == "1973" else TARGETS_1995)
-    ]
+    names = list(RATES if year == "1973" else TARGETS_1995)
+    return paper_moments(int(year))["data"][names]
 
 
 def _covariance(year: str) -> pd.DataFrame:

@@ -50,7 +50,10 @@ from fertmodel.numerics.jit import Floats, Ints
 WIDEST = 100.0
 TAX_STEPS = np.array([0.002, 0.01, 0.03, *np.linspace(0.05, 2, 40)])  # tried in turn
 REACHES_NOBODY = "no woman of quartiles {} can get {} at ages {} to {}"
-NO_BALANCE = "no earnings tax balances this budget: the nearest, {:.0%}, leaves it ${:,.0f} a woman {}"
+NO_BALANCE = (
+    "no earnings tax balances this budget: the nearest, {:.0%}, "
+    "leaves it ${:,.0f} a woman {}"
+)
 NO_EQUIVALENT = (
     "no change in consumption within a factor of {:g} matches this experiment in quartile {}, so "
     "the value is missing"

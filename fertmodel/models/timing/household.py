@@ -300,9 +300,8 @@ def invest(
     """
     # log i = shift + power × log c
     power = her.risk_aversion / (1.0 - her.invest_curve)
-    shift = log(her.needs * her.invest_scale * her.invest_curve) / (
-        1.0 - her.invest_curve
-    )
+    worth = her.needs * her.invest_scale * her.invest_curve
+    shift = log(worth) / (1.0 - her.invest_curve)
     for k in range(cash.size):
         log_c[k] = min(log_c[k], (log(cash[k] - saved) - shift) / power)
     for _ in range(50):

@@ -49,9 +49,8 @@ def targets(name: str = "survey") -> pd.Series:
     one_of("set of targets", name, _TARGETS)
     if name.startswith("paper"):  # the two builds differ only in their covariance
         return paper_moments()["data"]
-    return pd.read_csv(DATA / "timing" / f"targets_{name}.csv", index_col="name")[
-        "value"
-    ]
+    path = DATA / "timing" / f"targets_{name}.csv"
+    return pd.read_csv(path, index_col="name")["value"]
 
 
 def covariance(targets: str = "paper") -> pd.DataFrame:
@@ -177,7 +176,7 @@ def survey_loss(targets: pd.Series, covariance: pd.DataFrame | None) -> Loss:
     for name, data in targets.items():
         known = covariance is not None and name in covariance
         sampling = covariance[name][name] if known else 0.0  # type: ignore[index]
-        # A share has its sampling variance; any other number is scaled by its size.
+        # The usual room comes to a fifth of any number that is not a share.
         size = data * (1 - data) if 0 <= data <= 1 else 25 * data**2
         block = str(name).partition("_")[0]
         room = ROOM.get(block, 0.04) ** 2 * size

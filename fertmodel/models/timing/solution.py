@@ -62,7 +62,10 @@ UNCHARGED = (
     "a student cannot borrow, so ${:,.0f} a year of tuition, which is more than her allowance, "
     "transfer and grant together, is not charged"
 )
-GRID_TOO_SHORT = "{:.1%} of women aged {} are at the top of the asset grid, {:g}; solve with a higher asset_top"
+GRID_TOO_SHORT = (
+    "{:.1%} of women aged {} are at the top of the asset grid, {:g}; "
+    "solve with a higher asset_top"
+)
 
 
 @lru_cache(maxsize=16)

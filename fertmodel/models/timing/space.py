@@ -110,7 +110,7 @@ def next_period(
     """Her state as the next period starts. States that nothing later tells apart are merged."""
     family = st.NEXT_PERIOD[s.family]
     family = np.where(s.period >= s.last_fertile, st.IN_LATE_LIFE[family], family)
-    # No pension depends on the work of her last period.
+    # Experience is forgotten when she retires, since no pension depends on it.
     experience = np.where(s.period < last_work, s.experience + work, 0)
     own = {**s.own, **dict.fromkeys(fleeting, np.zeros_like(s.period))}
     return s._replace(

@@ -28,13 +28,12 @@ def child_penalties(panel: pd.DataFrame) -> pd.DataFrame:
     )
     mothers = mothers[mothers["time"].between(YEARS[0], YEARS[-1])]
     working = mothers[mothers["work"] != "home"]
+    earnings = event_study(mothers, mothers["earnings"], _BASE_YEAR)
+    part_time = event_study(working, working["work"] == "part_time", _BASE_YEAR)
+    temporary = event_study(working, working["permanent"] == 0, _BASE_YEAR)
     found = {
-        "earnings": event_study(mothers, mothers["earnings"], _BASE_YEAR)["share"],
-        "part_time": event_study(working, working["work"] == "part_time", _BASE_YEAR)[
-            "effect"
-        ],
-        "temporary": event_study(working, working["permanent"] == 0, _BASE_YEAR)[
-            "effect"
-        ],
+        "earnings": earnings["share"],
+        "part_time": part_time["effect"],
+        "temporary": temporary["effect"],
     }
     return warn_if_missing(100 * pd.DataFrame(found).reindex(YEARS))

@@ -152,12 +152,10 @@ def life_cycle() -> Exhibit:
 def curvature() -> Exhibit:
     """Fertility by human capital."""
     params = Params.load(MAIN)
-    curves = {
-        f"γ = {gamma}": family_policy.solve(params.replace(curvature=gamma)).parents()[
-            "children"
-        ]
-        for gamma in (0.66, 0.73, 0.8)
-    }
+    curves = {}
+    for gamma in (0.66, 0.73, 0.8):
+        solution = family_policy.solve(params.replace(curvature=gamma))
+        curves[f"γ = {gamma}"] = solution.parents()["children"]
     return Exhibit(plot(curves, x=_PERCENTILE, y="Children"))
 
 

@@ -47,11 +47,8 @@ def rise_on_the_papers_rates() -> float:
     fit = marriage.estimate(
         start.params, free=PROSPECTS, targets=rates[[*TARGETS_1995]], **quiet
     )
-    return float(
-        (marriage.solve(fit.params).moments() - solved("amended").moments())[
-            _FIRST_BIRTHS
-        ]
-    )
+    rise = marriage.solve(fit.params).moments() - solved("amended").moments()
+    return float(rise[_FIRST_BIRTHS])
 
 
 @builds("Gaps in the claims")

@@ -78,9 +78,8 @@ def _cohorts() -> tuple[Cohort, Cohort]:
     everyone = follow_cohort(p, year)
     sterile = np.zeros_like(everyone.opening)
     for t in range(1, len(sterile)):
-        sterile[t] = sterile[t - 1] + p.sterility * (
-            everyone.ending[t - 1] - sterile[t - 1]
-        )
+        fertile = everyone.ending[t - 1] - sterile[t - 1]
+        sterile[t] = sterile[t - 1] + p.sterility * fertile
     return everyone, everyone._replace(
         **{n: getattr(everyone, n) - sterile for n in ("opening", "closing", "ending")}
     )

@@ -203,9 +203,8 @@ def responses() -> Exhibit:
 
     spain = "Spain's bonus: births, %"
     rises = _spanish_bonus(before)
-    dropout = timing.compare(p, clinics(known["colorado_teen_births"], 21))[
-        "percent_change"
-    ]
+    colorado = clinics(known["colorado_teen_births"], 21)
+    dropout = timing.compare(p, colorado)["percent_change"]
     adults = _on_impact(before, clinics(known["medicaid_teen_births"], 41), _ADULTS)
     granted = before.outcomes() - timing.solve(p.replace(pupil_grant=1)).outcomes()
     england = "England's pupil grant: stay on, points"

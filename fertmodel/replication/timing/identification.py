@@ -43,9 +43,8 @@ def table_a6() -> Exhibit:
     names = (*SETS, f"{THEIRS}_nlsy97", "published_nlsy97", "nlsy97", "preferred", OURS)
     tastes = [name for name in WANTEDNESS if "taste" in name]
     listed = [*ESTIMATED, *FURTHER, "effort_factor_14", *tastes]
-    frame = pd.DataFrame({name: dict(timing.Params.load(name)) for name in names}).loc[
-        listed
-    ]
+    values = {name: dict(timing.Params.load(name)) for name in names}
+    frame = pd.DataFrame(values).loc[listed]
     rows = beside(frame[THEIRS][list(PAPER)], frame["reestimated"])
     ours = (*ESTIMATES, "nlsy97", "preferred", OURS)
     frame["on a bound"] = [

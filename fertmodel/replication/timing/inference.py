@@ -60,9 +60,8 @@ def three_methods() -> Exhibit:
         "bootstrap": delta.assign(**middle_95(searches("draws")[delta.index])),
         "profile": searches("profile_intervals").set_index("result"),
     }
-    frame = pd.concat(found, names=["method", "result"])[
-        ["estimate", "low", "high"]
-    ].swaplevel()
+    stacked = pd.concat(found, names=["method", "result"])
+    frame = stacked[["estimate", "low", "high"]].swaplevel()
     frame = frame.sort_index(level="result", sort_remaining=False)
     picture = plot_dots(frame, x="Percent change", whiskers="95% interval")
     return Exhibit(table(frame, 1), picture=picture)

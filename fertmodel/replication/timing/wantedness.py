@@ -60,9 +60,8 @@ def by_coding() -> Exhibit:
     order = cells.index.unique("coding")
     shipped = searches(OURS).nsmallest(1, "loss").assign(coding=order[0])
     fits = pd.concat([shipped, searches("recoded")]).set_index("coding")
-    effects = fits[
-        [f"{name}: births_by_18" for name in ("control", "opportunity", "taste")]
-    ]
+    columns = [f"{name}: births_by_18" for name in ("control", "opportunity", "taste")]
+    effects = fits[columns]
     effects = effects.rename(columns=lambda name: name.partition(":")[0])
     bounds = {coding: _bound_under(cells.loc[coding, "share"]) for coding in order}
     frame = (

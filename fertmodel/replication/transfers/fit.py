@@ -48,9 +48,8 @@ def table_3() -> Exhibit:
         "paper": transfers.Params.load("published"),
         MAIN: transfers.Params.load(MAIN),
     }
-    frame = pd.DataFrame({name: p.describe()["value"] for name, p in sets.items()}).loc[
-        list(PAPER)
-    ]
+    values = {name: p.describe()["value"] for name, p in sets.items()}
+    frame = pd.DataFrame(values).loc[list(PAPER)]
     rows = beside(frame["paper"], frame[MAIN])
     frame.insert(0, "symbol", _SYMBOLS)
     return Exhibit(table(frame), rows)
@@ -87,9 +86,9 @@ def figure_5() -> Exhibit:
 def figure_6() -> Exhibit:
     """Gaps in work between mothers and childless women, by age."""
     by_age = profiles(transfers.Params.load(MAIN))
-    gaps = 100 * (
-        by_age.xs("mothers", axis=1, level=1) - by_age.xs("childless", axis=1, level=1)
-    )
+    mothers = by_age.xs("mothers", axis=1, level=1)
+    childless = by_age.xs("childless", axis=1, level=1)
+    gaps = 100 * (mothers - childless)
     names = {
         "participation": "any work",
         "part_time": "part-time",

@@ -50,13 +50,11 @@ def readings() -> Exhibit:
     best = stored("transfers", "readings").set_index("family")
     paper = printed_headlines()
     paper = paper.drop("single contract")
-    frame = best[
-        ["tried", "best", "shock_scale", "distance", "childless", *paper.index]
-    ].copy()
+    columns = ["tried", "best", "shock_scale", "distance", "childless", *paper.index]
+    frame = best[columns].copy()
     frame.loc["the paper", paper.index] = paper
-    frame.loc["the paper", "childless"] = transfers.paper_moments()["paper"][
-        "children_0"
-    ]
+    printed_model = transfers.paper_moments()["paper"]
+    frame.loc["the paper", "childless"] = printed_model["children_0"]
     rows = alone(best["distance"], "distance, {}")
     digits = dict.fromkeys(frame, 1) | {"tried": 0, "shock_scale": 2, "childless": 2}
     return Exhibit(table(frame, digits), rows)
@@ -78,12 +76,11 @@ def _definitions(p: transfers.Params) -> dict[tuple[str, str], float]:
     found = {key: work_shares(*group)[FULL_TIME] for key, group in groups.items()}
     change = after.outcomes() - before.outcomes()
     rise = change["completed_fertility"] / before.outcomes()["completed_fertility"]
+    at_work = change["participation_baby"]
     found |= {
         ("age_at_first_birth", "at conception"): ours["age_at_first_birth"] - 1,
         ("cheque_births", "in the long run"): rise,
-        ("cheque_participation", "all under 3, in the long run"): change[
-            "participation_baby"
-        ],
+        ("cheque_participation", "all under 3, in the long run"): at_work,
     }
     return {(name, "ours"): ours[name] for name, _ in found} | found
 

@@ -19,9 +19,8 @@ def can_conceive(s: States) -> object:
 def taste_for_another(p: timing.Params, s: States) -> object:
     """What a later birth adds to the utility of any birth."""
     order = np.where(s.later == 1, p.second_taste, p.third_taste)
-    ability = np.array([p.later_taste_q1, p.later_taste_q2, p.later_taste_q3, 0])[
-        s.quartile
-    ]
+    by_quartile = np.array([p.later_taste_q1, p.later_taste_q2, p.later_taste_q3, 0])
+    ability = by_quartile[s.quartile]
     age = p.later_taste_age * (s.age - 26) / 4
     is_later_birth = s.newborn & HAS_OLDER_CHILD[s.family]
     return is_later_birth * (order + ability + age)

@@ -291,9 +291,10 @@ class _OneByOne:
 
 def _fault(s: State, to: State, is_fertile: bool) -> str:
     """What is wrong with an event's move, if anything is."""
-    if not isinstance(to, State) or not all(
+    is_whole = isinstance(to, State) and all(
         isinstance(x, int | np.integer) for x in to
-    ):
+    )
+    if not is_whole:
         return (
             f"must return None, or s._replace(...) with whole numbers, not {to!r:.80}"
         )
