@@ -13,6 +13,11 @@ from fertmodel import InputError, ModelWarning, __version__, models
 
 _MODELS = ", ".join(models.PAPERS)
 _SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
+_SECRET = {
+    "default": "",
+    "metavar": "TEXT",
+    "help": "any words; they change everyone's numbers",
+}
 _MISTAKE = 2
 _INTERRUPTED = 130
 
@@ -55,16 +60,21 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"fertmodel {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
 
-    def command(run: Any) -> Any:
+    for run, add_options in _COMMANDS.items():
         name = run.__name__.lstrip("_")
         summary = run.__doc__
-        sub = commands.add_parser(
+        command = commands.add_parser(
             name, help=summary, description=summary, allow_abbrev=False
         )
-        sub.set_defaults(run=run)
-        return sub.add_argument
+        command.set_defaults(run=run)
+        add_options(command.add_argument)
+    return top
 
-    add = command(_replicate)
+
+# Each command: its options, and then what it does.
+
+
+def _replicate_options(add: Any) -> None:
     add("models", nargs="*", metavar="MODEL", help=f"{_MODELS} (default: all)")
     add(
         "--out",
@@ -73,12 +83,50 @@ def parser() -> argparse.ArgumentParser:
         help="folder for the exhibits and ledger.csv",
     )
 
-    add = command(_moments)
+
+def _replicate(options: argparse.Namespace) -> None:
+    """Write each paper's tables and figures beside ours, and the ledger."""
+    for name in options.models:
+        models.named(name)
+    from fertmodel.replication import replicate
+
+    rows = replicate(*options.models, out=options.out, progress=sys.stderr.isatty())
+    verdicts = rows.groupby("model", sort=False)["status"]
+    counts = verdicts.value_counts().unstack(fill_value=0)
+    print(counts.rename_axis(index=None, columns=None).to_string())
+    if "timing" in counts.index:
+        from fertmodel.replication.timing.accounts import headline
+
+        print(f"\n{textwrap.fill(headline(), 79)}\n")
+    print(f"Wrote the exhibits and ledger.csv to {options.out}")
+
+
+def _moments_options(add: Any) -> None:
     add("model", metavar="MODEL", help=_MODELS)
     _parameter_options(add)
     add("--csv", action="store_true", help="print CSV with all digits")
 
-    add = command(_estimate)
+
+def _moments(options: argparse.Namespace) -> None:
+    """Solve a model, and print its moments beside the data and the paper's."""
+    model = models.named(options.model)
+    solution = model.solve(_parameters(model, options, options.set))
+    found = models.moments(solution)
+    if options.steps:
+        import pandas as pd
+
+        added = solution.step_moments().to_frame("model")
+        found = pd.concat([found, added]).rename_axis("name")
+    if options.csv:
+        print(found.to_csv(lineterminator="\n"), end="")
+    else:
+        width = max(map(len, found.index))
+        padded = found.rename(index=lambda name: name.ljust(width))
+        rows = padded.rename_axis("name".ljust(width)).reset_index()
+        print(rows.to_string(index=False, float_format="{:.3f}".format, na_rep="-"))
+
+
+def _estimate_options(add: Any) -> None:
     add("model", metavar="MODEL", help=_MODELS)
     _parameter_options(add)
     add(
@@ -100,7 +148,36 @@ def parser() -> argparse.ArgumentParser:
     )
     _search_options(add)
 
-    add = command(_fit)
+
+def _estimate(options: argparse.Namespace) -> None:
+    """Estimate a model. Run the same command again to resume."""
+    model = models.named(options.model)
+    found = model.estimate(
+        neutral=options.neutral or not (options.params or options.base or options.set),
+        **_search(model, options, "targets", "covariance"),
+    )
+    if len(found.starts):
+        print(found.starts.to_string(float_format="{:.4g}".format))
+    if found.on_bounds:
+        print("On a bound:", ", ".join(found.on_bounds))
+    path = os.path.join(options.out, "params.csv")
+    print(f"Loss {found.loss:.6g}, {found.status}. Wrote {path}")
+    _write_errors(found, options.out)
+
+
+def _write_errors(found: Any, out: str) -> None:
+    from fertmodel._files import as_path, write_atomically
+
+    try:
+        errors = found.standard_errors()
+    except InputError as reason:
+        print(f"No standard errors: {reason}".replace("covariance=", "--covariance"))
+        return
+    write_atomically(as_path(out) / "errors.csv", errors.to_csv(lineterminator="\n"))
+    print(f"Wrote the standard errors to {os.path.join(out, 'errors.csv')}")
+
+
+def _fit_options(add: Any) -> None:
     add(
         "files",
         nargs="+",
@@ -147,7 +224,29 @@ def parser() -> argparse.ArgumentParser:
     _parameter_options(add)
     _search_options(add)
 
-    add = command(_survey)
+
+def _fit(options: argparse.Namespace) -> None:
+    """Estimate the timing model on your own panel or birth histories. Run it again to resume."""
+    from fertmodel import microdata
+    from fertmodel._cells import parse_number
+
+    missing: dict[str, list[float]] = {}
+    for word in options.missing:
+        column, _, text = word.rpartition("=")
+        code = parse_number(text, "a missing code")
+        missing.setdefault(column.lower() or "*", []).append(code)
+    found = microdata.fit(
+        *options.files,
+        columns=_pairs(options.column),
+        missing=missing,
+        say=lambda report: print(report, flush=True),
+        **_search(models.named("timing"), options, "name", "also", "draws"),
+    )
+    print(found)
+    print(f"Wrote the estimate, its figure and its tables to {options.out}")
+
+
+def _survey_options(add: Any) -> None:
     add(
         "files",
         nargs="+",
@@ -186,14 +285,19 @@ def parser() -> argparse.ArgumentParser:
         help="seed of the draws (default: 4546)",
     )
 
-    secret = {
-        "default": "",
-        "metavar": "TEXT",
-        "help": "any words; they change everyone's numbers",
-    }
-    add = command(_handouts)
+
+def _survey(options: argparse.Namespace) -> None:
+    """Build the sample, the descriptive tables and estimation targets from NLSY records."""
+    from fertmodel.survey import build
+
+    passed = ("out", "employment", "marriage", "weights", "draws", "seed", "name")
+    print(build(*options.files, **{name: getattr(options, name) for name in passed}))
+    print(f"Wrote women.csv, the aggregates and the tables to {options.out}")
+
+
+def _handouts_options(add: Any) -> None:
     add("--out", required=True, metavar="DIR", help="folder for the notebooks")
-    add("--secret", **secret)
+    add("--secret", **_SECRET)
     add(
         "--address",
         default="",
@@ -201,7 +305,16 @@ def parser() -> argparse.ArgumentParser:
         help="the git repository that Colab installs",
     )
 
-    add = command(_mark)
+
+def _handouts(options: argparse.Namespace) -> None:
+    """Write the assignments as notebooks for your course, without solutions."""
+    from fertmodel.assignments.handouts import write_handouts
+
+    files = write_handouts(options.out, options.secret, options.address)
+    print(f"Wrote {', '.join(file.name for file in files)} to {options.out}")
+
+
+def _mark_options(add: Any) -> None:
     add(
         "assignment",
         metavar="ASSIGNMENT",
@@ -229,7 +342,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="TEXT",
         help="the export's heading for this assignment",
     )
-    add("--secret", **secret)
+    add("--secret", **_SECRET)
     add(
         "--timeout",
         type=float,
@@ -255,24 +368,52 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="notebooks at once (default: one for each core)",
     )
-    return top
 
 
-def _parameter_options(add: Any) -> None:
-    add("--params", metavar="SET_OR_FILE", help="a shipped set, or a name,value file")
-    add(
-        "--base",
-        metavar="SET",
-        help="fills in what the file leaves out (default: published)",
+def _mark(options: argparse.Namespace) -> None:
+    """Run a folder of submitted notebooks, and write a gradebook and feedback."""
+    try:
+        from fertmodel.assignments.marking import mark
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f'marking needs {error.name}: run pip install ".[notebook]"'
+        ) from None
+
+    names = (
+        "out",
+        "roster",
+        "column",
+        "secret",
+        "timeout",
+        "memory",
+        "rerun",
+        "workers",
     )
-    add("--set", **_SEVERAL, metavar="NAME=VALUE", help="change values")
-    add(
-        "--steps",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="Python file that lists STEPS",
+    passed = {name: getattr(options, name) for name in names}
+    rows = mark(
+        options.assignment,
+        options.folder,
+        progress=sys.stderr.isatty(),
+        say=print,
+        **passed,
     )
+    counts = rows["status"].value_counts()
+    print(", ".join(f"{count} {status}" for status, count in counts.items()))
+    print(f"Wrote gradebook.csv and the feedback to {options.out}")
+
+
+_COMMANDS = {
+    _replicate: _replicate_options,
+    _moments: _moments_options,
+    _estimate: _estimate_options,
+    _fit: _fit_options,
+    _survey: _survey_options,
+    _handouts: _handouts_options,
+    _mark: _mark_options,
+}
+
+
+# What several commands share.
 
 
 def _search_options(add: Any) -> None:
@@ -316,103 +457,6 @@ def _search_options(add: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run the starts on this Dask cluster")
 
 
-def _replicate(options: argparse.Namespace) -> None:
-    """Write each paper's tables and figures beside ours, and the ledger."""
-    for name in options.models:
-        models.named(name)
-    from fertmodel.replication import replicate
-
-    rows = replicate(*options.models, out=options.out, progress=sys.stderr.isatty())
-    counts = (
-        rows.groupby("model", sort=False)["status"].value_counts().unstack(fill_value=0)
-    )
-    print(counts.rename_axis(index=None, columns=None).to_string())
-    if "timing" in counts.index:
-        from fertmodel.replication.timing.accounts import headline
-
-        print(f"\n{textwrap.fill(headline(), 79)}\n")
-    print(f"Wrote the exhibits and ledger.csv to {options.out}")
-
-
-def _moments(options: argparse.Namespace) -> None:
-    """Solve a model, and print its moments beside the data and the paper's."""
-    model = models.named(options.model)
-    solution = model.solve(_parameters(model, options, options.set))
-    found = models.moments(solution)
-    if options.steps:
-        import pandas as pd
-
-        found = pd.concat(
-            [found, solution.step_moments().to_frame("model")]
-        ).rename_axis("name")
-    if options.csv:
-        print(found.to_csv(lineterminator="\n"), end="")
-    else:
-        width = max(map(len, found.index))
-        named = found.rename(index=lambda name: name.ljust(width)).rename_axis(
-            "name".ljust(width)
-        )
-        print(
-            named.reset_index().to_string(
-                index=False, float_format="{:.3f}".format, na_rep="-"
-            )
-        )
-
-
-def _estimate(options: argparse.Namespace) -> None:
-    """Estimate a model. Run the same command again to resume."""
-    model = models.named(options.model)
-    found = model.estimate(
-        neutral=options.neutral or not (options.params or options.base or options.set),
-        **_search(model, options, "targets", "covariance"),
-    )
-    if len(found.starts):
-        print(found.starts.to_string(float_format="{:.4g}".format))
-    if found.on_bounds:
-        print("On a bound:", ", ".join(found.on_bounds))
-    print(
-        f"Loss {found.loss:.6g}, {found.status}. Wrote {os.path.join(options.out, 'params.csv')}"
-    )
-    _write_errors(found, options.out)
-
-
-def _write_errors(found: Any, out: str) -> None:
-    from fertmodel._files import as_path, write_atomically
-
-    try:
-        errors = found.standard_errors()
-    except InputError as reason:
-        print(f"No standard errors: {reason}".replace("covariance=", "--covariance"))
-        return
-    write_atomically(as_path(out) / "errors.csv", errors.to_csv(lineterminator="\n"))
-    print(f"Wrote the standard errors to {os.path.join(out, 'errors.csv')}")
-
-
-def _fit(options: argparse.Namespace) -> None:
-    """Estimate the timing model on your own panel or birth histories. Run it again to resume."""
-    from fertmodel import microdata
-    from fertmodel._cells import parse_number
-
-    missing: dict[str, list[float]] = {}
-    for word in options.missing:
-        column, _, code = word.rpartition("=")
-        missing.setdefault(column.lower() or "*", []).append(
-            parse_number(code, "a missing code")
-        )
-    found = microdata.fit(
-        *options.files,
-        columns=_pairs(options.column),
-        missing=missing,
-        say=lambda report: print(report, flush=True),
-        **_search(models.named("timing"), options, "name", "also", "draws"),
-    )
-    print(
-        found,
-        f"Wrote the estimate, its figure and its tables to {options.out}",
-        sep="\n",
-    )
-
-
 def _search(model: Any, options: argparse.Namespace, *more: str) -> dict[str, Any]:
     """The arguments of an estimate."""
     passed = (
@@ -439,57 +483,21 @@ def _search(model: Any, options: argparse.Namespace, *more: str) -> dict[str, An
     }
 
 
-def _survey(options: argparse.Namespace) -> None:
-    """Build the sample, the descriptive tables and estimation targets from NLSY records."""
-    from fertmodel.survey import build
-
-    passed = ("out", "employment", "marriage", "weights", "draws", "seed", "name")
-    print(build(*options.files, **{name: getattr(options, name) for name in passed}))
-    print(f"Wrote women.csv, the aggregates and the tables to {options.out}")
-
-
-def _handouts(options: argparse.Namespace) -> None:
-    """Write the assignments as notebooks for your course, without solutions."""
-    from fertmodel.assignments.handouts import write_handouts
-
-    files = write_handouts(options.out, options.secret, options.address)
-    print(f"Wrote {', '.join(file.name for file in files)} to {options.out}")
-
-
-def _mark(options: argparse.Namespace) -> None:
-    """Run a folder of submitted notebooks, and write a gradebook and feedback."""
-    try:
-        from fertmodel.assignments.marking import mark
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f'marking needs {error.name}: run pip install ".[notebook]"'
-        ) from None
-
-    names = (
-        "out",
-        "roster",
-        "column",
-        "secret",
-        "timeout",
-        "memory",
-        "rerun",
-        "workers",
+def _parameter_options(add: Any) -> None:
+    add("--params", metavar="SET_OR_FILE", help="a shipped set, or a name,value file")
+    add(
+        "--base",
+        metavar="SET",
+        help="fills in what the file leaves out (default: published)",
     )
-    passed = {name: getattr(options, name) for name in names}
-    rows = mark(
-        options.assignment,
-        options.folder,
-        progress=sys.stderr.isatty(),
-        say=print,
-        **passed,
+    add("--set", **_SEVERAL, metavar="NAME=VALUE", help="change values")
+    add(
+        "--steps",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="Python file that lists STEPS",
     )
-    print(
-        ", ".join(
-            f"{count} {status}"
-            for status, count in rows["status"].value_counts().items()
-        )
-    )
-    print(f"Wrote gradebook.csv and the feedback to {options.out}")
 
 
 def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> Any:
@@ -497,9 +505,8 @@ def _parameters(model: Any, options: argparse.Namespace, changes: list[str]) -> 
     from fertmodel.models.common.params import start_for, values_in
 
     kind = _with_steps(model, options.steps) if options.steps else model.Params
-    usual = getattr(options, "like", None) or start_for(
-        kind, getattr(options, "targets", None)
-    )
+    targets = getattr(options, "targets", None)
+    usual = getattr(options, "like", None) or start_for(kind, targets)
     given = values_in(kind, options.params or options.base or usual)
     params = kind.load(given, options.base)
     params = params.replace(
