@@ -74,7 +74,7 @@ def _gain_figure(name: str, outcome: str, what: str, more: list[Row]) -> Exhibit
 
 @builds("Figure 1")
 def figure_1() -> Exhibit:
-    """Without children: training at 15."""
+    """How the occupations chosen at 15 would change if women could have no children."""
     paper = printed("careers", "Figure 1")["paper"]
     shares = [f"{o}_at_entry" for o in OCCUPATIONS]
     ours = by_fit(
@@ -93,7 +93,7 @@ def figure_1() -> Exhibit:
 
 @builds("Figure 2")
 def figure_2() -> Exhibit:
-    """Without children: employment."""
+    """How much more women would work, by age, if they could have no children."""
     changes = by_fit(lambda name: -_lifetime(name)["percent_change"] / 100)
     more = []
     for item, outcome in {
@@ -125,7 +125,7 @@ def figure_3() -> Exhibit:
 
 @builds("Figure 4")
 def figure_4() -> Exhibit:
-    """Without children: workers' daily wage."""
+    """How much higher workers' daily wage would be, by age, without children."""
     theirs = _text("full_time_wage_gain_40")
     ours = _gain("full_time_wage").loc[40]
     more = against("gain at 40 at equal hours", theirs, ours)
@@ -150,7 +150,7 @@ def figure_5() -> Exhibit:
 
 @builds("Figure 6")
 def figure_6() -> Exhibit:
-    """The gender gap."""
+    """Wages by age, and how much of the gap from men's is due to children."""
     gaps = _at_ages("Figure 6")
     wages = _profiles(MAIN)["wage"]
     closed = np.log1p(_gain("wage").loc[gaps.index] / 100)
@@ -173,7 +173,7 @@ def figure_6() -> Exhibit:
 
 @builds("Table 7")
 def table_7() -> Exhibit:
-    """The career cost of children."""
+    """The income that women lose by having children, and its parts."""
     paper = -printed("careers", "Table 7")["paper"]
     frame = by_fit(lambda name: careers.career_cost(solved(name).params))
     for part in ("atrophy", "occupation"):
@@ -193,7 +193,7 @@ def _births_by_year(name: str) -> pd.Series:
 
 @builds("Figure 7")
 def figure_7() -> Exhibit:
-    """A doubled child benefit: births."""
+    """The change in births in each year after the child benefit doubles."""
     paper = printed("careers", "Figure 7")["paper"]
     ours = by_fit(lambda name: careers.birth_response(solved(name).params))
     chart = plot(
@@ -225,7 +225,7 @@ def figure_8() -> Exhibit:
 
 @builds("Table 8")
 def table_8() -> Exhibit:
-    """A doubled child benefit: cohorts."""
+    """What a doubled child benefit does to a woman's life, by her age at the reform."""
     paper = printed("careers", "Table 8")
     ours = {}
     for name in FITS:

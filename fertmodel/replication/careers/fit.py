@@ -56,7 +56,7 @@ def fitted_table(exhibit: str) -> Exhibit:
 
 @builds("Table 1")
 def table_1() -> Exhibit:
-    """Births by occupation."""
+    """The timing and number of births, by the mother's occupation."""
     ours = {name: solved(name).further_moments() for name in FITS}
     frame = pd.DataFrame({"data": targets("extended")[FURTHER], **ours})
     return Exhibit(table(frame, 2), beside_data(frame.iloc[:-1], frame[MAIN]))

@@ -47,7 +47,7 @@ def printed_headlines() -> pd.Series:
 
 @builds("Standard errors")
 def standard_errors() -> Exhibit:
-    """Standard errors of anchored."""
+    """The estimates of `anchored`, each with its standard error."""
     frame = stored("careers", "errors").set_index("name")[["estimate", "se", "flag"]]
     return certainty.standard_errors(frame.fillna({"flag": ""}))
 
@@ -126,7 +126,7 @@ def printed_values() -> Exhibit:
 
 @builds("Grids")
 def grids() -> Exhibit:
-    """Results on three grids."""
+    """Whether wages, work and the career cost depend on the grid of human capital."""
     p = careers.Params.load(MAIN)
     found = {}
     for points in (12, 31, 61):

@@ -23,7 +23,7 @@ def _by_occupation(patterns: dict[str, str]) -> pd.DataFrame:
 
 @builds("Table 4")
 def table_4() -> Exhibit:
-    """The wage equation."""
+    """The wage equation of each occupation, and the returns to experience that it implies."""
     frame = _by_occupation(
         {term: f"wage_{term}_*" for term in ("level", "slope", "curve")}
     )
@@ -54,7 +54,7 @@ def table_5() -> Exhibit:
 
 @builds("Table 6")
 def table_6() -> Exhibit:
-    """The four types."""
+    """The outcomes of the four types of women, in the paper's model and ours."""
     paper = printed("careers", "Table 6")
     ours = solved(MAIN).outcomes().loc[paper.index, paper.columns]
     judged = ["children", "abstract_at_entry"]
@@ -76,7 +76,7 @@ def _parameters(names: list[str]) -> pd.DataFrame:
 
 @builds("Table B11")
 def table_b11() -> Exhibit:
-    """Utility, in euros a day."""
+    """The parameters of utility in each of our sets, in euros a day."""
     frame = _parameters(list(TASTES))
     frame.insert(0, "paper", pd.Series(dict(careers.Params.load("published"))))
     gaps = frame.sub(frame["paper"], axis=0).pow(2).mean() ** 0.5
@@ -92,7 +92,7 @@ def unprinted() -> Exhibit:
 
 @builds("Table B12")
 def table_b12() -> Exhibit:
-    """Offers to workers."""
+    """The mix of job offers to a worker in each job, as printed and as we build it."""
     paper = printed("careers", "Table B12")
     jobs = [f"{status} {o}" for status in st.STATUSES[:2] for o in st.OCCUPATIONS]
     mix = primitives.offer_mix(solved("published").params)[: st.PAID_JOBS]

@@ -85,7 +85,7 @@ def age_structure() -> Exhibit:
 
 @builds("Closed budget")
 def closed_budget() -> Exhibit:
-    """The printed budget and ours."""
+    """The tax and the welfare gain of two policies, under the printed budget and ours."""
     policies = {"Figure 1.8": {"bonus": BONUS}, "Figure 1.17": {"free_care": HOURS}}
     budgets = {"printed": with_printed_budget, "closed": with_closed_budget}
     found = {}

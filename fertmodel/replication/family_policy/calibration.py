@@ -41,7 +41,7 @@ def parameters() -> Exhibit:
 
 @builds("Table 1.2")
 def fit() -> Exhibit:
-    """Moments and fit."""
+    """The targeted moments in the data, the paper's model and each of our sets."""
     frame = family_policy.paper_moments().assign(
         **{n: solved(n).moments() for n in SETS}
     )
@@ -150,7 +150,7 @@ def life_cycle() -> Exhibit:
 
 @builds("Figure 1.2")
 def curvature() -> Exhibit:
-    """Fertility by human capital."""
+    """Children by the parents' human capital, at three values of the curvature γ."""
     params = Params.load(MAIN)
     curves = {}
     for gamma in (0.66, 0.73, 0.8):
@@ -182,21 +182,21 @@ def ranks() -> Exhibit:
 
 @builds("Figure 1.5")
 def market_care() -> Exhibit:
-    """Market childcare."""
+    """The hours of childcare that parents buy, by their human capital."""
     hours = solved(MAIN).parents()["care_hours"]
     return Exhibit(plot(hours, x=_PERCENTILE, y="Hours a week per child"))
 
 
 @builds("Figure 1.6")
 def skill_growth() -> Exhibit:
-    """Growth of human capital."""
+    """How fast parents' human capital grows from 20 to 30, by its level."""
     growth = solved(MAIN).parents()["skill_growth"]
     return Exhibit(plot(growth, x=_PERCENTILE, y="Percent, 20 to 30"))
 
 
 @builds("Figure 1.7")
 def tax_rates() -> Exhibit:
-    """Average income tax rates."""
+    """The average rate of income tax, by earnings and number of children."""
     economy = solved(MAIN).steady.decade.economy
     earnings = np.linspace(0.25, 6, 47)
     rates = {

@@ -41,7 +41,7 @@ def _elasticity(
 
 @builds("Appendix 1.E")
 def closed_forms() -> Exhibit:
-    """Quantity and quality."""
+    """The closed forms for children and education, beside a numerical maximum."""
     free = minimize(
         lambda x: _loss(np.exp(x)),
         [0.0, -2.0],

@@ -75,7 +75,7 @@ def _household(state: str) -> str:
 
 @builds("Table 6b")
 def table_6b() -> Exhibit:
-    """The sub-markets."""
+    """The outcomes of each marriage market, by the woman's number of children."""
     paper = printed("marriage", "Table 6b").unstack().dropna()
     frame = pd.DataFrame({"paper": paper})
     for name in SETS:

@@ -32,7 +32,7 @@ def _at() -> Estimate:
 
 @builds("Standard errors")
 def standard_errors() -> Exhibit:
-    """Standard errors of amended, 1973."""
+    """The estimates of `amended` for 1973, each with its standard error."""
     return certainty.standard_errors(_at().standard_errors())
 
 

@@ -76,7 +76,7 @@ def targets() -> Exhibit:
 
 @builds("Figure 2.4")
 def figure_2_4() -> Exhibit:
-    """Measuring mobility."""
+    """A child's mean rank by her parent's, with the line that measures mobility."""
     solution = solved("preferred")
     slope, upward = solution.moments()[["rank_slope", "upward_mobility"]]
     lines = solution.profiles()["child_rank"].to_frame("mean rank")

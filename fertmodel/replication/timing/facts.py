@@ -61,7 +61,7 @@ def targets(name: str) -> Exhibit:
 
 @builds("Table A5 data")
 def contraception() -> Exhibit:
-    """Share using contraception."""
+    """The printed shares who use contraception, which our files cannot give."""
     paper = paper_targets().filter(like="contraception").rename("paper")
     return Exhibit(
         table(paper), [Row(str(name), value) for name, value in paper.items()]

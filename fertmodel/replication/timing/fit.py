@@ -63,7 +63,7 @@ def appendix(name: str) -> Exhibit:
 
 @builds("Table 9")
 def table_9() -> Exhibit:
-    """Schooling and child investment."""
+    """Dropout, college and investment in a child: the data, the paper's model and ours."""
     paper = printed("timing", "Table 9")["model"]
     part = (
         moments()
@@ -77,7 +77,7 @@ def table_9() -> Exhibit:
 
 @builds("Table 7")
 def table_7() -> Exhibit:
-    """Externally set parameters."""
+    """The parameters that are set outside the model, as printed and as we load them."""
     paper = printed("timing", "Table 7")["value"]
     params = timing.Params.load(THEIRS)
     frame = params.describe().loc[paper.index, ["value", "meaning"]].rename_axis("name")
@@ -129,7 +129,7 @@ def _hazards() -> dict[str, pd.DataFrame]:
 
 @builds("Figure 3")
 def figure_3() -> Exhibit:
-    """First-birth hazards."""
+    """The chance of a first birth by age and ability, in the data and the models."""
     return _figure(_hazards(), "Share of childless women who give birth")
 
 
@@ -144,7 +144,7 @@ def figure_4b() -> Exhibit:
 
 @builds("Hazards")
 def hazard_table() -> Exhibit:
-    """First-birth hazards."""
+    """The numbers behind Figure 3, by quartile and age."""
     frame = pd.concat(_hazards(), names=["quartile"])
     return Exhibit(table(frame), beside(frame["paper"], frame[THEIRS]))
 

@@ -39,7 +39,7 @@ def group_of(name: str) -> str:
 
 @builds("Table A6")
 def table_a6() -> Exhibit:
-    """Estimated parameters."""
+    """The paper's estimated parameters beside those of our sets."""
     names = (*SETS, f"{THEIRS}_nlsy97", "published_nlsy97", "nlsy97", "preferred", OURS)
     tastes = [name for name in WANTEDNESS if "taste" in name]
     listed = [*ESTIMATED, *FURTHER, "effort_factor_14", *tastes]
@@ -55,7 +55,7 @@ def table_a6() -> Exhibit:
 
 @builds("Standard errors")
 def standard_errors() -> Exhibit:
-    """Estimates and standard errors."""
+    """Each set's estimates with their standard errors, and a count of the flags."""
     found = {name: at(name).standard_errors() for name in (OURS, *ESTIMATES)}
     frame = pd.concat(found, names=["set"])
     rows = []
@@ -111,7 +111,7 @@ def sensitivity() -> Exhibit:
 
 @builds("Weak directions")
 def weak_directions() -> Exhibit:
-    """Directions, from the weakest."""
+    """The combinations of parameters that move the loss least, from the weakest."""
     directions = at(OURS).directions()
     loadings = directions.drop(columns="strength")
 

@@ -17,7 +17,7 @@ from fertmodel.replication.timing.shared import ESTIMATES, OURS, THEIRS
 
 @builds("Overall fit")
 def overall_fit() -> Exhibit:
-    """Could sampling explain the misses?"""
+    """For each set, a test of whether sampling alone could leave its misses."""
     columns = {}
     for name in (OURS, *ESTIMATES):
         test = at(name).fit_test()

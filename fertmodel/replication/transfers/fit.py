@@ -57,7 +57,7 @@ def table_3() -> Exhibit:
 
 @builds("Table 4")
 def table_4() -> Exhibit:
-    """The targeted moments."""
+    """The targeted moments in the data, the paper's model and each of our sets."""
     frame = transfers.paper_moments().assign(**{s: moments(s) for s in SETS})
     rows = beside(frame["paper"], frame[["published"]]) + beside_data(
         frame, frame[[MAIN]]
@@ -67,7 +67,7 @@ def table_4() -> Exhibit:
 
 @builds("Figure 5")
 def figure_5() -> Exhibit:
-    """Child penalties."""
+    """How earnings, hours and contracts change in the years around a first birth."""
     panel = transfers.solve(transfers.Params.load(MAIN)).simulate(PANEL_SIZE)
     found = transfers.child_penalties(panel)
     titles = {

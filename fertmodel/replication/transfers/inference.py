@@ -50,7 +50,7 @@ def _at() -> Estimate:
 
 @builds("Standard errors")
 def standard_errors() -> Exhibit:
-    """Standard errors of reestimated."""
+    """The estimates of `reestimated`, each with its standard error."""
     return certainty.standard_errors(_at().standard_errors())
 
 

@@ -13,7 +13,7 @@ from fertmodel.replication.exhibits import Exhibit, Row, beside, builds, printed
 
 @builds("Table 2")
 def table_2() -> Exhibit:
-    """The income process."""
+    """The terms of the earnings equations, as printed and as we load them."""
     p = transfers.Params.load()
     paper = printed("transfers", "Table 2")["value"]
     ours = dict(p) | {
@@ -41,7 +41,7 @@ def table_b3() -> Exhibit:
 
 @builds("Table D.1")
 def table_d1() -> Exhibit:
-    """How children age."""
+    """The chance that so many of a family's babies reach school age in a year."""
     chance = transfers.Params.load().baby_exit
     chances = np.zeros((len(SIZES), len(SIZES)))
     for babies in range(len(SIZES)):
@@ -54,7 +54,7 @@ def table_d1() -> Exhibit:
 
 @builds("Figure E.1")
 def figure_e1() -> Exhibit:
-    """Pregnancy success."""
+    """The chance that a year of trying brings a birth, by age."""
     p = transfers.Params.load()
     paper = printed("transfers", "Section 4.1")["success"]
     ours = pd.Series(pregnancy_success(p), AGES[:FERTILE])

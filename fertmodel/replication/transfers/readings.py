@@ -100,7 +100,7 @@ def definitions() -> Exhibit:
 
 @builds("Conception")
 def conception() -> Exhibit:
-    """If a birth is dated by its conception."""
+    """The estimates and headlines if a birth is dated by its conception."""
     end = stored("transfers", "conception").iloc[0]
     ours = transfers.Params.load(MAIN)
     loss = transfers.estimate(ours, starts=0, shock_points=5).loss
