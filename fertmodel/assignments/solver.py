@@ -131,9 +131,8 @@ def _backward(rng: np.random.Generator) -> Paper:
 
 
 def _forward(rng: np.random.Generator) -> Paper:
-    chances = pd.DataFrame(rng.uniform(0.05, 0.45, (7, 2)).round(3), _AGES).rename_axis(
-        "age"
-    )
+    drawn = rng.uniform(0.05, 0.45, (7, 2)).round(3)
+    chances = pd.DataFrame(drawn, _AGES).rename_axis("age")
 
     def children(twice: bool = False) -> Floats:
         none = 1.0

@@ -124,8 +124,7 @@ def _moved(estimate: Mapping[str, float], problem: Problem) -> list[str]:
 
 def unconverged(draws: pd.DataFrame) -> str:
     """A flag that counts the draws known not to have passed the first-order test."""
-    status = draws.get("status", pd.Series(draws.attrs.get("status", {}))).reindex(
-        draws.index
-    )
+    noted = pd.Series(draws.attrs.get("status", {}))
+    status = draws.get("status", noted).reindex(draws.index)
     short = (status.dropna().astype(str).str.lower() != "converged").sum()
     return f"{short} of {len(draws)} draws did not converge" if short else ""

@@ -112,9 +112,8 @@ def printed(model: str, exhibit: str) -> pd.DataFrame:
     cells = pd.read_csv(DATA / model / "printed.csv", dtype={"row": str, "column": str})
     cells = cells[cells["exhibit"] == exhibit]
     wide = cells.pivot(index="row", columns="column", values="value")
-    return wide.loc[cells["row"].unique(), cells["column"].unique()].rename_axis(
-        index=None, columns=None
-    )
+    in_order = wide.loc[cells["row"].unique(), cells["column"].unique()]
+    return in_order.rename_axis(index=None, columns=None)
 
 
 def captions(model: str) -> pd.DataFrame:

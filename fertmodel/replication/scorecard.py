@@ -31,9 +31,8 @@ def claim_rows(model: str, only: str | None = None) -> pd.DataFrame:
     for name in chosen["exhibit"].unique():
         rows = exhibit(model, name).ledger
         ledgers.append(rows.assign(exhibit=name, note_number=note_numbers(rows)))
-    return chosen.merge(pd.concat(ledgers), "left", ["exhibit", "item"]).set_index(
-        "claim"
-    )
+    rows = chosen.merge(pd.concat(ledgers), "left", ["exhibit", "item"])
+    return rows.set_index("claim")
 
 
 def as_text(row: pd.Series, side: str) -> str:

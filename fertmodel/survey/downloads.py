@@ -50,9 +50,8 @@ def merge(files: list[Parsed], report: Report) -> tuple[str, pd.DataFrame]:
     versions: dict[str, dict[str, pd.Series]] = {}
     for name, frame in frames.items():
         for reference in frame:
-            versions.setdefault(reference, {})[name] = frame[reference].reindex(
-                everyone
-            )
+            column = frame[reference].reindex(everyone)
+            versions.setdefault(reference, {})[name] = column
     agreed = {
         r: _agreed(r, pd.DataFrame(each), cohort, report)
         for r, each in versions.items()

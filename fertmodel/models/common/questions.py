@@ -111,9 +111,8 @@ def transition(
             f"the {baseline.model} model has no transition; compare gives the long run"
         )
     path = follow(baseline, changed, years, **settings).loc[1:years]
-    return path.reindex([0, *path.index], fill_value=0.0).rename_axis(
-        index="year", columns=None
-    )
+    from_zero = path.reindex([0, *path.index], fill_value=0.0)
+    return from_zero.rename_axis(index="year", columns=None)
 
 
 def estimate(params: ParameterSet, **options: Any) -> Estimate:

@@ -55,6 +55,5 @@ def gather_targets(
         rest = (block.drop(index=given.index, errors="ignore") for block in blocks)
         blocks = [*(block[block.index] for block in rest if len(block)), given]
     joined = pd.concat(blocks).fillna(0.0) if blocks else None
-    return values.loc[[name for name in known if name in values.index]].astype(
-        float
-    ), joined
+    order = [name for name in known if name in values.index]
+    return values.loc[order].astype(float), joined

@@ -39,9 +39,8 @@ def _transition(
     """A decade is dated by its first year."""
     decades = FEWEST_DECADES + years // YEARS
     path = transition(baseline, changed, decades=decades, **grids).path
-    levels = path.drop(columns=["welfare", "goods_gap"]).rename(
-        columns={"fertility": "births"}
-    )
+    kept = path.drop(columns=["welfare", "goods_gap"])
+    levels = kept.rename(columns={"fertility": "births"})
     change = 100 * (levels.loc[1:] / levels.loc[0] - 1)
     return change.set_axis(YEARS * (change.index - 1) + 1)
 

@@ -28,12 +28,11 @@ def paper_results() -> pd.Series:
     bonus, care = (
         printed(MODEL, name)["value"] for name in ("Figure 1.8", "Figure 1.17")
     )
+    others = bonus[["human_capital", "consumption_tax", "welfare"]]
     return pd.Series(
         {
             "bonus: children": bonus["fertility"],
-            **bonus[["human_capital", "consumption_tax", "welfare"]].add_prefix(
-                "bonus: "
-            ),
+            **others.add_prefix("bonus: "),
             "bonus for 2.1, $1,000": bonus["bonus_for_replacement"] / 1_000,
             "free care: welfare": care["welfare"],
             "alaska": printed(MODEL, "Table 1.3")["paper"]["average"],

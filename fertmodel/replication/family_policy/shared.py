@@ -71,12 +71,11 @@ def main_results(params: Params) -> pd.Series:
     bonus, closed = (
         effects(p, bonus=BONUS) for p in (params, with_closed_budget(params))
     )
+    others = bonus[["human_capital", "consumption_tax", "welfare"]]
     return pd.Series(
         {
             "bonus: children": bonus["births"],
-            **bonus[["human_capital", "consumption_tax", "welfare"]].add_prefix(
-                "bonus: "
-            ),
+            **others.add_prefix("bonus: "),
             "bonus for 2.1, $1,000": bonus_for_replacement(params) / 1_000,
             "free care: welfare": effects(params, free_care=HOURS)["welfare"],
             "alaska": alaska(params)["average"],

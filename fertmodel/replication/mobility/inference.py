@@ -72,9 +72,8 @@ def equal_fits() -> Exhibit:
 def refits() -> Exhibit:
     """The loss and the results with one input held elsewhere."""
     ends = stored("mobility", "refits")
-    best = ends.loc[ends.groupby("variant", sort=False)["loss"].idxmin()].set_index(
-        "variant"
-    )
+    lowest = ends.groupby("variant", sort=False)["loss"].idxmin()
+    best = ends.loc[lowest].set_index("variant")
     columns = {
         "slope, added by planning": "added to slope",
         "slope, equal career": "career step",

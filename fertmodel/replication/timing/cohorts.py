@@ -68,7 +68,7 @@ def table_13_range() -> Exhibit:
 
 @builds("NLSY97 fit")
 def nlsy97_fit() -> Exhibit:
-    """The younger cohort's targets, beside the moments of the sets fitted to them."""
+    """The younger cohort's targets, beside our fit and two readings of the paper's."""
     fit = timing.estimate(timing.Params.load("nlsy97"), targets="nlsy97", starts=0).fit
     frame = fit[["data", "model"]].rename(columns={"model": "nlsy97"})
     for name in ("published", THEIRS):

@@ -51,9 +51,8 @@ def periods_with_child(moments: pd.Series) -> pd.DataFrame:
 
     These are sums of Table A2's rows, by quartile. Table 11 appears to count births so.
     """
-    mothers = by_group_and_age(moments.to_frame("share"), "mother")["share"].unstack(
-        "age"
-    )
+    shares = by_group_and_age(moments.to_frame("share"), "mother")
+    mothers = shares["share"].unstack("age")
     periods = mothers.cumsum(axis=1)
     return pd.DataFrame({name: periods[age] for age, name in PERIODS.items()})
 
@@ -192,9 +191,8 @@ def figure_7() -> Exhibit:
     units = {}
     for frame, suffix in ((narrow, ": consumption only"), (whole, "")):
         for name, title in _WELFARE_TITLES.items():
-            columns = frame.loc[name, ["paper", THEIRS, OURS]].rename(
-                columns={OURS: "ours"}
-            )
+            shown = frame.loc[name, ["paper", THEIRS, OURS]]
+            columns = shown.rename(columns={OURS: "ours"})
             panels[title + suffix] = columns
             units[title + suffix] = (
                 f"{'Rise in' if suffix else 'Whole gain, as'} consumption, %"

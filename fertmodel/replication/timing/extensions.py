@@ -100,9 +100,8 @@ def results_with_later_births() -> Exhibit:
         ),
     }
     refits = searches("later_refits").set_index("fit").drop(columns="status")
-    frame = pd.concat([pd.DataFrame(shipped).T, refits])[refits.columns].rename_axis(
-        "fit"
-    )
+    stacked = pd.concat([pd.DataFrame(shipped).T, refits])
+    frame = stacked[refits.columns].rename_axis("fit")
     return Exhibit(table(frame, 1), alone(frame.drop(columns="loss")))
 
 
@@ -115,9 +114,8 @@ def policies_with_later_births() -> Exhibit:
             {name: policy.results(params) for name, params in models.items()}
         )
     frame = frame.filter(regex="births_by_18|attendance|q[14]$", axis=0)
-    frame.index = frame.index.str.split(": ", n=1, expand=True).set_names(
-        ["policy", "result"]
-    )
+    levels = frame.index.str.split(": ", n=1, expand=True)
+    frame.index = levels.set_names(["policy", "result"])
     return Exhibit(table(frame, 2), alone(frame["three children"]))
 
 

@@ -58,9 +58,8 @@ def results(params: timing.Params) -> pd.Series:
         after = timing.balance_budget(before, timing.solve(changed))
         change = 1000 * (after.outcomes()["all"] - before.outcomes()["all"])[_OUTCOMES]
         tax = pd.Series({"tax, %": 100 * after.params.earnings_tax})
-        gains = timing.consumption_equivalent(before, after).rename(
-            "gain, %: {}".format
-        )
+        worth = timing.consumption_equivalent(before, after)
+        gains = worth.rename("gain, %: {}".format)
         found[name] = pd.concat([change, tax, gains]).add_prefix(f"{name}: ")
     return pd.concat(found.values())
 
@@ -71,9 +70,8 @@ def side_by_side() -> Exhibit:
     ours = results(timing.Params.load(OURS))
     draws = searches("policies")
     frame = ours.to_frame("estimate").join(middle_95(draws[ours.index]))
-    frame.index = ours.index.str.split(": ", n=1, expand=True).set_names(
-        ["policy", "result"]
-    )
+    levels = ours.index.str.split(": ", n=1, expand=True)
+    frame.index = levels.set_names(["policy", "result"])
     # Not `unstack(sort=False)`, which scrambles the rows in pandas 2.2.
     each = {policy: frame.loc[policy] for policy in frame.index.unique("policy")}
     wide = pd.concat(each, axis=1, names=["policy", None])

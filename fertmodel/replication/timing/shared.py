@@ -29,9 +29,8 @@ def outside() -> pd.Series:
 def codings() -> pd.DataFrame:
     """The survey's shares of first births that were unintended, by coding. Ours is the first."""
     found = pd.read_csv(DATA / "timing" / "unintended.csv")
-    return found.assign(name="unintended_" + found.pop("cell")).set_index(
-        ["coding", "name"]
-    )
+    names = "unintended_" + found.pop("cell")
+    return found.assign(name=names).set_index(["coding", "name"])
 
 
 def in_2016_dollars(name: str) -> float:

@@ -20,9 +20,8 @@ def table_2() -> Exhibit:
         f"permanent_{term}_step": p[f"permanent_{term}"] - p[f"temporary_{term}"]
         for term in ("level", "slope", "curve")
     }
-    frame = pd.DataFrame({"paper": paper, "ours": paper.index.map(ours)}).rename_axis(
-        "name"
-    )
+    columns = {"paper": paper, "ours": paper.index.map(ours)}
+    frame = pd.DataFrame(columns).rename_axis("name")
     return Exhibit(table(frame, 5), beside(paper, frame["ours"]))
 
 
